@@ -1,0 +1,1 @@
+"""The best orthogonal array for your factors and your budget of runs."""

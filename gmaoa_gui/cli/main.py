@@ -1,0 +1,69 @@
+"""The `gmaoa` command: finds the subcommands, and turns errors into exit statuses."""
+
+import pkgutil
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from gmaoa_gui.cli import commands
+from gmaoa_gui.errors import CheckError, GmaoaError
+
+CHECK_FAILED = 1
+BAD_REQUEST = 2
+INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    """Imports a command only when it runs, so that each starts as fast as it can."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(self._modules())
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        module = self._modules().get(cmd_name)
+        return import_module(f"{commands.__name__}.{module}").command if module else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except GmaoaError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(CHECK_FAILED if isinstance(error, CheckError) else BAD_REQUEST)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(INTERRUPTED)
+
+    @staticmethod
+    def _modules() -> dict[str, str]:
+        names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+        return {name.rstrip("_").replace("_", "-"): name for name in names}
+
+
+@click.group(
+    "gmaoa",
+    cls=_Commands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="gmaoa")
+@click.pass_context
+def cli(context: click.Context) -> None:
+    """Find the best orthogonal array for your factors and your budget of runs.
+
+    With no command, open the window. The catalog is the file named by GMAOA_CATALOG, or else one
+    in your data folder.
+    """
+    if context.invoked_subcommand is None:
+        from gmaoa_gui.ui.application import run
+
+        context.exit(run())
+
+
+def main() -> None:
+    # Tables and messages use signs such as ≤ and λ, which some consoles cannot encode.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    cli(prog_name="gmaoa")

@@ -1,0 +1,1 @@
+"""How designs are found: enumeration, search and construction."""

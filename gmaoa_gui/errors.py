@@ -1,0 +1,21 @@
+"""Errors whose messages are written for the user and are shown without a traceback."""
+
+
+class GmaoaError(Exception):
+    """Something the user can understand and act on."""
+
+
+class RequestError(GmaoaError, ValueError):
+    """A request that cannot be carried out as it stands."""
+
+
+class FileError(GmaoaError):
+    """A file that cannot be read or written."""
+
+
+class CatalogError(GmaoaError):
+    """The catalog cannot be opened, read or written."""
+
+
+class CheckError(GmaoaError):
+    """A result failed an independent check, and was not stored."""

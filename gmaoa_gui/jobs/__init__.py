@@ -1,0 +1,1 @@
+"""Long work as plain functions, shared by the window and the command line."""

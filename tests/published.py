@@ -1,0 +1,39 @@
+"""Published values from `tests/reference/`, and small designs that many tests use."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+from gmaoa_gui.arrays.design import Design
+
+
+def reference(name):
+    with (Path(__file__).parent / "reference" / f"{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def gma_word_counts():
+    """Table B.8, keyed by (runs, factors, levels)."""
+    return {
+        (int(row["runs"]), int(row["factors"]), int(row["levels"])): tuple(
+            map(int, row["gwp_times_runs_squared"].split())
+        )
+        for row in reference("gma_patterns")
+    }
+
+
+def plackett_burman_12():
+    first = [1, 1, 0, 1, 1, 1, 0, 0, 0, 1, 0]
+    return Design([*(np.roll(first, shift) for shift in range(11)), [0] * 11])
+
+
+def scramble(design, rng):
+    """Return an isomorphic design with the same list of levels."""
+    columns = np.arange(design.factors)
+    for size in set(design.levels):
+        like = np.flatnonzero(np.array(design.levels) == size)
+        columns[like] = rng.permutation(like)
+    rows = design.rows[rng.permutation(design.runs)][:, columns]
+    relabelled = [rng.permutation(size)[rows[:, j]] for j, size in enumerate(design.levels)]
+    return Design(np.column_stack(relabelled), design.levels)
