@@ -1,0 +1,82 @@
+"""How patterns, matrices and ids are written in the catalog."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gmaoa_gui.arrays.levels import MOST_FACTORS, Levels, format_levels
+from gmaoa_gui.arrays.word_lengths import WordCounts
+
+_ID = re.compile(r"([0-9a-f]{20})((?:\.[0-9]{1,4}(?:-[0-9]{1,4})?)*)")
+
+
+def encode_pattern(counts: Iterable[int]) -> bytes:
+    """Write each word count as its length and its digits, so that bytes sort in GMA order."""
+    parts = []
+    for count in counts:
+        length = (count.bit_length() + 7) // 8
+        prefix = bytes([length]) if length < 255 else b"\xff" + length.to_bytes(2, "big")
+        parts.append(prefix + count.to_bytes(length, "big"))
+    return b"".join(parts)
+
+
+def decode_pattern(data: bytes) -> WordCounts:
+    counts, at = [], 0
+    while at < len(data):
+        length, at = data[at], at + 1
+        if length == 255:
+            length, at = int.from_bytes(data[at : at + 2], "big"), at + 2
+        counts.append(int.from_bytes(data[at : at + length], "big"))
+        at += length
+    return tuple(counts)
+
+
+def encode_rows(rows: NDArray[np.uint8], levels: Levels) -> bytes:
+    """Write the matrix row by row: a bit for each cell of a two-level design, else a byte."""
+    return (np.packbits(rows) if max(levels) == 2 else rows).tobytes()
+
+
+def decode_rows(data: bytes, runs: int, levels: Levels) -> NDArray[np.uint8]:
+    cells = np.frombuffer(data, np.uint8)
+    if max(levels) == 2:
+        cells = np.unpackbits(cells)[: runs * len(levels)]
+    return cells.reshape(runs, len(levels))
+
+
+def stored_order(levels: Sequence[int]) -> list[int]:
+    """Return the order in which columns are stored: most levels first, otherwise as given."""
+    return sorted(range(len(levels)), key=lambda column: -levels[column])
+
+
+def size_name(levels: Iterable[int]) -> str:
+    """Name a list of levels whatever its order."""
+    return format_levels(sorted(levels, reverse=True))
+
+
+def projection_id(stored_id: str, columns: Sequence[int], factors: int) -> str:
+    """Name some columns of a stored design, such as ``ID.8.1-7`` for its eighth and first seven."""
+    if list(columns) == list(range(factors)):
+        return stored_id
+    spans: list[list[int]] = []
+    for column in columns:
+        if spans and column == spans[-1][1]:
+            spans[-1][1] += 1
+        else:
+            spans.append([column + 1, column + 1])
+    return stored_id + "".join(f".{a}" if a == b else f".{a}-{b}" for a, b in spans)
+
+
+def split_id(text: str) -> tuple[str, list[int] | None] | None:
+    """Undo `projection_id`. Return None for text that is not an id."""
+    match = _ID.fullmatch(text.strip().lower())
+    if match is None:
+        return None
+    columns: list[int] = []
+    for span in match[2].split(".")[1:]:
+        first, _, last = span.partition("-")
+        if not 1 <= int(first) <= int(last or first) or len(columns) > MOST_FACTORS:
+            return None
+        columns += range(int(first) - 1, int(last or first))
+    return match[1], columns or None

@@ -1,0 +1,80 @@
+"""What the catalog says about a design."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
+
+
+class Status(StrEnum):
+    """How much is known about a design, from most to least."""
+
+    GMA = "gma"
+    GMA_PUBLISHED = "gma-published"
+    WEAK_GMA = "weak-gma"
+    BEST_FOUND = "best-found"
+    OTHER = "other"
+
+    @property
+    def meaning(self) -> str:
+        return _MEANINGS[self]
+
+
+_MEANINGS = {
+    Status.GMA: "Proven best: no design of this size has less aberration.",
+    Status.GMA_PUBLISHED: "Its pattern equals one that the literature proves best.",
+    Status.WEAK_GMA: "Its worst kind of aliasing is proven least; the later kinds may not be.",
+    Status.BEST_FOUND: "Nothing better is in the catalog, but there is no proof.",
+    Status.OTHER: "The catalog has a better design of this size, or this one is not balanced.",
+}
+
+
+class Origin(StrEnum):
+    """Whose row it is."""
+
+    LOCAL = "local"
+    BUNDLED = "bundled"
+    MERGED = "merged"
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a design or a proof came from, in plain words, and the command that repeats it."""
+
+    description: str = ""
+    command: str = ""
+    job: int | None = None
+    origin: Origin = Origin.LOCAL
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A design with its standing. `proof` is what justifies a proven status."""
+
+    id: str
+    design: Design
+    word_counts: WordCounts
+    status: Status
+    name: str = ""
+    source: Source = Source()
+    proof: Source | None = None
+
+    @property
+    def strength(self) -> int:
+        return strength_of(self.word_counts)
+
+    @property
+    def word_length_pattern(self) -> tuple[Fraction, ...]:
+        return tuple(Fraction(count, self.design.runs**2) for count in self.word_counts)
+
+    @property
+    def evidence(self) -> str:
+        """The status and its grounds, in plain words."""
+        if self.proof is None:
+            return self.status.meaning
+        elsewhere = " This proof was made in another catalog and was not repeated here."
+        return f"{self.status.meaning} {self.proof.description}" + elsewhere * (
+            self.proof.origin is Origin.MERGED
+        )

@@ -1,0 +1,100 @@
+"""The catalog's tables. A released migration never changes: add a new one below it."""
+
+from sqlite_utils import Database, Migrations
+
+# "GMOA", in the file's header, tells a catalog from any other SQLite database.
+APPLICATION_ID = 0x474D4F41
+
+migrations = Migrations("gmaoa")
+
+_FIRST_TABLES = """
+CREATE TABLE jobs (
+    job INTEGER PRIMARY KEY AUTOINCREMENT,
+    kind TEXT NOT NULL,
+    title TEXT NOT NULL,
+    request TEXT NOT NULL,
+    state TEXT NOT NULL,
+    message TEXT NOT NULL DEFAULT '',
+    created TEXT NOT NULL
+);
+CREATE TABLE steps (
+    job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
+    factors INTEGER NOT NULL,
+    classes INTEGER NOT NULL,
+    complete INTEGER NOT NULL,
+    fraction REAL NOT NULL,
+    seconds REAL NOT NULL,
+    best TEXT,
+    pattern BLOB,
+    PRIMARY KEY (job, factors)
+);
+CREATE TABLE checkpoints (
+    job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
+    state TEXT NOT NULL
+);
+CREATE TABLE checkpoint_blocks (
+    job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    checksum INTEGER NOT NULL,
+    data BLOB NOT NULL,
+    PRIMARY KEY (job, name)
+);
+CREATE TABLE sizes (
+    size INTEGER PRIMARY KEY,
+    runs INTEGER NOT NULL,
+    levels TEXT NOT NULL,
+    factors INTEGER NOT NULL,
+    best INTEGER,
+    best_pattern BLOB,
+    UNIQUE (runs, levels)
+);
+CREATE TABLE designs (
+    number INTEGER PRIMARY KEY AUTOINCREMENT,
+    id TEXT NOT NULL UNIQUE,
+    size INTEGER NOT NULL REFERENCES sizes,
+    strength INTEGER NOT NULL,
+    pattern BLOB NOT NULL,
+    a3 REAL,
+    a4 REAL,
+    a5 REAL,
+    a6 REAL,
+    name TEXT NOT NULL,
+    origin TEXT NOT NULL,
+    job INTEGER REFERENCES jobs ON DELETE SET NULL,
+    description TEXT NOT NULL,
+    command TEXT NOT NULL,
+    rows BLOB NOT NULL
+);
+CREATE INDEX designs_by_aberration ON designs (size, pattern);
+CREATE TABLE proofs (
+    size INTEGER NOT NULL REFERENCES sizes,
+    claim TEXT NOT NULL,
+    pattern BLOB NOT NULL,
+    origin TEXT NOT NULL,
+    job INTEGER REFERENCES jobs ON DELETE SET NULL,
+    description TEXT NOT NULL,
+    command TEXT NOT NULL,
+    PRIMARY KEY (size, claim, pattern, origin)
+);
+CREATE TABLE impossibilities (
+    runs INTEGER NOT NULL,
+    levels TEXT NOT NULL,
+    strength INTEGER NOT NULL,
+    origin TEXT NOT NULL,
+    job INTEGER REFERENCES jobs ON DELETE SET NULL,
+    description TEXT NOT NULL,
+    command TEXT NOT NULL,
+    PRIMARY KEY (runs, levels, strength, origin)
+);
+CREATE TABLE settings (
+    name TEXT PRIMARY KEY,
+    value TEXT NOT NULL
+)
+"""
+
+
+@migrations()
+def m001_first_tables(db: Database) -> None:
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    for statement in _FIRST_TABLES.split(";"):
+        db.execute(statement)

@@ -1,0 +1,218 @@
+"""The catalog of designs."""
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import platformdirs
+from numpy.typing import NDArray
+
+from gmaoa_gui.arrays.design import Design, fingerprint, sort_runs
+from gmaoa_gui.arrays.levels import Levels, parse_levels
+from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of, word_counts_of_many
+from gmaoa_gui.catalog import encoding
+from gmaoa_gui.catalog.connection import Connection
+from gmaoa_gui.catalog.entries import Entry, Source
+from gmaoa_gui.catalog.job_log import JobLog
+from gmaoa_gui.catalog.proofs import Proofs, size_number, source_of
+from gmaoa_gui.errors import CatalogError, CheckError, RequestError
+
+_DESIGNS = "SELECT d.*, s.runs, s.levels FROM designs d JOIN sizes s USING (size)"
+
+
+def default_path() -> Path:
+    """Return the file named by GMAOA_CATALOG, or else the one in the user's data folder."""
+    named = os.environ.get("GMAOA_CATALOG")
+    if named:
+        return Path(named)
+    return platformdirs.user_data_path("gmaoa", appauthor=False) / "catalog.sqlite"
+
+
+class Catalog:
+    """Designs, proofs and jobs in one SQLite file. Each thread opens its own."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self.proofs = Proofs(connection)
+        self.jobs = JobLog(connection)
+
+    @classmethod
+    def open(cls, path: Path | str | None = None) -> Self:
+        """Open the catalog, creating it if there is none."""
+        return cls(Connection(Path(path or default_path()).expanduser().resolve()))
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def path(self) -> Path:
+        return self.connection.path
+
+    def transaction(self) -> AbstractContextManager[None]:
+        return self.connection.transaction()
+
+    def add(self, design: Design, source: Source, *, strength: int = 0, name: str = "") -> Entry:
+        """Check and store one design, as `add_many` does."""
+        stack = design.rows[np.newaxis]
+        return self.get(
+            self.add_many(stack, design.levels, source, strength=strength, name=name)[0]
+        )
+
+    def add_many(
+        self,
+        designs: NDArray[np.uint8],
+        levels: Levels,
+        source: Source,
+        *,
+        strength: int = 0,
+        name: str = "",
+    ) -> list[str]:
+        """Store a stack of designs and return their ids. One that is already there is left as is.
+
+        The pattern is computed here from the rows, by code that no engine searches with, and the
+        whole stack is refused unless each design has at least the `strength` claimed for it.
+        """
+        if not len(designs):
+            return []
+        if (designs >= np.array(levels)).any():
+            raise CheckError("A design uses a level that its factor does not have.")
+        order = encoding.stored_order(levels)
+        levels = tuple(levels[column] for column in order)
+        designs = sort_runs(designs[:, :, order])
+        patterns = word_counts_of_many(designs, levels)
+        weakest = min(map(strength_of, patterns))
+        if weakest < strength:
+            raise CheckError(
+                f"A design that should have strength {strength} has strength {weakest}. "
+                "This is a fault in gmaoa; the design was not stored."
+            )
+        ids = [fingerprint(rows, levels) for rows in designs]
+        runs = designs.shape[1]
+        summaries = {counts: _summary(counts, runs) for counts in set(patterns)}
+        provenance = (name, source.origin, source.job, source.description, source.command)
+        with self.transaction():
+            size = size_number(self.connection, runs, levels)
+            self.connection.write_many(
+                "INSERT INTO designs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) "
+                "ON CONFLICT (id) DO NOTHING",
+                (
+                    (key, size, *summaries[counts], *provenance, encoding.encode_rows(rows, levels))
+                    for key, counts, rows in zip(ids, patterns, designs, strict=True)
+                ),
+            )
+            self.update_best(size)
+        given_order = np.argsort(order).tolist()
+        suffix = encoding.projection_id("", given_order, len(levels))
+        return [key + suffix for key in ids]
+
+    def update_best(self, size: int) -> None:
+        """Find a size's best design again: among equal patterns a named one, then the least id."""
+        self.connection.write(
+            """
+            UPDATE sizes SET (best, best_pattern) = (
+                SELECT number, pattern FROM designs WHERE size = :size
+                AND pattern = (SELECT min(pattern) FROM designs WHERE size = :size)
+                ORDER BY name = '', id LIMIT 1
+            ) WHERE size = :size""",
+            {"size": size},
+        )
+        self.proofs.check_consistent(size)
+
+    def get(self, design_id: str) -> Entry:
+        """Return a stored design, or the columns of one that the id names."""
+        parts = encoding.split_id(design_id)
+        rows = self.connection.rows(f"{_DESIGNS} WHERE d.id = ?", parts[:1]) if parts else []
+        if not parts or not rows:
+            raise RequestError(
+                f"The catalog has no design with the id {design_id!r}. "
+                "gmaoa list and gmaoa find show ids."
+            )
+        entry = self._entry(rows[0])
+        return entry if parts[1] is None else self.project(entry, parts[1])
+
+    def project(self, stored: Entry, columns: Sequence[int]) -> Entry:
+        """Return some columns of a stored design, in any order, with their own id and status."""
+        factors = stored.design.factors
+        if len(set(columns)) != len(columns) or not all(0 <= j < factors for j in columns):
+            raise RequestError(f"The design {stored.id} has columns 1 to {factors}, once each.")
+        design = stored.design.project(columns).in_standard_order()
+        key = encoding.projection_id(stored.id, columns, factors)
+        if len(columns) == factors:
+            return replace(stored, id=key, design=design)
+        status, proof = self.proofs.standing(design.runs, design.levels, design.word_counts)
+        parent = stored.name or f"the design {stored.id}"
+        source = replace(stored.source, description=f"{len(columns)} columns of {parent}.")
+        return Entry(key, design, design.word_counts, status, "", source, proof)
+
+    def best(self, runs: int, levels: Sequence[int]) -> Entry | None:
+        """Return the best stored design of exactly this size, its columns ordered as `levels`."""
+        rows = self.connection.rows(
+            f"{_DESIGNS} WHERE d.number = s.best AND s.runs = ? AND s.levels = ?",
+            (runs, encoding.size_name(levels)),
+        )
+        if not rows:
+            return None
+        return self.project(
+            self._entry(rows[0]), np.argsort(encoding.stored_order(levels)).tolist()
+        )
+
+    def best_of_each_size(self, runs: int | None = None) -> list[Entry]:
+        rows = self.connection.rows(
+            f"{_DESIGNS} WHERE d.number = s.best AND (:runs IS NULL OR s.runs = :runs) "
+            "ORDER BY s.runs, s.factors, s.levels",
+            {"runs": runs},
+        )
+        return [self._entry(row) for row in rows]
+
+    def numbered(self, numbers: Iterable[int]) -> dict[int, Entry]:
+        """Return designs by their row numbers, leaving out any that have been deleted."""
+        rows = self.connection.rows(
+            f"{_DESIGNS} WHERE d.number IN (SELECT value FROM json_each(?))",
+            (json.dumps([int(number) for number in numbers]),),
+        )
+        return {row["number"]: self._entry(row) for row in rows}
+
+    def setting(self, name: str) -> Any:
+        """Return a JSON value saved by `save_setting`, or None."""
+        text = self.connection.value("SELECT value FROM settings WHERE name = ?", (name,))
+        return None if text is None else json.loads(text)
+
+    def save_setting(self, name: str, value: Any) -> None:
+        self.connection.write("REPLACE INTO settings VALUES (?, ?)", (name, json.dumps(value)))
+
+    def _entry(self, row: sqlite3.Row) -> Entry:
+        try:
+            levels = _parse_levels(row["levels"])
+            design = Design(encoding.decode_rows(row["rows"], row["runs"], levels), levels)
+            counts = encoding.decode_pattern(row["pattern"])
+            intact = fingerprint(design.rows, levels) == row["id"] and len(counts) == len(levels)
+        except (ValueError, TypeError):
+            intact = False
+        if not intact:
+            raise CatalogError(
+                f"The design {row['id']} in {self.path} is damaged. Run gmaoa verify."
+            )
+        status, proof = self.proofs.standing(design.runs, levels, counts)
+        return Entry(row["id"], design, counts, status, row["name"], source_of(row), proof)
+
+
+_parse_levels = lru_cache(maxsize=256)(parse_levels)
+
+
+def _summary(counts: WordCounts, runs: int) -> tuple[Any, ...]:
+    """Return the strength, the exact pattern, and A_3 … A_6 as floats for sorting a table."""
+    leading = [counts[j] / runs**2 if j < len(counts) else None for j in range(2, 6)]
+    return strength_of(counts), encoding.encode_pattern(counts), *leading

@@ -1,0 +1,46 @@
+"""What a finished level of an enumeration proves, and what it does not."""
+
+from gmaoa_gui.arrays.levels import format_levels
+from gmaoa_gui.catalog.entries import Source, Status
+from gmaoa_gui.catalog.job_log import Step
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.engine.series import Method, Series
+from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
+
+
+def conclusion(series: Series, step: Step) -> str:
+    """Say in plain words what a level shows."""
+    t = series.strength
+    size = f"{format_levels(series.levels[: step.factors])} in {series.runs} runs"
+    if not step.complete:
+        return f"The level of {step.factors} factors is not finished, so it proves nothing yet."
+    if step.classes == 0 and series.method is Method.FULL:
+        return f"No orthogonal array of strength {t} exists for {size}: enumeration found none."
+    if step.classes == 0:
+        return (
+            f"No array for {size} meets the {series.method} method's conditions. This says "
+            "nothing about whether orthogonal arrays of that size exist; use the full method or "
+            "a search."
+        )
+    which = ""
+    if series.is_directed:
+        which = f" whose A{t + 1} is the least possible"
+    if (limit := series.word_count_limit(step.factors)) is not None:
+        which += f" and whose A{t + 2} is at most {limit}/{series.runs**2}"
+    classes = "is 1 class" if step.classes == 1 else f"are {step.classes:,} classes"
+    return (
+        f"There {classes} of strength-{t} arrays for {size}{which}. A complete enumeration "
+        "compared them all, and any design outside them is worse."
+    )
+
+
+def record_conclusion(catalog: Catalog, job: int, request: EnumerationRequest, step: Step) -> None:
+    """Store the proof that a complete level gives. An empty directed level gives none."""
+    series = request.series
+    levels = series.levels[: step.factors]
+    source = Source(conclusion(series, step), request.command(step.factors), job)
+    if step.word_counts is not None:
+        for claim in (Status.GMA, Status.WEAK_GMA):
+            catalog.proofs.record(series.runs, levels, claim, step.word_counts, source)
+    elif series.method is Method.FULL:
+        catalog.proofs.record_impossible(series.runs, levels, series.strength, source)

@@ -1,0 +1,45 @@
+"""How much of the machine a job may use."""
+
+import os
+import re
+
+import psutil
+
+from gmaoa_gui.errors import RequestError
+
+MOST_WORKERS = 256
+LEAST_MEMORY = 1_000_000
+
+_UNITS = {"k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
+
+
+def default_workers() -> int:
+    """Return the number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def default_memory() -> int:
+    """Return half of the machine's memory, in bytes."""
+    return psutil.virtual_memory().total // 2
+
+
+def check_resources(workers: int | None, memory: int | None) -> None:
+    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+        raise RequestError(f"Use from 1 to {MOST_WORKERS} workers, not {workers}.")
+    if memory is not None and memory < LEAST_MEMORY:
+        raise RequestError(f"Allow at least {format_memory(LEAST_MEMORY)} of memory.")
+
+
+def parse_memory(text: str) -> int:
+    match = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?)\s*([kmgt])b?", text.strip().lower())
+    if match is None:
+        raise RequestError(f"Cannot read {text!r} as memory. Write it as 500MB or 4GB.")
+    return int(float(match[1]) * _UNITS[match[2]])
+
+
+def format_memory(size: float) -> str:
+    unit = max((u for u in _UNITS if _UNITS[u] <= size), key=_UNITS.__getitem__, default="k")
+    amount = size / _UNITS[unit]
+    return f"{amount:.{3 if amount >= 99.5 else 2}g} {unit.upper()}B"

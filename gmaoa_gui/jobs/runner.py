@@ -1,0 +1,82 @@
+"""The life of any job: submitted, run, and resumed until it is done."""
+
+from contextlib import suppress
+from importlib import import_module
+from typing import Any, ClassVar, Protocol
+
+from gmaoa_gui.catalog.job_log import Job, Lease, State
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.errors import CatalogError, GmaoaError, RequestError
+from gmaoa_gui.jobs.monitor import Monitor
+
+# Each module has `work(catalog, job, monitor) -> (State, message)`, and is imported on first use.
+_MODULES = {"enumerate": "gmaoa_gui.jobs.enumeration"}
+
+
+class Request(Protocol):
+    kind: ClassVar[str]
+
+    @property
+    def title(self) -> str: ...
+
+    def to_json(self) -> dict[str, Any]: ...
+
+
+def submit(catalog: Catalog, request: Request) -> Lease:
+    """Queue a job. Pass the lease to `run`, from any thread, or to `withdraw`."""
+    return catalog.jobs.create(request.kind, request.title, request.to_json())
+
+
+def resubmit(catalog: Catalog, job: int, **changes: Any) -> Lease:
+    """Queue a job again, with any `changes` to its resources. A finished one stays finished."""
+    lease = catalog.jobs.lease(job)
+    try:
+        record = catalog.jobs.get(job)
+        if record.kind not in _MODULES:
+            raise RequestError(f"Job {job} ({record.kind}) needs a newer gmaoa.")
+        if record.state is not State.DONE:
+            given = {name: value for name, value in changes.items() if value is not None}
+            with catalog.transaction():
+                catalog.jobs.set_request(job, record.request | given)
+                catalog.jobs.set_state(job, State.QUEUED)
+    except BaseException:
+        lease.release()
+        raise
+    return lease
+
+
+def withdraw(catalog: Catalog, lease: Lease) -> None:
+    """Take a job out of the queue without running it. It can be resumed."""
+    try:
+        catalog.jobs.set_state(lease.job, State.STOPPED)
+    finally:
+        lease.release()
+
+
+def run(catalog: Catalog, lease: Lease, monitor: Monitor | None = None) -> Job:
+    """Work on a job in this thread until it is done, stopped or paused, and give up the lease."""
+    try:
+        job = catalog.jobs.get(lease.job)
+        if job.state is not State.DONE:
+            catalog.jobs.set_state(job.number, State.RUNNING)
+            work = import_module(_MODULES[job.kind]).work
+            state, message = work(catalog, job, monitor or Monitor())
+            _finish(catalog, job.number, state, message)
+        return catalog.jobs.get(job.number)
+    except Exception as error:
+        message = str(error) if isinstance(error, GmaoaError) else repr(error)
+        # On a full disk this fails too, and the job then shows as interrupted.
+        with suppress(CatalogError):
+            catalog.jobs.set_state(lease.job, State.FAILED, message)
+        raise
+    finally:
+        lease.release()
+
+
+def _finish(catalog: Catalog, job: int, state: State, message: str) -> None:
+    with catalog.transaction():
+        catalog.jobs.set_state(job, state, message)
+        if state is State.DONE:
+            catalog.jobs.drop_checkpoint(job)
+    if state is State.DONE:
+        catalog.connection.shrink()
