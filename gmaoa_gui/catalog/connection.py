@@ -61,7 +61,7 @@ class Connection:
     def stream(self, sql: str, parameters: Parameters = ()) -> Iterator[sqlite3.Row]:
         with self._explained():
             cursor = self._sqlite.cursor()
-            cursor.row_factory = sqlite3.Row  # type: ignore[assignment]
+            cursor.row_factory = sqlite3.Row
             cursor.execute(sql, parameters)
             while batch := cursor.fetchmany(256):
                 yield from batch

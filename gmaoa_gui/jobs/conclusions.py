@@ -1,10 +1,12 @@
 """What a finished level of an enumeration proves, and what it does not."""
 
 from gmaoa_gui.arrays.levels import format_levels
+from gmaoa_gui.arrays.parity import least_word_count
 from gmaoa_gui.catalog.entries import Source, Status
 from gmaoa_gui.catalog.job_log import Step
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.series import Method, Series
+from gmaoa_gui.errors import CheckError
 from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
 
 
@@ -34,9 +36,25 @@ def conclusion(series: Series, step: Step) -> str:
     )
 
 
+def _check_conditions(series: Series, step: Step) -> None:
+    """Confirm from the best pattern, which the engine did not compute, what the proof assumes."""
+    t, counts = series.strength, step.word_counts
+    sound = (counts is None) == (step.classes == 0)
+    if counts is not None and series.is_directed:
+        sound &= counts[t] == least_word_count(series.runs, t, step.factors, t + 1)
+        limit = series.word_count_limit(step.factors)
+        sound &= limit is None or counts[t + 1] <= limit
+    if not sound:
+        raise CheckError(
+            f"The best design of {step.factors} factors does not meet the {series.method} method's "
+            "conditions. This is a fault in gmaoa; no proof was recorded."
+        )
+
+
 def record_conclusion(catalog: Catalog, job: int, request: EnumerationRequest, step: Step) -> None:
     """Store the proof that a complete level gives. An empty directed level gives none."""
     series = request.series
+    _check_conditions(series, step)
     levels = series.levels[: step.factors]
     source = Source(conclusion(series, step), request.command(step.factors), job)
     if step.word_counts is not None:

@@ -1,0 +1,249 @@
+"""Which candidates become children: McKay's canonical augmentation (1998).
+
+A child is kept if its new column leads its orbit under the parent's group, and is, up to the
+child's own automorphisms, the column that a fixed invariant rule would delete. Each class then
+arises exactly once, so no table of classes is needed and parents are independent of each other.
+
+Among columns with the new one's number of levels, the rule takes the largest share of the leading
+word count (the deletion of Lemma 8), then of the next for two levels, then the greatest colour
+after refinement, and at last the latest place in the canonical form.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gmaoa_gui.engine._kernels import lanes
+from gmaoa_gui.engine._kernels.bits import ABORT, mix, read_flag, trailing_zeros
+from gmaoa_gui.engine._kernels.candidates import keep, lanes_before
+from gmaoa_gui.engine._kernels.jit import Words, inline, kernel
+from gmaoa_gui.engine._kernels.labelling import BEST, Leaves, Tree, group_order, orbit_of, search
+from gmaoa_gui.engine._kernels.lanes import LANES
+from gmaoa_gui.engine._kernels.lineage import (
+    NO_LIMIT,
+    SCALE,
+    Lineage,
+    Probes,
+    Problem,
+    own_share,
+    update_rows,
+    update_shares,
+    weigh,
+    write_column,
+)
+from gmaoa_gui.engine._kernels.refinement import CLASSES, RUNS, Graph, colour_design
+from gmaoa_gui.engine._kernels.solver import COUNT, Cells, find_cells, read_splits
+from gmaoa_gui.engine._kernels.symmetry import Chain, build_chain, is_beaten
+
+BATCH = 256
+
+# Indices into `Brood.state`. A candidate's own share must be from LOW to HIGH.
+CHILDREN, PARENT, LOW, HIGH, HAS_GROUP = range(5)
+
+
+class Brood(NamedTuple):
+    """The children found so far, and the candidates that are being judged."""
+
+    state: Words
+    parents: Words  # [child] the index of its parent
+    leading: Words  # [child] its leading word count
+    columns: Words  # [child, word]
+    solutions: Words  # [word, place] from the solver
+    heavy: Words  # [word, place] those whose own share is large enough
+
+
+class Symmetry(NamedTuple):
+    graph: Graph
+    leaves: Leaves
+    tree: Tree
+    chain: Chain
+    cells: Cells  # a copy that the solver does not use
+    rivals: Words  # [factor] is it still tied with the new column?
+
+
+def allocate_brood(problem: Problem, children: int) -> Brood:
+    """Leave room for `children`, and then for all that one more list or batch can add."""
+    width, room = (problem.levels - 1) * problem.words, children + problem.list_limit + BATCH
+    return Brood(
+        state=np.zeros(5, np.int64),
+        parents=np.empty(room, np.int64),
+        leading=np.empty(room, np.int64),
+        columns=np.empty((room, width), np.int64),
+        solutions=np.zeros((width, BATCH + LANES), np.int64),
+        heavy=np.zeros((width, BATCH + 2 * LANES), np.int64),
+    )
+
+
+@kernel
+def adopt(problem: Problem, lineage: Lineage, probes: Probes, brood: Brood, parent: int) -> bool:
+    """Prepare to judge the current parent's candidates. False if none of them can pass."""
+    k, part = problem.factors, int(problem.directed)
+    update_shares(problem, lineage, probes, part)
+    total, length = lineage.totals[part, k], problem.strength + 1 + part
+    low, all_alike = 0, True
+    for column in range(k):
+        if lineage.levels[column] == problem.levels:
+            low = max(low, lineage.shares[part, k, column])
+        else:
+            all_alike = False
+    if all_alike and k >= length:
+        # The largest share is at least the mean: own ≥ length · (total + own) / (k + 1).
+        low = max(low, length * total // (k + 1 - length))
+    brood.state[PARENT], brood.state[HAS_GROUP] = parent, 0
+    brood.state[LOW], brood.state[HIGH] = low, problem.limit - total
+    return low <= brood.state[HIGH]
+
+
+@kernel
+def find_group(problem: Problem, lineage: Lineage, symmetry: Symmetry, brood: Brood) -> None:
+    graph, tree, k = symmetry.graph, symmetry.tree, problem.factors
+    brood.state[HAS_GROUP], symmetry.chain.length[0] = 1, 0
+    update_rows(problem, lineage)
+    find_cells(problem, lineage, symmetry.cells, k)
+    for column in range(k):
+        graph.seed[column] = lineage.shares[int(problem.directed), k, column]
+    colour_design(graph, lineage.rows, k)
+    n = graph.size[RUNS]
+    if graph.size[CLASSES] == n or not search(graph, symmetry.leaves, tree, problem.flag, NO_LIMIT):
+        return
+    if tree.generator_count[0]:
+        order = group_order(graph, symmetry.leaves, tree)
+        build_chain(
+            symmetry.chain, tree.generators, tree.generator_count[0], n, order, problem.flag
+        )
+
+
+@kernel
+def judge(
+    problem: Problem,
+    lineage: Lineage,
+    probes: Probes,
+    symmetry: Symmetry,
+    brood: Brood,
+    source: Words,
+    start: int,
+    end: int,
+) -> None:
+    """Add to the brood those of `source[:, start:end]` that are children."""
+    k, part = problem.factors, int(problem.directed)
+    low, high = brood.state[LOW], brood.state[HIGH]
+    while start < end and read_flag(problem.flag) != ABORT:
+        count = 0
+        while start < end and count < BATCH:
+            own = own_share(problem, probes, part, k, source, start)
+            chosen = lanes.within(own, low, high) & lanes_before(end, start)
+            count = keep(source, start, chosen, brood.heavy, count)
+            start += LANES
+        for at in range(0, count, LANES):
+            weigh(problem, lineage, probes, part, k, brood.heavy, at)
+            alive, tied = _compare_shares(problem, lineage, probes, part, lanes_before(count, at))
+            if tied and problem.binary and not problem.directed:
+                update_shares(problem, lineage, probes, 1)
+                weigh(problem, lineage, probes, 1, k, brood.heavy, at)
+                alive, tied = _compare_next_shares(problem, probes, alive, tied)
+            while alive:
+                lane = trailing_zeros(alive)
+                alive ^= 1 << lane
+                if not brood.state[HAS_GROUP]:
+                    find_group(problem, lineage, symmetry, brood)
+                if _leads_orbit(problem, symmetry, brood.heavy, at + lane) and not (
+                    tied >> lane & 1
+                    and _loses_tie(problem, lineage, probes, symmetry, brood.heavy, at + lane)
+                ):
+                    own_count = probes.shares[part * (k + 1) + k, lane]
+                    _add_child(brood, at + lane, (lineage.totals[part, k] + own_count) // SCALE)
+
+
+@inline
+def _add_child(brood: Brood, at: int, leading: int) -> None:
+    child = brood.state[CHILDREN]
+    brood.parents[child], brood.leading[child] = brood.state[PARENT], leading
+    for word in range(brood.columns.shape[1]):
+        brood.columns[child, word] = brood.heavy[word, at]
+    brood.state[CHILDREN] = child + 1
+
+
+@inline
+def _compare_shares(
+    problem: Problem, lineage: Lineage, probes: Probes, part: int, alive: int
+) -> tuple[int, int]:
+    """Return the lanes in which no like column has a larger share, and those with an equal one."""
+    k, tied = problem.factors, 0
+    own = lanes.load(probes.shares, part * (k + 1) + k, 0)
+    for column in range(k):
+        if lineage.levels[column] == problem.levels:
+            other = lanes.load(probes.shares, part * (k + 1) + column, 0)
+            alive &= ~lanes.exceeds(other, own)
+            tied |= ~lanes.exceeds(own, other)
+    return alive, tied & alive
+
+
+@inline
+def _compare_next_shares(
+    problem: Problem, probes: Probes, alive: int, tied: int
+) -> tuple[int, int]:
+    k, still_tied = problem.factors, 0
+    own, own_next = lanes.load(probes.shares, k, 0), lanes.load(probes.shares, 2 * k + 1, 0)
+    for column in range(k):
+        equal = tied & ~lanes.exceeds(own, lanes.load(probes.shares, column, 0))
+        other_next = lanes.load(probes.shares, k + 1 + column, 0)
+        alive &= ~(equal & lanes.exceeds(other_next, own_next))
+        still_tied |= equal & ~lanes.exceeds(own_next, other_next)
+    return alive, still_tied & alive
+
+
+@inline
+def _leads_orbit(problem: Problem, symmetry: Symmetry, source: Words, at: int) -> bool:
+    cells, chain = symmetry.cells, symmetry.chain
+    n = cells.state[COUNT]
+    if n == problem.runs and chain.length[0] == 0:
+        return True
+    if not read_splits(problem, cells, source, at):
+        return False
+    return chain.length[0] == 0 or not is_beaten(
+        chain, cells.splits, cells.ties, n, problem.levels, NO_LIMIT, problem.flag
+    )
+
+
+@kernel
+def _loses_tie(
+    problem: Problem, lineage: Lineage, probes: Probes, symmetry: Symmetry, source: Words, at: int
+) -> bool:
+    """Decide among the like columns whose shares equal the new column's."""
+    graph, leaves, k, lane = symmetry.graph, symmetry.leaves, problem.factors, at % LANES
+    for column in range(k + 1):
+        graph.seed[column] = 0
+        for part in range(int(problem.directed), 1 + problem.binary):
+            share = probes.shares[part * (k + 1) + column, lane]
+            graph.seed[column] = mix(graph.seed[column] ^ share)
+    write_column(problem, lineage, k, source, at)
+    colour_design(graph, lineage.rows, k + 1)
+    rivals = 0
+    for column in range(k):
+        symmetry.rivals[column] = 0
+        if _is_tied(problem, lineage, probes, column, lane):
+            if graph.column_colour[column] > graph.column_colour[k]:
+                return True
+            symmetry.rivals[column] = graph.column_colour[column] == graph.column_colour[k]
+            rivals += symmetry.rivals[column]
+    if rivals == 0:
+        return False
+    if not search(graph, leaves, symmetry.tree, problem.flag, NO_LIMIT):
+        return True
+    place = k
+    while not (
+        leaves.column_order[BEST, place] == k or symmetry.rivals[leaves.column_order[BEST, place]]
+    ):
+        place -= 1
+    orbits = symmetry.tree.column_orbits
+    return orbit_of(orbits, leaves.column_order[BEST, place]) != orbit_of(orbits, k)
+
+
+@inline
+def _is_tied(problem: Problem, lineage: Lineage, probes: Probes, column: int, lane: int) -> bool:
+    k, tied = problem.factors, lineage.levels[column] == problem.levels
+    for part in range(int(problem.directed), 1 + problem.binary):
+        tied &= (
+            probes.shares[part * (k + 1) + column, lane] == probes.shares[part * (k + 1) + k, lane]
+        )
+    return tied

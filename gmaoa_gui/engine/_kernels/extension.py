@@ -1,0 +1,149 @@
+"""Step 1 of Algorithm 1 for a run of parents: the entry point of the enumeration kernels."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gmaoa_gui.engine._kernels.augmentation import (
+    BATCH,
+    CHILDREN,
+    Brood,
+    Symmetry,
+    adopt,
+    allocate_brood,
+    find_group,
+    judge,
+)
+from gmaoa_gui.engine._kernels.bits import ABORT, RUN, read_flag
+from gmaoa_gui.engine._kernels.candidates import (
+    UNLISTED,
+    Lists,
+    allocate_lists,
+    inherit,
+    list_afresh,
+)
+from gmaoa_gui.engine._kernels.jit import Words, entry_point, inline
+from gmaoa_gui.engine._kernels.labelling import allocate_search
+from gmaoa_gui.engine._kernels.lineage import Lineage, Probes, Problem, allocate_lineage, set_parent
+from gmaoa_gui.engine._kernels.refinement import allocate_graph
+from gmaoa_gui.engine._kernels.solver import (
+    ASSIGNED,
+    EXHAUSTED,
+    FOUND,
+    STEPS,
+    Cells,
+    Constraints,
+    allocate_cells,
+    allocate_constraints,
+    measure_ahead,
+    next_column,
+    resume_solver,
+    start_solver,
+    write_planes,
+)
+from gmaoa_gui.engine._kernels.symmetry import allocate_chain
+
+_STEPS_BETWEEN_CHECKS = 4096
+# Group elements tried on each unfinished column.
+_PRUNING_BUDGET = 256
+
+
+class Workspace(NamedTuple):
+    """All the memory of one worker on one level."""
+
+    lineage: Lineage
+    probes: Probes
+    cells: Cells
+    system: Constraints
+    lists: Lists
+    symmetry: Symmetry
+    brood: Brood
+    listed: Words  # the depth up to which `lists` belong to the current parent
+    ahead: np.ndarray  # [cell] see `measure_ahead`
+
+
+def allocate_workspace(problem: Problem, levels: Sequence[int], children: int) -> Workspace:
+    lineage, probes = allocate_lineage(problem, levels)
+    cells, system = allocate_cells(problem), allocate_constraints(problem, levels, probes)
+    symmetry = Symmetry(
+        allocate_graph(problem.runs, levels),
+        *allocate_search(problem.runs, len(levels)),
+        allocate_chain(problem.runs),
+        allocate_cells(problem),
+        rivals=np.zeros(len(levels), np.int64),
+    )
+    lists, brood = allocate_lists(problem), allocate_brood(problem, children)
+    listed, ahead = np.zeros(1, np.int64), np.empty(problem.runs)
+    return Workspace(lineage, probes, cells, system, lists, symmetry, brood, listed, ahead)
+
+
+@entry_point
+def extend(
+    problem: Problem, space: Workspace, parents: Words, cursor: Words, floor: int, children: int
+) -> tuple[int, int]:
+    """Fill the brood from `parents`, until it has about `children` or the flag is raised.
+
+    Return how many parents are finished, and the length of the next one's cursor if its solver
+    was paused. That cursor is in `space.cells.splits`. One passed in applies to the first parent.
+    """
+    lineage, probes, lists, brood = space.lineage, space.probes, space.lists, space.brood
+    k = problem.factors
+    brood.state[CHILDREN] = 0
+    for index in range(len(parents)):
+        if index and (read_flag(problem.flag) != RUN or brood.state[CHILDREN] >= children):
+            return index, 0
+        shared = set_parent(problem, lineage, probes, parents[index])
+        space.listed[0] = min(space.listed[0], shared)
+        if not adopt(problem, lineage, probes, brood, index):
+            continue
+        resumed = len(cursor) if index == 0 else 0
+        if not resumed:
+            _update_lists(problem, space)
+        if not resumed and lists.length[k] != UNLISTED:
+            start, end = lists.start[k], lists.start[k] + lists.length[k]
+            judge(problem, lineage, probes, space.symmetry, brood, lists.columns, start, end)
+        elif not _solve(problem, space, cursor[:resumed], floor, children):
+            measure_ahead(problem, space.cells, space.system, space.ahead)
+            return index, space.cells.state[ASSIGNED]
+    return len(parents), 0
+
+
+@inline
+def _update_lists(problem: Problem, space: Workspace) -> None:
+    lineage, probes, lists, chain = space.lineage, space.probes, space.lists, space.symmetry.chain
+    for depth in range(max(space.listed[0] + 1, problem.strength), problem.factors + 1):
+        if lists.length[depth - 1] != UNLISTED:
+            inherit(problem, probes, lists, depth)
+        elif depth < problem.factors:
+            list_afresh(problem, lineage, probes, space.cells, space.system, chain, lists, depth)
+        else:
+            # Nobody would inherit this list, and the solver can use the parent's symmetry.
+            lists.length[depth] = UNLISTED
+    space.listed[0] = problem.factors
+
+
+@inline
+def _solve(problem: Problem, space: Workspace, cursor: Words, floor: int, children: int) -> bool:
+    """Judge the current parent's candidates as the solver finds them. False if it was paused."""
+    lineage, probes, cells, brood = space.lineage, space.probes, space.cells, space.brood
+    chain = space.symmetry.chain
+    find_group(problem, lineage, space.symmetry, brood)
+    if read_flag(problem.flag) == ABORT:
+        return True
+    start_solver(problem, lineage, probes, cells, space.system, problem.factors)
+    if len(cursor):
+        resume_solver(problem, cells, space.system, cursor, floor)
+    pruning = _PRUNING_BUDGET if chain.length[0] else 0
+    while True:
+        count, outcome, steps = 0, FOUND, cells.state[STEPS] + _STEPS_BETWEEN_CHECKS
+        while outcome == FOUND and count < BATCH:
+            outcome = next_column(problem, cells, space.system, chain, pruning, steps)
+            if outcome == FOUND:
+                write_planes(problem, cells, brood.solutions, count)
+                count += 1
+        judge(problem, lineage, probes, space.symmetry, brood, brood.solutions, 0, count)
+        if outcome == EXHAUSTED:
+            return True
+        if read_flag(problem.flag) != RUN or brood.state[CHILDREN] >= children:
+            return False

@@ -1,0 +1,140 @@
+"""Eight candidate columns at a time, as one LLVM vector.
+
+LLVM lowers these to whatever the processor has, from one AVX-512 register down to plain integers.
+Its loop vectoriser does not serve here: the lists are often short, and it cannot compact them.
+Arrays are two-dimensional and must have `LANES` spare entries after the last one in use.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+LANES = 8
+
+# The annotation for a vector in a kernel; it has no Python form.
+Lanes = Any
+
+_WORD = ir.IntType(64)
+_VECTOR = ir.VectorType(_WORD, LANES)
+_MASK = ir.VectorType(ir.IntType(1), LANES)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+_lanes = _LanesType()
+_int = types.int64
+
+
+def _call(builder: Any, name: str, *args: Any) -> Any:
+    signature = ir.FunctionType(_VECTOR, [arg.type for arg in args])
+    function = cgutils.get_or_insert_function(builder.module, signature, f"{name}.v{LANES}i64")
+    return builder.call(function, args)
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    kind = signature.args[0]
+    array = context.make_array(kind)(context, builder, args[0])
+    pointer = cgutils.get_item_pointer(context, builder, kind, array, args[1:3])
+    return builder.bitcast(pointer, _VECTOR.as_pointer())
+
+
+def _spread(builder: Any, word: Any) -> Any:
+    first = builder.insert_element(ir.Constant(_VECTOR, None), word, ir.Constant(_WORD, 0))
+    zeros = ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
+    return builder.shuffle_vector(first, first, zeros)
+
+
+@intrinsic
+def spread(_typing: Any, word: Any) -> Any:
+    return _lanes(_int), lambda _c, builder, _s, args: _spread(builder, args[0])
+
+
+@intrinsic
+def load(_typing: Any, array: Any, row: Any, at: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args), align=8, typ=_VECTOR)
+
+    return _lanes(array, _int, _int), generate
+
+
+@intrinsic
+def store(_typing: Any, array: Any, row: Any, at: Any, values: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(args[3], _address(context, builder, signature, args), align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, _int, _int, _lanes), generate
+
+
+@intrinsic
+def add(_typing: Any, first: Any, second: Any) -> Any:
+    return _lanes(_lanes, _lanes), lambda _c, builder, _s, args: builder.add(*args)
+
+
+@intrinsic
+def product(_typing: Any, first: Any, second: Any) -> Any:
+    """Multiply values that fit in 32 bits, which is a single instruction where 64 are not."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        half = ir.VectorType(ir.IntType(32), LANES)
+        return builder.mul(*(builder.sext(builder.trunc(arg, half), _VECTOR) for arg in args))
+
+    return _lanes(_lanes, _lanes), generate
+
+
+@intrinsic
+def common_bits(_typing: Any, values: Any, word: Any) -> Any:
+    """Count the bits that each lane has in common with `word`."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return _call(builder, "llvm.ctpop", builder.and_(args[0], _spread(builder, args[1])))
+
+    return _lanes(_lanes, _int), generate
+
+
+@intrinsic
+def within(_typing: Any, values: Any, low: Any, high: Any) -> Any:
+    """Return a bit for each lane that is from `low` to `high`, where low ≤ high."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        above = builder.sub(args[0], _spread(builder, args[1]))
+        width = _spread(builder, builder.sub(args[2], args[1]))
+        inside = builder.icmp_unsigned("<=", above, width)
+        return builder.zext(builder.bitcast(inside, ir.IntType(LANES)), _WORD)
+
+    return _int(_lanes, _int, _int), generate
+
+
+@intrinsic
+def exceeds(_typing: Any, first: Any, second: Any) -> Any:
+    """Return a bit for each lane in which `first` is the greater."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        greater = builder.icmp_signed(">", *args)
+        return builder.zext(builder.bitcast(greater, ir.IntType(LANES)), _WORD)
+
+    return _int(_lanes, _lanes), generate
+
+
+@intrinsic
+def compact(_typing: Any, values: Any, chosen: Any) -> Any:
+    """Move the lanes whose bits are set in `chosen` to the front."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        mask = builder.bitcast(builder.trunc(args[1], ir.IntType(LANES)), _MASK)
+        rest = ir.Constant(_VECTOR, ir.Undefined)
+        return _call(builder, "llvm.experimental.vector.compress", args[0], mask, rest)
+
+    return _lanes(_lanes, _int), generate

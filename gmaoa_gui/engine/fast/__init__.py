@@ -1,0 +1,1 @@
+"""The fast enumeration engine: canonical augmentation on bit masks."""

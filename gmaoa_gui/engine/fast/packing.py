@@ -1,0 +1,57 @@
+"""Designs as bit masks, and blocks of them as bytes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gmaoa_gui.arrays.design import Design
+
+Packed = NDArray[np.int64]
+
+
+def words_per_plane(runs: int) -> int:
+    return (runs + 63) // 64
+
+
+def pack(design: Design) -> Packed:
+    """Return one row: for each column, a mask of the runs at each level from 1 on."""
+    planes = [
+        design.rows[:, j] == level for j, s in enumerate(design.levels) for level in range(1, s)
+    ]
+    bits = np.zeros((len(planes), 64 * words_per_plane(design.runs)), np.uint8)
+    bits[:, : design.runs] = planes
+    return np.packbits(bits, bitorder="little").view("<i8")[np.newaxis]
+
+
+def unpack(designs: Packed, runs: int, levels: Sequence[int]) -> NDArray[np.uint8]:
+    """Turn rows made by `pack` into a stack indexed [design, run, factor]."""
+    plane_levels = np.array([level for s in levels for level in range(1, s)], np.uint8)
+    shape = (len(designs), len(plane_levels), 8 * words_per_plane(runs))
+    planes = np.unpackbits(designs.view(np.uint8).reshape(shape), 2, runs, "little")
+    if len(plane_levels) > len(levels):
+        planes *= plane_levels[:, np.newaxis]
+        planes = np.add.reduceat(planes, np.flatnonzero(plane_levels == 1), axis=1, dtype=np.uint8)
+    return planes.transpose(0, 2, 1)
+
+
+def make_block(parents: Packed, parent_of: NDArray[np.int64], columns: Packed) -> bytes:
+    """Store children as their parents, once each, and their new columns. `parent_of` is sorted."""
+    firsts = np.flatnonzero(np.diff(parent_of, prepend=-1))
+    header = np.array([len(columns), len(firsts), parents.shape[1]])
+    parts = (header, firsts, parents[parent_of[firsts]], columns)
+    return b"".join(part.astype("<i8", copy=False).tobytes() for part in parts)
+
+
+def block_size(block: bytes) -> int:
+    return int.from_bytes(block[:8], "little")
+
+
+def block_designs(block: bytes, start: int, stop: int) -> Packed:
+    words = np.frombuffer(block, "<i8")
+    count, families, width = words[:3].tolist()
+    firsts, parents, columns = np.split(words[3:], [families, families * (1 + width)])
+    family = np.searchsorted(firsts, np.arange(start, stop), side="right") - 1
+    return np.hstack(
+        [parents.reshape(families, width)[family], columns.reshape(count, -1)[start:stop]]
+    )

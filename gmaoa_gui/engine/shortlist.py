@@ -1,0 +1,72 @@
+"""The best few classes of a level, in canonical form."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gmaoa_gui.arrays.design import fingerprint
+from gmaoa_gui.arrays.levels import Levels
+from gmaoa_gui.arrays.word_lengths import WordCounts, word_counts_of_many
+from gmaoa_gui.engine.canonical import canonical_forms
+
+
+class Listed(NamedTuple):
+    word_counts: WordCounts
+    fingerprint: str
+    rows: bytes
+
+
+class Shortlist:
+    """Keeps the `size` designs of least aberration.
+
+    Ties go to the least fingerprint of the canonical form, so the list does not depend on the
+    order in which designs arrive, nor on the engine that found them.
+    """
+
+    def __init__(self, runs: int, levels: Levels, size: int) -> None:
+        self.levels = tuple(sorted(levels, reverse=True))
+        self._offered_levels = levels
+        self._shape = (-1, runs, len(levels))
+        self._size = size
+        self._listed: list[Listed] = []
+
+    @property
+    def best(self) -> Listed | None:
+        return self._listed[0] if self._listed else None
+
+    @property
+    def cutoff(self) -> WordCounts | None:
+        """The worst pattern that can still get on the list, once it is full."""
+        return self._listed[-1].word_counts if len(self._listed) == self._size else None
+
+    def offer(self, designs: NDArray[np.uint8]) -> None:
+        """Consider a stack of designs, none of which is isomorphic to any offered before."""
+        patterns = word_counts_of_many(designs, self._offered_levels)
+        if not patterns:
+            return
+        worst = sorted(patterns)[: self._size][-1]
+        worst = min(worst, self.cutoff or worst)
+        chosen = [index for index, counts in enumerate(patterns) if counts <= worst]
+        if chosen:
+            forms = canonical_forms(designs[chosen], self._offered_levels)
+            self._merge([patterns[index] for index in chosen], forms)
+
+    def designs(self) -> NDArray[np.uint8]:
+        """Return the list as a stack, best first, with its columns as in `levels`."""
+        return np.frombuffer(self.to_bytes(), np.uint8).reshape(self._shape)
+
+    def to_bytes(self) -> bytes:
+        return b"".join(listed.rows for listed in self._listed)
+
+    def restore(self, data: bytes) -> None:
+        forms = np.frombuffer(data, np.uint8).reshape(self._shape)
+        self._merge(word_counts_of_many(forms, self.levels), forms)
+
+    def _merge(self, patterns: list[WordCounts], forms: NDArray[np.uint8]) -> None:
+        self._listed += (
+            Listed(counts, fingerprint(rows, self.levels), rows.tobytes())
+            for counts, rows in zip(patterns, forms, strict=True)
+        )
+        self._listed.sort()
+        del self._listed[self._size :]
