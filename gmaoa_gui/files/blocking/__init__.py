@@ -1,0 +1,1 @@
+"""Splitting runs into blocks that are orthogonal to every main effect."""

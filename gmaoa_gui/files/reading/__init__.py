@@ -1,0 +1,1 @@
+"""Reading the designs that users bring."""

@@ -1,0 +1,129 @@
+"""Splitting text into cells: separators, spaces, or one character to a cell."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from gmaoa_gui.errors import FileError
+from gmaoa_gui.files.labels import number_of, plain_signs
+from gmaoa_gui.files.reading.grid import Grid
+from gmaoa_gui.files.reading.source import lines_of
+
+SPACES = " "
+
+_SEPARATORS = ("\t", ";", "|", ",", "&", SPACES)
+_DECLARED = re.compile(r'\s*"?sep=(.)"?[\s,;]*', re.IGNORECASE)
+_QUOTED = re.compile(r'"[^"]*"')
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_STILL_JOINED = re.compile(r"[\t;,|]|^[-+0-9.]+\s+[-+0-9.]+(\s|$)")
+_PACKED = re.compile(r"[0-9]{2,}|[-+0]{2,}")
+_NUMBERED_SIGNS = re.compile(r"\s*([0-9]+)[.:)]?\s+([-+][-+0]{2,}|0{3,})\s*")
+_RULE = re.compile(r"[\s|+:]*(?:[-=_]{3,}[\s|+:]*)+")
+_LATEX = re.compile(r"\\\\(\s*\\hline)?\s*$|\\(hline|(top|mid|bottom)rule|(begin|end)\{.*)|\$")
+_NESTED_LIST = re.compile(r"\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\()?[\[{]\s*[\[{]\s*[-+0-9]")
+_SAMPLE = 200
+
+_Rows = Iterator[tuple[int, list[str]]]
+
+
+def split_text(text: str) -> Grid:
+    """Find how the cells of a text are separated, and return them."""
+    if _NESTED_LIST.match(text):
+        rows = re.finditer(r"[\[{]([^\[\]{}]*)[\]}]", text)
+        return Grid(SPACES).fill(_words(row[1].replace(",", " ") for row in rows))
+    sample = list(islice(filter(str.strip, lines_of(text)), _SAMPLE))
+    if not sample:
+        raise FileError("It is empty.")
+    lines = lines_of(text)
+    declared = _DECLARED.fullmatch(sample[0])
+    if declared and declared[1] != '"':
+        separator = declared[1]
+        lines = ("" if line == sample[0] else line for line in lines)
+    elif _is_packed(sample):
+        return Grid(SPACES).fill(_characters(lines))
+    else:
+        scores = {separator: _score(sample, separator) for separator in _SEPARATORS}
+        # Any text has spaces, so they must do clearly better than a separator.
+        scores[SPACES] = 0.7 * scores[SPACES]
+        separator = max(scores, key=scores.__getitem__)
+    if separator == "&":
+        lines = (_LATEX.sub("", line) for line in lines)
+    if separator in ("|", SPACES):
+        lines = ("" if _RULE.fullmatch(line) else line for line in lines)
+    if separator == SPACES:
+        return Grid(SPACES).fill(_words(lines))
+    width = Counter(line.count(separator) for line in sample).most_common(1)[0][0]
+    return Grid(separator).fill(_records(lines, separator, width))
+
+
+def _score(sample: list[str], separator: str) -> float:
+    """Count the lines of the commonest length, each by the share of its cells that look whole."""
+    by_length: dict[int, float] = {}
+    for line in sample:
+        bare = plain_signs(_QUOTED.sub("q", line[:2000]))
+        cells = bare.split(None if separator == SPACES else separator)
+        if len(cells) > 1:
+            whole = sum(map(_looks_whole, cells[:40])) / len(cells[:40])
+            length = len(cells) if len(line) <= 2000 else 0
+            by_length[length] = by_length.get(length, 0) + whole
+    if separator == SPACES:
+        marks = sum("&" in line for line in sample)
+        return max(by_length.values(), default=0) * (2 * marks < len(sample))
+    # Lines of other lengths count a little: a list of factors is ragged by nature.
+    return (max(by_length.values(), default=0) + sum(by_length.values())) / 2
+
+
+def _looks_whole(cell: str) -> bool:
+    cell = cell.strip()
+    return not _STILL_JOINED.search(cell) or (number_of(cell) is not None and cell[-1] != ",")
+
+
+def _is_packed(sample: list[str]) -> bool:
+    if 2 * sum(bool(_NUMBERED_SIGNS.fullmatch(plain_signs(x))) for x in sample) > len(sample):
+        return True
+    stripped = (plain_signs(line).strip() for line in sample)
+    packed = [line for line in stripped if _PACKED.fullmatch(line)]
+    if 2 * len(packed) <= len(sample):
+        return False
+    # Under a heading, a few values such as 100 and 200 are the levels of one factor.
+    shortest = min(map(len, packed))
+    return len(packed) == len(sample) or shortest > 6 or len(set(packed)) >= max(4, shortest)
+
+
+def _characters(lines: Iterable[str]) -> _Rows:
+    for number, line in enumerate(lines, 1):
+        bare = plain_signs(line).strip()
+        numbered = _NUMBERED_SIGNS.fullmatch(bare)
+        if numbered:
+            yield number, [numbered[1], *numbered[2]]
+        elif 2 * sum(map(bare.count, "+-0123456789")) > len(bare) and " " not in bare:
+            yield number, list(bare)
+        else:
+            yield number, [bare]
+
+
+def _words(lines: Iterable[str]) -> _Rows:
+    for number, line in enumerate(lines, 1):
+        quoted = '"' in line
+        yield number, [a or b for a, b in _WORD.findall(line)] if quoted else line.split()
+
+
+def _records(lines: Iterable[str], separator: str, separators_in_a_line: int) -> _Rows:
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for row in reader:
+            if reader.line_num > start:
+                for column, cell in enumerate(row, 1):
+                    if "\n" in cell and cell.count(separator) >= max(1, separators_in_a_line):
+                        raise FileError(
+                            f"Line {start}, column {column} opens a quotation mark that swallows "
+                            "the lines after it. Close it or remove it."
+                        )
+                row = [" ".join(cell.split()) for cell in row]
+            yield start, row
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise FileError(f"Line {start} cannot be split into cells: {error}.") from error

@@ -1,0 +1,70 @@
+"""Tables of text as an XLSX workbook in which every cell shows exactly that text."""
+
+import io
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+_PLAIN_NUMBER = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]+))?")
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_EXACT_DIGITS = 15
+_WIDEST = 90
+
+Rows = Sequence[Sequence[str]]
+
+
+def workbook_bytes(tables: Mapping[str, Rows], facts: Rows) -> bytes:
+    """Write each table under its header, then the facts, as text, on a last sheet."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    bold = Font(bold=True)
+    taken = {"about", "history"}
+    sheets = [(unique_name(title, taken, 31), rows) for title, rows in tables.items()]
+    for title, rows in [*sheets, *([("About", facts)] if facts else [])]:
+        sheet = book.create_sheet(title)
+        is_table = rows is not facts
+        for i, row in enumerate(rows):
+            for j, text in enumerate(row):
+                if text:
+                    cell = sheet.cell(i + 1, j + 1)
+                    _fill(cell, text, may_be_number=is_table and i > 0)
+                    if (i if is_table else j) == 0:
+                        cell.font = bold
+        for j, column in enumerate(zip(*rows, strict=True)):
+            width = min(_WIDEST, max(6, *map(len, column)) + 2)
+            sheet.column_dimensions[sheet.cell(1, j + 1).column_letter].width = width
+        if is_table:
+            sheet.freeze_panes = "A2"
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def unique_name(wanted: str, taken: set[str], longest: int) -> str:
+    """Return a name that is legal for a sheet or a file on every system, and add it to `taken`."""
+    stem = re.sub(r"[\x00-\x1f\\/:*?\"<>|\[\]']", "_", wanted).strip(" .") or "Design"
+    name, number = stem[:longest], 1
+    while name.casefold() in taken:
+        number += 1
+        name = f"{stem[: longest - len(str(number)) - 1]}-{number}"
+    taken.add(name.casefold())
+    return name
+
+
+def _fill(cell: Any, text: str, may_be_number: bool) -> None:
+    match = _PLAIN_NUMBER.fullmatch(text) if may_be_number else None
+    sign, whole, decimals = match.groups("") if match else ("", "", "")
+    if not 0 < len(whole + decimals) <= _EXACT_DIGITS or (sign == "-" and float(text) == 0):
+        cell.value = _UNWRITABLE.sub(" ", text)
+        # Otherwise openpyxl stores =A1 as a formula and #N/A as an error.
+        cell.data_type = "s"
+        if text[0] in "=+-@":
+            cell.quotePrefix = True
+        return
+    cell.value = float(text) if decimals else int(text)
+    if decimals or text != str(cell.value):
+        digits = "0" * len(whole) if whole.startswith("0") else "0" if whole else "#"
+        cell.number_format = "+" * (sign == "+") + digits + f".{'0' * len(decimals)}".rstrip(".")

@@ -1,0 +1,179 @@
+"""Run sheets and arrays as text and as files. Every write is atomic, and fails as FileError."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.levels import format_levels
+from gmaoa_gui.errors import FileError, RequestError
+from gmaoa_gui.files.atomic import write_file, write_files
+from gmaoa_gui.files.labels import guard_formula, number_of
+from gmaoa_gui.files.run_sheet import RunSheet, SheetOptions
+from gmaoa_gui.files.workbook import unique_name, workbook_bytes
+
+# Each format's extension. "csv-semicolon" also has decimal commas; "tsv" suits the clipboard.
+FORMATS = {"csv": ".csv", "csv-semicolon": ".csv", "tsv": ".tsv", "xlsx": ".xlsx", "oa": ".oa"}
+
+_SEPARATORS = {"csv": ",", "csv-semicolon": ";", "tsv": "\t"}
+_SPECIAL = re.compile(r'[,;|&"\t\r\n]')
+_BY_EXTENSION = {".csv": "csv", ".tsv": "tsv", ".txt": "tsv", ".xlsx": "xlsx", ".oa": "oa"}
+
+Facts = Mapping[str, object]
+
+
+def format_of(path: Path | str) -> str:
+    """Return the format that a file's extension names; with no extension, CSV."""
+    extension = Path(path).suffix.lower() or ".csv"
+    if extension not in _BY_EXTENSION:
+        raise FileError(
+            f"Cannot tell which format to write to {path}. "
+            f"End its name with {', '.join(_BY_EXTENSION)}."
+        )
+    return _BY_EXTENSION[extension]
+
+
+def table_text(rows: Iterable[Sequence[str]], format: str = "csv") -> str:
+    """Write rows as delimited text in which no cell is a formula."""
+    if format not in _SEPARATORS:
+        raise RequestError(f"{format!r} is not a text format. Use {', '.join(_SEPARATORS)}.")
+    separator = _SEPARATORS[format]
+    lines = (separator.join(_quoted(cell, separator, len(row)) for cell in row) for row in rows)
+    return "".join(f"{line}\n" for line in lines)
+
+
+def text_bytes(text: str) -> bytes:
+    """Encode as UTF-8, with the byte-order mark without which Excel garbles µ and °."""
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def sheet_text(sheet: RunSheet, format: str = "csv", *, decimal_comma: bool = False) -> str:
+    """Return a sheet in any format but XLSX. "csv-semicolon" implies `decimal_comma`."""
+    if format == "oa":
+        return oa_text([bare_design(sheet)])
+    rows: Iterable[Sequence[str]] = sheet.rows
+    if decimal_comma or format == "csv-semicolon":
+        rows = ([_with_comma(cell) for cell in row] for row in rows)
+    return table_text([sheet.header, *rows], format)
+
+
+def write_sheet(
+    sheet: RunSheet, path: Path | str, format: str | None = None, *, facts: Facts | None = None
+) -> None:
+    """Write one sheet, by default in the format of its extension.
+
+    A workbook's second sheet lists the `facts`, then the seed and the sheet's notes.
+    """
+    write_file(path, _sheet_bytes(sheet, format or format_of(path), facts or {}))
+
+
+def write_workbook(
+    sheets: Mapping[str, RunSheet], path: Path | str, *, facts: Mapping[str, Facts] | None = None
+) -> None:
+    """Write each run sheet to a worksheet of that name, and all their facts to a last one."""
+    _check_some(sheets)
+    taken = {"about", "history"}
+    tables, about = {}, []
+    for name, sheet in sheets.items():
+        title = unique_name(name, taken, 31)
+        tables[title] = [sheet.header, *sheet.rows]
+        about += [("Sheet", title), *_fact_rows(sheet, (facts or {}).get(name, {})), ("", "")]
+    write_file(path, workbook_bytes(tables, about[:-1]))
+
+
+def write_folder(
+    sheets: Mapping[str, RunSheet],
+    folder: Path | str,
+    format: str = "csv",
+    *,
+    facts: Mapping[str, Facts] | None = None,
+) -> list[Path]:
+    """Write one file for each sheet, creating the folder if need be, and return their paths."""
+    _check_some(sheets)
+    folder = Path(folder)
+    contents = [
+        _sheet_bytes(sheet, format, (facts or {}).get(name, {})) for name, sheet in sheets.items()
+    ]
+    paths = folder_paths(sheets, folder, format)
+    try:
+        is_new = not folder.is_dir()
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise FileError(f"Cannot create the folder {folder}: {error.strerror}.") from error
+    try:
+        write_files(dict(zip(paths, contents, strict=True)))
+    except FileError:
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+        raise
+    return paths
+
+
+def folder_paths(names: Iterable[str], folder: Path | str, format: str = "csv") -> list[Path]:
+    """Return the files that `write_folder` would write, so that the user can be asked first."""
+    taken: set[str] = set()
+    return [Path(folder, unique_name(name, taken, 100) + FORMATS[format]) for name in names]
+
+
+def oa_text(designs: Sequence[Design]) -> str:
+    """Return OApackage's text format, which holds any number of arrays of one size."""
+    _check_some(designs)
+    first = designs[0]
+    lines = [f"{first.factors} {first.runs} {len(designs)}"]
+    for number, design in enumerate(designs, 1):
+        if design.rows.shape != first.rows.shape:
+            raise RequestError(
+                f"An .oa file holds arrays of one size, but these have {first.runs} runs of "
+                f"{format_levels(first.levels)} and {design.runs} runs of "
+                f"{format_levels(design.levels)}. Write them to a folder or a workbook."
+            )
+        lines += [str(number), *(" ".join(map(str, row)) for row in design.rows.tolist())]
+    return "\n".join([*lines, "-1", ""])
+
+
+def write_oa(designs: Sequence[Design], path: Path | str) -> None:
+    write_file(path, oa_text(designs).encode("ascii"))
+
+
+def bare_design(sheet: RunSheet) -> Design:
+    """Return a sheet's array, refusing a sheet with anything that an .oa file would lose."""
+    if sheet.options != SheetOptions(foldover=sheet.options.foldover):
+        raise RequestError(
+            "An .oa file holds only the array: no names, labels, run order, replicates, centre "
+            "points, blocks or responses. Leave those options out, or write CSV or XLSX."
+        )
+    return sheet.design
+
+
+def _sheet_bytes(sheet: RunSheet, format: str, facts: Facts) -> bytes:
+    if format == "xlsx":
+        return workbook_bytes({"Runs": [sheet.header, *sheet.rows]}, _fact_rows(sheet, facts))
+    return text_bytes(sheet_text(sheet, format))
+
+
+def _fact_rows(sheet: RunSheet, facts: Facts) -> list[tuple[str, str]]:
+    rows = [(name, "none" if value is None else str(value)) for name, value in facts.items()]
+    if not any(name.casefold() == "seed" for name in facts):
+        rows.append(("Seed", "none" if sheet.options.seed is None else str(sheet.options.seed)))
+    return rows + [("Note", note) for note in sheet.notes]
+
+
+def _quoted(cell: str, separator: str, width: int) -> str:
+    """Also quote the other separators, so that no program can be misled about which is in use."""
+    cell = guard_formula(cell)
+    if width > 1 and separator != "," and number_of(cell) is not None:
+        return cell
+    if _SPECIAL.search(cell) or (width == 1 and " " in cell):
+        return '"' + cell.replace('"', '""') + '"'
+    return cell
+
+
+def _with_comma(cell: str) -> str:
+    return cell.replace(".", ",") if "." in cell and number_of(cell) is not None else cell
+
+
+def _check_some(designs: Sequence[Design] | Mapping[str, RunSheet]) -> None:
+    if not designs:
+        raise RequestError("There are no designs to write.")
