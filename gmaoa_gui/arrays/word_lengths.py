@@ -26,10 +26,15 @@ def krawtchouk(degree: int, distance: int, levels: int, factors: int) -> int:
     >>> [krawtchouk(j, 1, 2, 3) for j in range(4)]
     [1, 1, -1, -1]
     """
+    values = krawtchouk_column(distance, levels, factors)
+    return values[degree] if 0 <= degree <= factors else 0
+
+
+def krawtchouk_column(distance: int, levels: int, factors: int) -> tuple[int, ...]:
+    """Return P_0 … P_k at one distance."""
     if not 0 <= distance <= factors:
         raise ValueError(f"a distance must be from 0 to {factors}, not {distance}")
-    values = _pair_polynomial(((levels, factors - distance),), factors)
-    return values[degree] if 0 <= degree <= factors else 0
+    return _pair_polynomial(((levels, factors - distance),), factors)
 
 
 def pair_counts(rows: NDArray[np.uint8]) -> tuple[int, ...]:
@@ -143,7 +148,7 @@ def _agreements(designs: NDArray[np.uint8], levels: int) -> NDArray[np.int64]:
     return total.astype(np.int64)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=8192)
 def _pair_polynomial(agreeing: tuple[tuple[int, int], ...], factors: int) -> tuple[int, ...]:
     """Expand what one pair of runs adds to N²·A_0 … N²·A_k.
 
@@ -151,6 +156,8 @@ def _pair_polynomial(agreeing: tuple[tuple[int, int], ...], factors: int) -> tup
     multiplies the polynomial by 1 + (s − 1)z, and every other factor by 1 − z. The logarithmic
     derivative of that product gives each coefficient from the one before.
     """
+    if len(agreeing) == 1:
+        return _three_term_recurrence(*agreeing[0], factors)
     terms = [(size - 1, power) for size, power in agreeing]
     terms.append((-1, factors - sum(power for _, power in agreeing)))
     coefficients = [1]
@@ -160,3 +167,14 @@ def _pair_polynomial(agreeing: tuple[tuple[int, int], ...], factors: int) -> tup
         quotients = [value - a * q for (a, _), q in zip(terms, quotients, strict=True)]
         coefficients.append(value)
     return tuple(coefficients)
+
+
+def _three_term_recurrence(s: int, agreeing: int, k: int) -> tuple[int, ...]:
+    """The same for one number of levels, several times as fast."""
+    before, value, slope = 0, 1, s * agreeing - k
+    values = [value]
+    for j in range(k):
+        later = (slope - (s - 2) * j) * value - (s - 1) * (k - j + 1) * before
+        before, value = value, later // (j + 1)
+        values.append(value)
+    return tuple(values)

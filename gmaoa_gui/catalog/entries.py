@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 
+from gmaoa_gui.arrays.bounds import certify
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 
@@ -68,6 +69,27 @@ class Entry:
     @property
     def word_length_pattern(self) -> tuple[Fraction, ...]:
         return tuple(Fraction(count, self.design.runs**2) for count in self.word_counts)
+
+    @property
+    def is_proven_here(self) -> bool:
+        return self.proof is not None and self.proof.origin is not Origin.MERGED
+
+    @property
+    def gap(self) -> str:
+        """How far the lower bounds let a design that is not proven best be from the optimum."""
+        design, counts = self.design, self.word_counts
+        if self.status in (Status.GMA, Status.GMA_PUBLISHED) or not self.strength:
+            return ""
+        proven, floor, _ = certify(design.runs, design.levels, counts)
+        if self.status is Status.WEAK_GMA and proven <= self.strength:
+            return f"Its A{self.strength + 1} cannot be improved."
+        if proven == len(counts):
+            return ""
+        own, least = (count / design.runs**2 for count in (counts[proven], floor))
+        return (
+            f"Its A{proven + 1} is {own:.4g}, and the lower bounds allow {least:.4g}: a gap of "
+            f"{own - least:.3g}. A design that reaches the bound need not exist."
+        )
 
     @property
     def evidence(self) -> str:

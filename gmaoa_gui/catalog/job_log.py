@@ -23,6 +23,7 @@ class State(StrEnum):
     DONE = "done"
     STOPPED = "stopped"
     PAUSED = "paused"
+    TIMED_OUT = "timed-out"
     INTERRUPTED = "interrupted"
     FAILED = "failed"
 

@@ -8,6 +8,7 @@ import sqlite3
 from collections import Counter
 from collections.abc import Sequence
 
+from gmaoa_gui.arrays.bounds import certify
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 from gmaoa_gui.catalog.connection import Connection
@@ -17,6 +18,11 @@ from gmaoa_gui.errors import CheckError
 
 # From strongest to weakest, which is also their alphabetical order.
 _CLAIMS = (Status.GMA, Status.GMA_PUBLISHED, Status.WEAK_GMA)
+
+# How the description of a proof by bounds begins. `verify` repeats the proofs that begin so.
+BY_BOUNDS = "Its pattern meets the lower bound of"
+_MOST_RUNS_TO_BOUND = 4096
+_MOST_FACTORS_TO_BOUND = 255
 
 # A weak-GMA proof holds a pattern up to its first non-zero entry, hence the prefix match.
 _COVERS = "p.size = d.size AND p.pattern = substr(d.pattern, 1, length(p.pattern))"
@@ -30,6 +36,24 @@ CASE WHEN d.strength = 0 THEN 4 ELSE coalesce(
         OR EXISTS (SELECT 1 FROM proofs p WHERE p.size = d.size AND p.pattern < d.pattern)
     THEN 4 ELSE 3 END
 ) END"""
+
+
+def proof_by_bounds(
+    runs: int, levels: Sequence[int], counts: WordCounts
+) -> tuple[Status, Source] | None:
+    """Return what the lower bounds alone prove about a design with this pattern."""
+    strength = strength_of(counts)
+    if not strength or runs > _MOST_RUNS_TO_BOUND or len(levels) > _MOST_FACTORS_TO_BOUND:
+        return None
+    proven, _, grounds = certify(runs, tuple(sorted(levels, reverse=True)), counts)
+    if strength == len(counts):
+        return Status.GMA, Source(f"{BY_BOUNDS} zero: nothing is aliased.", "gmaoa verify")
+    if proven == len(counts):
+        return Status.GMA, Source(f"{BY_BOUNDS} {grounds}, in exact arithmetic.", "gmaoa verify")
+    if proven > strength:
+        text = f"{BY_BOUNDS} {grounds} as far as A{proven}, in exact arithmetic."
+        return Status.WEAK_GMA, Source(text, "gmaoa verify")
+    return None
 
 
 def source_of(row: sqlite3.Row) -> Source:

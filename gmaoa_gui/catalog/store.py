@@ -19,9 +19,9 @@ from gmaoa_gui.arrays.levels import Levels, parse_levels
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of, word_counts_of_many
 from gmaoa_gui.catalog import encoding
 from gmaoa_gui.catalog.connection import Connection
-from gmaoa_gui.catalog.entries import Entry, Source
+from gmaoa_gui.catalog.entries import Entry, Source, Status
 from gmaoa_gui.catalog.job_log import JobLog
-from gmaoa_gui.catalog.proofs import Proofs, size_number, source_of
+from gmaoa_gui.catalog.proofs import Proofs, proof_by_bounds, size_number, source_of
 from gmaoa_gui.errors import CatalogError, CheckError, RequestError
 
 _DESIGNS = "SELECT d.*, s.runs, s.levels FROM designs d JOIN sizes s USING (size)"
@@ -65,11 +65,30 @@ class Catalog:
         return self.connection.transaction()
 
     def add(self, design: Design, source: Source, *, strength: int = 0, name: str = "") -> Entry:
-        """Check and store one design, as `add_many` does."""
+        """Check and store one design as `add_many` does, with what the bounds prove about it."""
         stack = design.rows[np.newaxis]
-        return self.get(
-            self.add_many(stack, design.levels, source, strength=strength, name=name)[0]
-        )
+        (key,) = self.add_many(stack, design.levels, source, strength=strength, name=name)
+        self.certify(self.get(key))
+        return self.get(key)
+
+    def certify(self, entry: Entry) -> Status | None:
+        """Record what the lower bounds prove about a stored design, and return that claim."""
+        runs, levels, counts = entry.design.runs, entry.design.levels, entry.word_counts
+        proof = None if entry.status is Status.OTHER else proof_by_bounds(runs, levels, counts)
+        if proof is None:
+            return None
+        self.proofs.record(runs, levels, proof[0], counts, proof[1])
+        return proof[0]
+
+    def assess(self, key: str, design: Design, source: Source, name: str = "") -> Entry:
+        """Give its standing to a design that need not be stored."""
+        runs, levels, counts = design.runs, design.levels, design.word_counts
+        status, proof = self.proofs.standing(runs, levels, counts)
+        if status in (Status.WEAK_GMA, Status.BEST_FOUND):
+            by_bounds = proof_by_bounds(runs, levels, counts)
+            if by_bounds and (proof is None or by_bounds[0] is Status.GMA):
+                status, proof = by_bounds
+        return Entry(key, design, counts, status, name, source, proof)
 
     def add_many(
         self,
@@ -152,10 +171,9 @@ class Catalog:
         key = encoding.projection_id(stored.id, columns, factors)
         if len(columns) == factors:
             return replace(stored, id=key, design=design)
-        status, proof = self.proofs.standing(design.runs, design.levels, design.word_counts)
         parent = stored.name or f"the design {stored.id}"
         source = replace(stored.source, description=f"{len(columns)} columns of {parent}.")
-        return Entry(key, design, design.word_counts, status, "", source, proof)
+        return self.assess(key, design, source)
 
     def best(self, runs: int, levels: Sequence[int]) -> Entry | None:
         """Return the best stored design of exactly this size, its columns ordered as `levels`."""

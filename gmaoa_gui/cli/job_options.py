@@ -6,6 +6,18 @@ from gmaoa_gui.jobs.resources import parse_memory
 
 workers_option = click.option("--workers", type=int, help="Threads to use.  [default: every core]")
 
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Work on this Dask cluster, such as tcp://host:8786."
+)
+
+engine_option = click.option(
+    "--engine",
+    type=click.Choice(["fast", "ilp"]),
+    default="fast",
+    show_default=True,
+    help="ilp is the paper's integer programming: far slower, and an independent check.",
+)
+
 memory_option = click.option(
     "--memory",
     metavar="SIZE",

@@ -13,32 +13,35 @@ from gmaoa_gui.catalog.job_log import Job, Lease, Step
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli.output import leading_terms
 from gmaoa_gui.jobs import runner
-from gmaoa_gui.jobs.monitor import Activity, Monitor, Outlook, Update
+from gmaoa_gui.jobs.monitor import Activity, Improvement, Monitor, Outlook, Update
 
 _SECONDS_BETWEEN_OUTLOOKS = 30
 
 
 def run_in_foreground(catalog: Catalog, lease: Lease) -> Job:
-    runs = catalog.jobs.get(lease.job).request["runs"]
-    with closing(_Bars(runs)) as bars:
+    with closing(_Bars(catalog.jobs.get(lease.job))) as bars:
         monitor = Monitor(bars.show)
         with _stopping_on_signals(monitor):
             return runner.run(catalog, lease, monitor)
 
 
 class _Bars:
-    """One bar for each number of factors."""
+    """One bar for each level of an enumeration, or one for a whole search or proof."""
 
-    def __init__(self, runs: int) -> None:
-        self._runs = runs
+    def __init__(self, job: Job) -> None:
+        self._runs, self._kind = job.request["runs"], job.kind
+        self._classes: dict[int, int] = {}
         self._bar: tqdm | None = None
-        self._factors = 0
+        self._name = ""
         self._outlook_due = 0.0
         self._has_advised = False
 
     def show(self, update: Update) -> None:
-        if isinstance(update, Step):
+        if isinstance(update, Step) and self._kind != "search":
             self._show_step(update)
+        elif isinstance(update, Improvement):
+            beaten = ", better than the catalog" * bool(update.beaten)
+            self._show("search", update.fraction, f"{update.iterations:,} iterations{beaten}")
         elif isinstance(update, Outlook):
             is_news = bool(update.advice) and not self._has_advised
             if is_news or time.monotonic() >= self._outlook_due:
@@ -53,22 +56,30 @@ class _Bars:
             self._bar.close()
 
     def _show_step(self, step: Step) -> None:
-        if self._bar is None or step.factors != self._factors:
+        name, count = f"k={step.factors:<2}", step.classes
+        if self._kind == "prove":
+            self._classes[step.factors] = count
+            if step.factors < max(self._classes):
+                return
+            name, count = "proof", sum(self._classes.values())
+        best = leading_terms(step.word_counts, self._runs)
+        text = f"{count:,} {'class' if count == 1 else 'classes'}" + (best and f", best {best}")
+        self._show(name, 1.0 if step.complete else min(0.99, step.fraction), text)
+
+    def _show(self, name: str, fraction: float, text: str) -> None:
+        if self._bar is None or name != self._name:
             self.close()
-            self._factors = step.factors
+            self._name = name
             self._bar = tqdm(
                 total=100,
-                desc=f"k={step.factors:<2}",
+                desc=name,
                 bar_format="{desc} {percentage:3.0f}%|{bar:20}| {elapsed}{postfix}",
                 # A log file does not want ten lines a second.
                 mininterval=0.1 if sys.stderr.isatty() else 5,
                 miniters=0,
             )
-        best = leading_terms(step.word_counts, self._runs)
-        classes = f"{step.classes:,} {'class' if step.classes == 1 else 'classes'}"
-        self._bar.set_postfix_str(classes + (best and f", best {best}"), refresh=False)
-        percent = 100 if step.complete else min(99, int(100 * step.fraction))
-        self._bar.update(percent - self._bar.n)
+        self._bar.set_postfix_str(text, refresh=False)
+        self._bar.update(int(100 * fraction) - self._bar.n)
 
 
 @contextmanager

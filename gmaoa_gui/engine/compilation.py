@@ -3,11 +3,10 @@
 import hashlib
 import os
 import platform
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
+from concurrent.futures import wait
 from functools import cache
 from importlib import import_module, metadata
 from pathlib import Path
@@ -15,9 +14,18 @@ from pathlib import Path
 import platformdirs
 from filelock import FileLock
 
-from gmaoa_gui.errors import GmaoaError
+from gmaoa_gui.engine.processes import Processes
 
 _KERNELS = Path(__file__).with_name("_kernels")
+
+
+@cache
+def engine_version() -> str:
+    """Name the release and its kernels. Work can be shared only where this is the same."""
+    digest = hashlib.sha256()
+    for source in sorted(_KERNELS.glob("*.py")):
+        digest.update(source.read_text(encoding="utf-8").encode())
+    return f"{metadata.version('gmaoa')}+{digest.hexdigest()[:12]}"
 
 
 @cache
@@ -26,11 +34,8 @@ def cache_folder() -> Path:
 
     numba's own check would miss an edit to a kernel that is called from another file.
     """
-    digest = hashlib.sha256(
-        f"{sys.version} {metadata.version('numba')} {platform.node()} {_KERNELS}".encode()
-    )
-    for source in sorted(_KERNELS.glob("*.py")):
-        digest.update(source.read_bytes())
+    parts = (engine_version(), sys.version, metadata.version("numba"), platform.node(), _KERNELS)
+    digest = hashlib.sha256(repr(parts).encode())
     for root in (_KERNELS / "__pycache__", platformdirs.user_cache_path("gmaoa", appauthor=False)):
         folder = root / f"compiled-{digest.hexdigest()[:16]}"
         try:
@@ -51,27 +56,12 @@ def compile_in_background(module: str, should_stop: Callable[[], bool]) -> bool:
 
     Compiling holds the GIL and cannot be interrupted, so in a thread it would freeze the window.
     """
-    package_root = str(Path(__file__).parents[2])
-    code = f"import sys; sys.path.insert(0, {package_root!r}); import {__name__} as c; "
-    with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen(
-            [sys.executable, "-c", code + f"c._compile({module!r})"],
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-        )
-        try:
-            while process.poll() is None and not should_stop():
-                time.sleep(0.05)
-        finally:
-            process.kill()
-            process.wait()
-        if should_stop():
-            return False
-        if process.returncode:
-            log.seek(0)
-            cause = log.read().decode(errors="replace").strip()[-600:]
-            raise GmaoaError(f"The engine could not be compiled: {cause or 'the compiler died'}")
+    with Processes() as process:
+        compiled = process.submit(_compile, module)
+        while not wait([compiled], 0.05).done:
+            if should_stop():
+                return False
+        compiled.result()
     return True
 
 

@@ -40,10 +40,10 @@ class Shortlist:
         """The worst pattern that can still get on the list, once it is full."""
         return self._listed[-1].word_counts if len(self._listed) == self._size else None
 
-    def offer(self, designs: NDArray[np.uint8]) -> None:
+    def offer(self, designs: NDArray[np.uint8], better_than: WordCounts | None = None) -> None:
         """Consider a stack of designs, none of which is isomorphic to any offered before."""
         patterns = word_counts_of_many(designs, self._offered_levels)
-        if not patterns:
+        if not patterns or (better_than and min(patterns) >= better_than):
             return
         worst = sorted(patterns)[: self._size][-1]
         worst = min(worst, self.cutoff or worst)

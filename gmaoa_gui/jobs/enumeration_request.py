@@ -1,6 +1,5 @@
 """A request for an enumeration: the series, and how to run it."""
 
-import shlex
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, ClassVar, Self
@@ -8,7 +7,8 @@ from typing import Any, ClassVar, Self
 from gmaoa_gui.arrays.levels import format_levels, parse_levels
 from gmaoa_gui.engine.series import Bound, Method, Series
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.jobs.resources import check_resources
+from gmaoa_gui.jobs.commands import command_line
+from gmaoa_gui.jobs.resources import check_ilp, check_resources
 
 DEFAULT_KEEP = 100
 
@@ -33,11 +33,14 @@ class EnumerationRequest:
     keep: int | None = DEFAULT_KEEP
     workers: int | None = None
     memory: int | None = None
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         check_resources(self.workers, self.memory)
         if self.keep is not None and self.keep < 1:
             raise RequestError(f"Keep at least 1 design for each k, or all; not {self.keep}.")
+        if self.engine == Engine.ILP:
+            check_ilp(self.scheduler)
         if self.pruning and self.engine != Engine.ILP:
             raise RequestError(
                 "Pruning is an option of the ilp engine; the fast engine always prunes. "
@@ -51,14 +54,16 @@ class EnumerationRequest:
     def command(self, factors: int | None = None) -> str:
         """Return the command line that repeats this enumeration as far as `factors`."""
         series = self.series
-        words = ["gmaoa", "enumerate", "--runs", str(series.runs)]
-        words += ["--levels", format_levels(series.levels[:factors])]
-        words += ["--strength", str(series.strength), "--method", series.method]
-        if series.bound:
-            words += ["--bound", str(series.bound)]
-        if self.engine == Engine.ILP:
-            words += ["--engine", self.engine, *["--pruning"] * self.pruning]
-        return " ".join(shlex.quote(word) if " " in word else word for word in words)
+        return command_line(
+            "enumerate",
+            runs=series.runs,
+            levels=format_levels(series.levels[:factors]),
+            strength=series.strength,
+            method=series.method,
+            bound=series.bound,
+            engine=self.engine if self.engine == Engine.ILP else None,
+            pruning=self.pruning,
+        )
 
     def to_json(self) -> dict[str, Any]:
         series = self.series
@@ -73,6 +78,7 @@ class EnumerationRequest:
             "keep": self.keep,
             "workers": self.workers,
             "memory": self.memory,
+            "scheduler": self.scheduler,
         }
 
     @classmethod
@@ -80,5 +86,6 @@ class EnumerationRequest:
         bound = Bound.parse(data["bound"]) if data["bound"] else None
         levels = parse_levels(data["levels"])
         series = Series(data["runs"], levels, data["strength"], Method(data["method"]), bound)
-        options = {name: data[name] for name in ("pruning", "keep", "workers", "memory")}
+        names = ("pruning", "keep", "workers", "memory", "scheduler")
+        options = {name: data[name] for name in names}
         return cls(series, Engine(data["engine"]), **options)

@@ -15,7 +15,6 @@ from gmaoa_gui.catalog.job_log import Job, State, Step
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.canonical import canonical_forms
 from gmaoa_gui.engine.enumerator import Checkpoint, Enumerator, Wanted
-from gmaoa_gui.engine.fast.crew import Threads
 from gmaoa_gui.engine.fast.enumerator import FastEnumerator
 from gmaoa_gui.engine.shortlist import Shortlist
 from gmaoa_gui.jobs.conclusions import conclusion, record_conclusion
@@ -23,6 +22,7 @@ from gmaoa_gui.jobs.enumeration_request import Engine, EnumerationRequest
 from gmaoa_gui.jobs.monitor import Monitor
 from gmaoa_gui.jobs.outlook import Estimator, alternatives
 from gmaoa_gui.jobs.resources import default_memory, default_workers, format_memory
+from gmaoa_gui.jobs.workforce import open_crew
 
 _CHECKPOINT_SECONDS = 3.0
 # Stopping writes what is new since the last checkpoint, so that must stay small.
@@ -83,7 +83,8 @@ class EnumerationRun:
             from gmaoa_gui.engine.ilp.enumerator import IlpEnumerator
 
             return IlpEnumerator(self._series, pruning=self._request.pruning, checkpoint=checkpoint)
-        return FastEnumerator(self._series, Threads(self._workers), checkpoint)
+        crew = open_crew(self._workers, self._request.scheduler, self._monitor)
+        return FastEnumerator(self._series, crew, checkpoint)
 
     def _begin(self, step: Step) -> None:
         self._step = step

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from gmaoa_gui.arrays.word_lengths import WordCounts
 from gmaoa_gui.catalog.job_log import Step
 
 
@@ -25,7 +26,18 @@ class Outlook:
     advice: str = ""
 
 
-Update = Step | Activity | Outlook
+@dataclass(frozen=True)
+class Improvement:
+    """How far a search is, the patterns just improved, and each k where it beats the catalog."""
+
+    seconds: float
+    fraction: float
+    iterations: int
+    patterns: dict[int, WordCounts]
+    beaten: frozenset[int]
+
+
+Update = Step | Activity | Outlook | Improvement
 
 
 class Monitor:

@@ -5,6 +5,7 @@ import re
 
 import psutil
 
+from gmaoa_gui.engine.ilp.availability import why_unavailable
 from gmaoa_gui.errors import RequestError
 
 MOST_WORKERS = 256
@@ -30,6 +31,18 @@ def check_resources(workers: int | None, memory: int | None) -> None:
         raise RequestError(f"Use from 1 to {MOST_WORKERS} workers, not {workers}.")
     if memory is not None and memory < LEAST_MEMORY:
         raise RequestError(f"Allow at least {format_memory(LEAST_MEMORY)} of memory.")
+
+
+def check_seconds(seconds: float | None) -> None:
+    if seconds is not None and not 0 < seconds < float("inf"):
+        raise RequestError(f"The time limit must be a number of seconds above 0, not {seconds:g}.")
+
+
+def check_ilp(scheduler: str | None) -> None:
+    if reason := why_unavailable():
+        raise RequestError(reason)
+    if scheduler:
+        raise RequestError("The ilp engine runs on this computer only; leave out the scheduler.")
 
 
 def parse_memory(text: str) -> int:

@@ -10,7 +10,11 @@ from gmaoa_gui.errors import CatalogError, GmaoaError, RequestError
 from gmaoa_gui.jobs.monitor import Monitor
 
 # Each module has `work(catalog, job, monitor) -> (State, message)`, and is imported on first use.
-_MODULES = {"enumerate": "gmaoa_gui.jobs.enumeration"}
+_MODULES = {
+    "enumerate": "gmaoa_gui.jobs.enumeration",
+    "search": "gmaoa_gui.jobs.search",
+    "prove": "gmaoa_gui.jobs.proof",
+}
 
 
 class Request(Protocol):

@@ -1,7 +1,7 @@
 import click
 
 from gmaoa_gui.catalog.store import Catalog
-from gmaoa_gui.cli.job_options import memory_option, workers_option
+from gmaoa_gui.cli.job_options import engine_option, memory_option, scheduler_option, workers_option
 from gmaoa_gui.cli.job_report import report_and_exit
 from gmaoa_gui.cli.output import json_option
 from gmaoa_gui.cli.progress import run_in_foreground
@@ -27,13 +27,7 @@ from gmaoa_gui.jobs.enumeration_request import DEFAULT_KEEP, Engine, Enumeration
     + "  [default: full, or bounded if there is a bound]",
 )
 @click.option("--bound", metavar="K:A", help="A_(t+2) is at most A at K factors: 18:120000/1296.")
-@click.option(
-    "--engine",
-    type=click.Choice([engine.value for engine in Engine]),
-    default=Engine.FAST.value,
-    show_default=True,
-    help="ilp is the paper's integer programming: far slower, and an independent check.",
-)
+@engine_option
 @click.option("--pruning", is_flag=True, help="Use isomorphism pruning in the ilp engine.")
 @click.option(
     "--keep",
@@ -44,6 +38,7 @@ from gmaoa_gui.jobs.enumeration_request import DEFAULT_KEEP, Engine, Enumeration
 )
 @workers_option
 @memory_option
+@scheduler_option
 @json_option
 def command(
     runs: int,
@@ -57,12 +52,15 @@ def command(
     keep: str,
     workers: int | None,
     memory: int | None,
+    scheduler: str | None,
     as_json: bool,
 ) -> None:
     """List the orthogonal arrays of a size, and prove which is best."""
     method = method or (Method.FULL if bound is None else Method.BOUNDED)
     series = Series.parse(runs, levels, strength, max_factors, method, bound)
-    request = EnumerationRequest(series, Engine(engine), pruning, _count(keep), workers, memory)
+    request = EnumerationRequest(
+        series, Engine(engine), pruning, _count(keep), workers, memory, scheduler
+    )
     with Catalog.open() as catalog:
         job = run_in_foreground(catalog, runner.submit(catalog, request))
         report_and_exit(catalog, job, as_json)

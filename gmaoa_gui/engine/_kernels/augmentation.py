@@ -90,8 +90,10 @@ def adopt(problem: Problem, lineage: Lineage, probes: Probes, brood: Brood, pare
         # The largest share is at least the mean: own ≥ length · (total + own) / (k + 1).
         low = max(low, length * total // (k + 1 - length))
     brood.state[PARENT], brood.state[HAS_GROUP] = parent, 0
-    brood.state[LOW], brood.state[HIGH] = low, problem.limit - total
-    return low <= brood.state[HIGH]
+    # No later like column has a smaller share than this one.
+    high = min(problem.limit - total, (problem.final_limit - total) // problem.remaining)
+    brood.state[LOW], brood.state[HIGH] = low, high
+    return low <= high
 
 
 @kernel

@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from gmaoa_gui.engine._kernels.jit import inline
+from gmaoa_gui.engine._kernels.jit import Words, inline
 
 # Values of the flag by which Python interrupts a kernel.
 RUN = 0
@@ -72,3 +72,10 @@ def mix(word: int) -> int:
     word = times(word ^ shift_right(word, 32) ^ 0x2545F4914F6CDD1D, 0x5851F42D4C957F2D)
     word = times(word ^ shift_right(word, 29), 0x27BB2EE687B0B0FD)
     return word ^ shift_right(word, 32)
+
+
+@inline
+def random_below(state: Words, end: int) -> int:
+    """Step a seeded generator, which gives the same numbers on every machine."""
+    state[0] = plus(state[0], 0x1E3779B97F4A7C15)
+    return shift_right(mix(state[0]), 1) % end

@@ -8,6 +8,7 @@ import numpy as np
 from gmaoa_gui.engine._kernels.augmentation import (
     BATCH,
     CHILDREN,
+    LOW,
     Brood,
     Symmetry,
     adopt,
@@ -26,6 +27,7 @@ from gmaoa_gui.engine._kernels.candidates import (
 from gmaoa_gui.engine._kernels.jit import Words, entry_point, inline
 from gmaoa_gui.engine._kernels.labelling import allocate_search
 from gmaoa_gui.engine._kernels.lineage import Lineage, Probes, Problem, allocate_lineage, set_parent
+from gmaoa_gui.engine._kernels.lookahead import MOST_COMPARED, can_reach
 from gmaoa_gui.engine._kernels.refinement import allocate_graph
 from gmaoa_gui.engine._kernels.solver import (
     ASSIGNED,
@@ -61,6 +63,7 @@ class Workspace(NamedTuple):
     brood: Brood
     listed: Words  # the depth up to which `lists` belong to the current parent
     ahead: np.ndarray  # [cell] see `measure_ahead`
+    scratch: Words
 
 
 def allocate_workspace(problem: Problem, levels: Sequence[int], children: int) -> Workspace:
@@ -75,7 +78,8 @@ def allocate_workspace(problem: Problem, levels: Sequence[int], children: int) -
     )
     lists, brood = allocate_lists(problem), allocate_brood(problem, children)
     listed, ahead = np.zeros(1, np.int64), np.empty(problem.runs)
-    return Workspace(lineage, probes, cells, system, lists, symmetry, brood, listed, ahead)
+    scratch = np.empty(max(MOST_COMPARED, problem.runs), np.int64)
+    return Workspace(lineage, probes, cells, system, lists, symmetry, brood, listed, ahead, scratch)
 
 
 @entry_point
@@ -101,6 +105,10 @@ def extend(
         if not resumed:
             _update_lists(problem, space)
         if not resumed and lists.length[k] != UNLISTED:
+            if problem.remaining > 1 and not can_reach(
+                problem, lineage, probes, lists, brood.state[LOW], space.scratch
+            ):
+                continue
             start, end = lists.start[k], lists.start[k] + lists.length[k]
             judge(problem, lineage, probes, space.symmetry, brood, lists.columns, start, end)
         elif not _solve(problem, space, cursor[:resumed], floor, children):

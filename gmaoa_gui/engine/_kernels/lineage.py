@@ -40,6 +40,9 @@ class Problem(NamedTuple):
     limit: int  # on the scaled leading word count: A_{t+2} if directed, else A_{t+1}
     list_limit: int
     flag: Words
+    # In a proof: the like columns still to be added, this one included, and the limit at the end.
+    remaining: int = 1
+    final_limit: int = NO_LIMIT
 
 
 class Lineage(NamedTuple):
@@ -106,13 +109,13 @@ def set_parent(problem: Problem, lineage: Lineage, probes: Probes, parent: Words
     for part in range(len(lineage.valid)):
         lineage.valid[part] = min(lineage.valid[part], shared)
     for column in range(shared, problem.factors):
-        _add_column(problem, lineage, probes, column)
+        add_column(problem, lineage, probes, column)
     lineage.valid[COLUMNS] = problem.factors
     return shared
 
 
 @inline
-def _add_column(problem: Problem, lineage: Lineage, probes: Probes, column: int) -> None:
+def add_column(problem: Problem, lineage: Lineage, probes: Probes, column: int) -> None:
     words, s, start = problem.words, lineage.levels[column], lineage.offset[column]
     design, masks, end = lineage.design, probes.masks, probes.end
     for w in range(words):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmaoa_gui.engine._kernels.bits import least_bytes
+from gmaoa_gui.engine._kernels.bits import least_bytes, random_below
 from gmaoa_gui.engine._kernels.jit import Indices, Words, inline, kernel
 from gmaoa_gui.engine._kernels.lineage import Lineage, Probes, Problem, update_rows
 from gmaoa_gui.engine._kernels.symmetry import Chain, is_beaten, one_of, share_of, ties_after
@@ -172,6 +172,31 @@ def resume_solver(
         cells.room[cell] = _room(cells, system, cell)
         _assign(problem, cells, system, cell, cursor[cell])
     cells.state[ASSIGNED], cells.state[FLOOR], cells.state[FRESH] = len(cursor), floor, 0
+
+
+@kernel
+def scatter(problem: Problem, cells: Cells, system: Constraints, random: Words) -> None:
+    """Start again from a random place: split each cell nearly evenly, as far as that goes."""
+    for entry in range(system.table_start[cells.state[_TABLES]]):
+        system.slack[entry] = system.capacity[entry]
+    cell, s = 0, problem.levels
+    # The last cell is left to `next_column`, which then reports the solution.
+    while cell < cells.state[COUNT] - 1:
+        cells.room[cell] = _room(cells, system, cell)
+        split, chosen, least = _first_split(problem, cells, system, cell), _NONE, 0
+        while split != _NONE:
+            if ties_after(split, cells.ties[cell], s) >= 0:
+                unevenness = random_below(random, 256)
+                for level in range(s):
+                    unevenness += 32 * share_of(split, level) ** 2
+                if chosen == _NONE or unevenness < least:
+                    chosen, least = split, unevenness
+            split = _NONE if system.pivot[cell] >= 0 else _next_split(split, cells.room[cell], s)
+        if chosen == _NONE:
+            break
+        _assign(problem, cells, system, cell, chosen)
+        cell += 1
+    cells.state[ASSIGNED], cells.state[FRESH] = cell, 1
 
 
 @kernel

@@ -141,7 +141,6 @@ class FastEnumerator:
 
 
 def _beginning(series: Series) -> Checkpoint:
-    root = packing.pack(series.root())
     state = {
         "factors": series.first_factors,
         "classes": 0,
@@ -149,8 +148,7 @@ def _beginning(series: Series) -> Checkpoint:
         "offspring": [],
         "tasks": [Task("root", 0, 1).to_json()],
     }
-    block = packing.make_block(root[:, :0], np.zeros(1, np.int64), root)
-    return Checkpoint(state, {"root": block})
+    return Checkpoint(state, {"root": packing.root_block(series.root())})
 
 
 def warm_up() -> None:

@@ -16,7 +16,7 @@ import numpy as np
 from gmaoa_gui.engine.fast import packing
 from gmaoa_gui.engine.fast.packing import Packed
 from gmaoa_gui.engine.fast.tasks import Task
-from gmaoa_gui.engine.fast.worker import Level, Order, Outcome, Worker
+from gmaoa_gui.engine.fast.worker import Level, Order, Worker
 
 # Neighbours share their lists, as they do in the real run, so parents are sampled in windows.
 _WINDOW = 16
@@ -140,9 +140,9 @@ class Forecaster:
         ratios, seconds, children = [], [], []
         for window in windows:
             # The first try builds the lists that a real run would share among many parents.
-            self._perform_briefly(Order(level, window[:1]))
+            self._worker.perform_briefly(Order(level, window[:1]), _SECONDS_PER_WINDOW)
             order, started = Order(level, window), time.thread_time()
-            outcome = self._perform_briefly(order)
+            outcome = self._worker.perform_briefly(order, _SECONDS_PER_WINDOW)
             spent = time.thread_time() - started
             if outcome is None:
                 return None
@@ -151,13 +151,3 @@ class Forecaster:
             seconds.append(spent / done)
             children.append(outcome.children(order))
         return _Sample(float(np.mean(ratios)), float(np.mean(seconds)), np.concatenate(children))
-
-    def _perform_briefly(self, order: Order) -> Outcome | None:
-        self._worker.relax()
-        timer = threading.Timer(_SECONDS_PER_WINDOW, self._worker.hurry)
-        timer.start()
-        try:
-            return self._worker.perform(order)
-        finally:
-            timer.cancel()
-            timer.join()

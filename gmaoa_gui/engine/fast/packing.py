@@ -43,6 +43,11 @@ def make_block(parents: Packed, parent_of: NDArray[np.int64], columns: Packed) -
     return b"".join(part.astype("<i8", copy=False).tobytes() for part in parts)
 
 
+def root_block(design: Design) -> bytes:
+    packed = pack(design)
+    return make_block(packed[:, :0], np.zeros(1, np.int64), packed)
+
+
 def block_size(block: bytes) -> int:
     return int.from_bytes(block[:8], "little")
 

@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,6 +48,16 @@ class Cursor:
 
 
 @dataclass(frozen=True)
+class Goal:
+    """In a proof, only the series' last level counts. Its leading word count is at most `final`,
+    and so this level's is at most `limit`. None is no limit.
+    """
+
+    limit: int | None
+    final: int | None
+
+
+@dataclass(frozen=True)
 class Order:
     """Extend these parents, the first from `cursor` on, until there are about `children`."""
 
@@ -54,6 +65,7 @@ class Order:
     parents: Packed
     cursor: Cursor = Cursor()
     children: int = MOST_CHILDREN
+    goal: Goal | None = None
 
 
 @dataclass(frozen=True)
@@ -77,7 +89,7 @@ class Worker:
         self._flag = np.zeros(1, np.int64)
         self._aborted = False
         self._lock = threading.Lock()
-        self._prepared: tuple[Level, Problem, Workspace] | None = None
+        self._prepared: dict[int, tuple[Level, Problem, Workspace]] = {}
 
     def hurry(self) -> None:
         """Make the current order return soon, with the part that it has done."""
@@ -99,7 +111,7 @@ class Worker:
     def perform(self, order: Order) -> Outcome | None:
         if self._aborted:
             return None
-        problem, space = self._prepare(order.level)
+        problem, space = self._prepare(order.level, order.goal)
         splits, floor = np.array(order.cursor.splits, np.int64), order.cursor.floor
         children = min(order.children, MOST_CHILDREN)
         done, length = extend(problem, space, order.parents, splits, floor, children)
@@ -114,23 +126,58 @@ class Worker:
         found = (brood.parents, brood.columns, brood.leading)
         return Outcome(done, cursor, *(array[:count].copy() for array in found))
 
-    def _prepare(self, level: Level) -> tuple[Problem, Workspace]:
-        if self._prepared is None or self._prepared[0] != level:
-            self._prepared = None
-            series, levels = level.series, level.series.levels[: level.factors]
-            words, limit = words_per_plane(series.runs), series.word_count_limit(level.factors)
-            places = max(_LEAST_LIST, _PLACES_PER_PARENT * level.parents)
-            problem = Problem(
-                runs=series.runs,
-                words=words,
-                strength=series.strength,
-                factors=level.factors - 1,
-                levels=levels[-1],
-                binary=set(levels) == {2},
-                directed=series.is_directed,
-                limit=NO_LIMIT if limit is None else max(-1, min(limit * SCALE, NO_LIMIT)),
-                list_limit=min(places, _MOST_LIST_WORDS // (words * (levels[-1] - 1))),
-                flag=self._flag,
+    def perform_briefly(self, order: Order, seconds: float) -> Outcome | None:
+        """Do as much of an order as fits in this time."""
+        self.relax()
+        timer = threading.Timer(seconds, self.hurry)
+        timer.start()
+        try:
+            return self.perform(order)
+        finally:
+            timer.cancel()
+            timer.join()
+
+    def _prepare(self, level: Level, goal: Goal | None) -> tuple[Problem, Workspace]:
+        if level.factors not in self._prepared or self._prepared[level.factors][0] != level:
+            # Only a proof, which goes depth first, comes back to other levels.
+            self._prepared = {
+                factors: kept
+                for factors, kept in self._prepared.items()
+                if goal and factors != level.factors and kept[0].series == level.series
+            }
+            problem = pose(level, self._flag)
+            levels = level.series.levels[: level.factors]
+            space = allocate_workspace(problem, levels, MOST_CHILDREN)
+            self._prepared[level.factors] = level, problem, space
+        _, problem, space = self._prepared[level.factors]
+        if goal is not None:
+            later = level.series.levels[level.factors - 1 :]
+            problem = problem._replace(
+                limit=_scaled(goal.limit),
+                final_limit=_scaled(goal.final),
+                remaining=len(list(takewhile(lambda size: size == later[0], later))),
             )
-            self._prepared = level, problem, allocate_workspace(problem, levels, MOST_CHILDREN)
-        return self._prepared[1:]
+        return problem, space
+
+
+def pose(level: Level, flag: NDArray[np.int64]) -> Problem:
+    """Describe a level to the kernels."""
+    series, levels = level.series, level.series.levels[: level.factors]
+    words = words_per_plane(series.runs)
+    places = max(_LEAST_LIST, _PLACES_PER_PARENT * level.parents)
+    return Problem(
+        runs=series.runs,
+        words=words,
+        strength=series.strength,
+        factors=level.factors - 1,
+        levels=levels[-1],
+        binary=set(levels) == {2},
+        directed=series.is_directed,
+        limit=_scaled(series.word_count_limit(level.factors)),
+        list_limit=min(places, _MOST_LIST_WORDS // (words * (levels[-1] - 1))),
+        flag=flag,
+    )
+
+
+def _scaled(limit: int | None) -> int:
+    return NO_LIMIT if limit is None else max(-1, min(limit * SCALE, NO_LIMIT))

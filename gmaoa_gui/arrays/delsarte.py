@@ -1,0 +1,67 @@
+"""Delsarte's linear program (1973): bounds on word counts from the distance distribution.
+
+The unknowns are the shares of the pairs of different runs at each distance, counted separately
+among the factors of each number of levels. Every word count is linear in them and not negative.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache, reduce
+from math import prod
+
+import numpy as np
+
+from gmaoa_gui.arrays.simplex import Integers, minimise
+from gmaoa_gui.arrays.word_lengths import krawtchouk_column
+
+_MOST_DISTANCES = 320
+
+
+def is_tractable(levels: Sequence[int]) -> bool:
+    return prod(count + 1 for count in Counter(levels).values()) <= _MOST_DISTANCES
+
+
+class Program:
+    """Bounds N²·A_1, N²·A_2, … in turn, each among the designs that share the earlier ones.
+
+    `floors` are lower bounds on the word counts that are known already.
+    """
+
+    def __init__(self, runs: int, levels: Sequence[int], floors: Sequence[int] = ()) -> None:
+        groups = sorted(Counter(levels).items())
+        polynomials = reduce(np.kron, (_krawtchouk_matrix(*group) for group in groups))
+        lengths = np.indices([count + 1 for _, count in groups]).sum(axis=0).ravel()
+        order = np.argsort(lengths, kind="stable")[1:]
+        self._pairs = runs * (runs - 1)
+        self._is_symmetric = len(groups) == 1
+        self._lengths = lengths[order]
+        self._parts = self._pairs * polynomials[order] + runs * polynomials[order, :1]
+        self._floors = np.array([[floors[j - 1] if floors else 0] for j in self._lengths], object)
+        self._equations = self._parts[:0]
+        self._length = 1
+
+    @property
+    def is_determined(self) -> bool:
+        """Do the counts so far leave only one distance distribution, and so only one pattern?"""
+        distances = self._parts.shape[1]
+        return distances == 1 or (self._is_symmetric and distances <= self._length)
+
+    def bound_next(self, count: int | None = None) -> Fraction:
+        """Bound the next word count. Given its value `count`, go on to the one after."""
+        cost = self._parts[self._lengths == self._length].sum(axis=0)
+        rows = np.vstack([self._equations, self._parts - self._floors])
+        bound, excess, scale = minimise(cost, rows, count)
+        if count is not None:
+            # A distance that occurs has at least two of the ordered pairs.
+            room = (count - bound) * scale * self._pairs
+            possible = np.flatnonzero(2 * excess <= int(room))
+            self._equations = np.vstack([self._equations, count - cost, cost - count])[:, possible]
+            self._parts = self._parts[:, possible]
+            self._length += 1
+        return bound
+
+
+@lru_cache(maxsize=16)
+def _krawtchouk_matrix(levels: int, factors: int) -> Integers:
+    return np.array([krawtchouk_column(x, levels, factors) for x in range(factors + 1)], object).T

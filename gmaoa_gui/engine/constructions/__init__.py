@@ -1,0 +1,1 @@
+"""Arrays from algebra. Each is checked against its definition when it is built."""

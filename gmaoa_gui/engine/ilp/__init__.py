@@ -1,0 +1,1 @@
+"""The paper's integer programming. It shares no search code with the fast engine."""
