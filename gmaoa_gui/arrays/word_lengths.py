@@ -14,10 +14,13 @@ from math import prod
 import numpy as np
 from numpy.typing import NDArray
 
+from gmaoa_gui.errors import RequestError
+
 WordCounts = tuple[int, ...]
 
 # Pairs of runs compared in one step: bounds the memory, and the time spent holding the GIL.
 _PAIRS_AT_ONCE = 1 << 18
+_MOST_TERMS = 20_000_000
 
 
 def krawtchouk(degree: int, distance: int, levels: int, factors: int) -> int:
@@ -123,6 +126,11 @@ def _word_counts(designs: NDArray[np.uint8], levels: Sequence[int]) -> list[Word
     kind += len(present) * np.arange(count)[:, np.newaxis]
     tally = np.bincount(kind.ravel(), minlength=count * len(present)).reshape(count, -1)
     used = np.flatnonzero(tally.any(axis=0))
+    if len(used) * factors * len(groups) > _MOST_TERMS:
+        raise RequestError(
+            f"With {factors} factors of {len(groups)} different numbers of levels, the exact "
+            "pattern would take too long. Choose fewer columns."
+        )
     exact = np.int64 if runs * runs * prod(levels) < 2**63 else object
     polynomials = np.array(
         [_pair_polynomial(_split_kind(int(code), groups), factors)[1:] for code in present[used]],

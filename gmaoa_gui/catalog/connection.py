@@ -22,12 +22,13 @@ _PATIENCE_SECONDS = 60
 class Connection:
     """Opens, creates or migrates the file. Every failure becomes a `CatalogError`."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, read_only: bool = False) -> None:
         self.path = path
         with self._explained():
             if path.is_dir():
                 raise CatalogError(f"The catalog {path} is a folder; name a file instead.")
-            self.read_only = path.exists() and not (_writable(path) and _writable(path.parent))
+            self._is_locked = path.exists() and not (_writable(path) and _writable(path.parent))
+            self.read_only = read_only or self._is_locked
             self._sqlite = self._connect()
         try:
             with self._explained():
@@ -102,7 +103,7 @@ class Connection:
         options = ""
         if self.read_only:
             has_log = self.path.with_name(self.path.name + "-wal").exists()
-            options = "?mode=ro" if has_log else "?mode=ro&immutable=1"
+            options = "?mode=ro" if has_log or not self._is_locked else "?mode=ro&immutable=1"
         else:
             self.path.parent.mkdir(parents=True, exist_ok=True)
         return sqlite3.connect(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gmaoa_gui.arrays.levels import MOST_FACTORS, Levels, format_levels
-from gmaoa_gui.arrays.word_lengths import WordCounts
+from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 
 _ID = re.compile(r"([0-9a-f]{20})((?:\.[0-9]{1,4}(?:-[0-9]{1,4})?)*)")
 
@@ -80,3 +80,9 @@ def split_id(text: str) -> tuple[str, list[int] | None] | None:
             return None
         columns += range(int(first) - 1, int(last or first))
     return match[1], columns or None
+
+
+def summary(counts: WordCounts, runs: int) -> tuple[object, ...]:
+    """Return the strength, the exact pattern, and A_3 … A_6 as floats for sorting a table."""
+    leading = [counts[j] / runs**2 if j < len(counts) else None for j in range(2, 6)]
+    return strength_of(counts), encode_pattern(counts), *leading

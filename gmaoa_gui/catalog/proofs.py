@@ -145,7 +145,15 @@ class Proofs:
         return status, source_of(row) if status in _CLAIMS else None
 
     def check_consistent(self, size: int) -> None:
-        """Raise if a design, or another proof, beats a pattern that is said to be proven least."""
+        """Raise if a design, or another proof, beats a pattern that is said to be proven least.
+
+        A proof from another catalog was only taken on trust, so a design that beats it removes it.
+        """
+        self._connection.write(
+            "DELETE FROM proofs WHERE size = :size AND origin = 'merged' "
+            "AND pattern > (SELECT best_pattern FROM sizes WHERE size = :size)",
+            {"size": size},
+        )
         beaten = self._connection.rows(
             """
             SELECT s.runs, s.levels FROM sizes s JOIN proofs p USING (size)

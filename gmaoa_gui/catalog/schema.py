@@ -86,6 +86,11 @@ CREATE TABLE impossibilities (
     command TEXT NOT NULL,
     PRIMARY KEY (runs, levels, strength, origin)
 );
+CREATE TABLE remarks (
+    id TEXT PRIMARY KEY REFERENCES designs (id) ON DELETE CASCADE,
+    favourite INTEGER NOT NULL,
+    note TEXT NOT NULL
+);
 CREATE TABLE settings (
     name TEXT PRIMARY KEY,
     value TEXT NOT NULL

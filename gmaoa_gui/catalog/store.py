@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 
 from gmaoa_gui.arrays.design import Design, fingerprint, sort_runs
 from gmaoa_gui.arrays.levels import Levels, parse_levels
-from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of, word_counts_of_many
-from gmaoa_gui.catalog import encoding
+from gmaoa_gui.arrays.names import familiar_name
+from gmaoa_gui.arrays.word_lengths import strength_of, word_counts_of_many
+from gmaoa_gui.catalog import bundle, encoding
 from gmaoa_gui.catalog.connection import Connection
 from gmaoa_gui.catalog.entries import Entry, Source, Status
 from gmaoa_gui.catalog.job_log import JobLog
@@ -45,8 +46,17 @@ class Catalog:
 
     @classmethod
     def open(cls, path: Path | str | None = None) -> Self:
-        """Open the catalog, creating it if there is none."""
-        return cls(Connection(Path(path or default_path()).expanduser().resolve()))
+        """Open the catalog, creating it if there is none, with the bundled designs in it."""
+        catalog = cls(Connection(Path(path or default_path()).expanduser().resolve()))
+        try:
+            if version := bundle.version_to_load(catalog.connection):
+                with catalog.transaction():
+                    for size in bundle.load(catalog.connection, version):
+                        catalog.update_best(size)
+        except BaseException:
+            catalog.close()
+            raise
+        return catalog
 
     def close(self) -> None:
         self.connection.close()
@@ -64,10 +74,12 @@ class Catalog:
     def transaction(self) -> AbstractContextManager[None]:
         return self.connection.transaction()
 
-    def add(self, design: Design, source: Source, *, strength: int = 0, name: str = "") -> Entry:
+    def add(self, design: Design, source: Source, *, strength: int = 0) -> Entry:
         """Check and store one design as `add_many` does, with what the bounds prove about it."""
         stack = design.rows[np.newaxis]
-        (key,) = self.add_many(stack, design.levels, source, strength=strength, name=name)
+        (key,) = self.add_many(
+            stack, design.levels, source, strength=strength, name=familiar_name(design)
+        )
         self.certify(self.get(key))
         return self.get(key)
 
@@ -77,18 +89,29 @@ class Catalog:
         proof = None if entry.status is Status.OTHER else proof_by_bounds(runs, levels, counts)
         if proof is None:
             return None
-        self.proofs.record(runs, levels, proof[0], counts, proof[1])
+        for claim in {proof[0], Status.WEAK_GMA}:
+            self.proofs.record(runs, levels, claim, counts, proof[1])
         return proof[0]
 
-    def assess(self, key: str, design: Design, source: Source, name: str = "") -> Entry:
-        """Give its standing to a design that need not be stored."""
+    def keep(self, entry: Entry) -> None:
+        """Store an entry from `assess`, so that its id can be used later."""
+        sql = "SELECT 1 FROM designs WHERE id = ?"
+        if not self.connection.value(sql, (entry.id.partition(".")[0],)):
+            self.add(entry.design, entry.source)
+
+    def assess(self, design: Design, source: Source) -> Entry:
+        """Give a design its standing, and the id that it would have, without storing it."""
+        order = encoding.stored_order(design.levels)
+        stored = design.project(order).in_standard_order()
+        key = fingerprint(stored.rows, stored.levels)
+        key = encoding.projection_id(key, np.argsort(order).tolist(), design.factors)
         runs, levels, counts = design.runs, design.levels, design.word_counts
         status, proof = self.proofs.standing(runs, levels, counts)
         if status in (Status.WEAK_GMA, Status.BEST_FOUND):
             by_bounds = proof_by_bounds(runs, levels, counts)
             if by_bounds and (proof is None or by_bounds[0] is Status.GMA):
                 status, proof = by_bounds
-        return Entry(key, design, counts, status, name, source, proof)
+        return Entry(key, design, counts, status, familiar_name(design), source, proof)
 
     def add_many(
         self,
@@ -120,7 +143,7 @@ class Catalog:
             )
         ids = [fingerprint(rows, levels) for rows in designs]
         runs = designs.shape[1]
-        summaries = {counts: _summary(counts, runs) for counts in set(patterns)}
+        summaries = {counts: encoding.summary(counts, runs) for counts in set(patterns)}
         provenance = (name, source.origin, source.job, source.description, source.command)
         with self.transaction():
             size = size_number(self.connection, runs, levels)
@@ -173,7 +196,7 @@ class Catalog:
             return replace(stored, id=key, design=design)
         parent = stored.name or f"the design {stored.id}"
         source = replace(stored.source, description=f"{len(columns)} columns of {parent}.")
-        return self.assess(key, design, source)
+        return replace(self.assess(design, source), id=key)
 
     def best(self, runs: int, levels: Sequence[int]) -> Entry | None:
         """Return the best stored design of exactly this size, its columns ordered as `levels`."""
@@ -228,9 +251,3 @@ class Catalog:
 
 
 _parse_levels = lru_cache(maxsize=256)(parse_levels)
-
-
-def _summary(counts: WordCounts, runs: int) -> tuple[Any, ...]:
-    """Return the strength, the exact pattern, and A_3 … A_6 as floats for sorting a table."""
-    leading = [counts[j] / runs**2 if j < len(counts) else None for j in range(2, 6)]
-    return strength_of(counts), encoding.encode_pattern(counts), *leading

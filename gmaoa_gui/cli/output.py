@@ -29,6 +29,8 @@ def design_json(entry: Entry) -> dict[str, Any]:
         "status": entry.status,
         "name": entry.name,
         "evidence": entry.evidence,
+        "source": entry.source.description,
+        "command": entry.source.command,
         "rows": entry.design.rows.tolist(),
     }
 

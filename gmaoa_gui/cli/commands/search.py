@@ -11,6 +11,7 @@ from gmaoa_gui.cli.progress import run_in_foreground
 from gmaoa_gui.engine.search.finds import Find
 from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import Method
+from gmaoa_gui.files.reading.reader import read_file
 from gmaoa_gui.jobs import runner
 from gmaoa_gui.jobs.search_request import (
     SearchRequest,
@@ -80,10 +81,12 @@ def _parents(catalog: Catalog, scope: Scope, source: str) -> tuple[Find, ...]:
         return catalog_parents(catalog, scope)
     if split_id(source):
         return usable_parents(scope, [catalog.get(source).design], f"the design {source}")
-    from gmaoa_gui.files.reading.reader import read_file
-
     reading = read_file(source)
     for note in reading.notes:
         click.echo(note, err=True)
     designs = [found.design for found in reading.designs]
-    return usable_parents(scope, designs, f"the file {click.format_filename(source, shorten=True)}")
+    parents = usable_parents(scope, designs, f"the file {click.format_filename(source, True)}")
+    if all(found.is_hadamard for found in reading.designs):
+        # A matrix stands for all of its saturated arrays.
+        return tuple(parent._replace(whole=parent.design) for parent in parents)
+    return parents

@@ -36,6 +36,8 @@ class Choice(NamedTuple):
     own: Words  # [column] its words with any two chosen ones
     gains: Words  # [pair]
     rivals: Words
+    start: Bytes
+    record: Words  # [moment]
     random: Words
     flag: Words
 
@@ -57,6 +59,8 @@ def allocate(rows: Bytes, levels: Sequence[int], flag: Words) -> tuple[Parent, C
         own=np.zeros(n, np.int64),
         gains=np.empty(len(first), np.int64),
         rivals=np.empty(n, np.int64),
+        start=np.empty(n, np.uint8),
+        record=np.zeros(len(moments), np.int64),
         random=np.zeros(1, np.int64),
         flag=flag,
     )
@@ -81,22 +85,64 @@ def _count_words(parent: Parent, runs: int, flag: Words) -> None:
 
 
 @entry_point
-def descend(parent: Parent, choice: Choice, start: Bytes, shed: int) -> None:
-    """Choose `start`, less its worst column of `shed` levels if that is not 0, and improve it.
+def improve(parent: Parent, choice: Choice, best: Bytes, shed: int, starts: int) -> None:
+    """Replace `best` by the best local optimum from itself and from `starts` random sets like it.
 
-    End when no swap helps.
+    First take out its worst column of `shed` levels, unless that is 0.
     """
-    n = len(start)
+    n, worst = len(best), _NONE
+    _choose(parent, choice, best)
     for column in range(n):
-        if choice.chosen[column] != start[column]:
-            _toggle(parent, choice, column)
-    worst = _NONE
-    for column in range(n):
-        is_like = choice.chosen[column] and parent.levels[column] == shed
+        is_like = best[column] and parent.levels[column] == shed
         if is_like and (worst == _NONE or choice.own[column] > choice.own[worst]):
             worst = column
     if worst != _NONE:
         _toggle(parent, choice, worst)
+    for start in range(starts + 1):
+        if start:
+            # Half of the starts stay near the best, and half are anywhere.
+            for column in range(n):
+                choice.start[column] = best[column]
+            for _ in range(n // 2 if start % 2 else 4 * n):
+                a, b = random_below(choice.random, n), random_below(choice.random, n)
+                if parent.levels[a] == parent.levels[b]:
+                    choice.start[a], choice.start[b] = choice.start[b], choice.start[a]
+            _choose(parent, choice, choice.start)
+        _descend(parent, choice)
+        if _is_best(parent, choice, start == 0):
+            for column in range(n):
+                best[column] = choice.chosen[column]
+
+
+@kernel
+def _choose(parent: Parent, choice: Choice, columns: Bytes) -> None:
+    for column in range(len(columns)):
+        if choice.chosen[column] != columns[column]:
+            _toggle(parent, choice, column)
+
+
+@inline
+def _is_best(parent: Parent, choice: Choice, is_first: bool) -> bool:
+    """Compare the chosen columns' moments with the record, and keep the lesser."""
+    is_better = is_first
+    for moment in range(3, len(choice.record)):
+        value = 0
+        if moment == 3:
+            for column in range(len(choice.own)):
+                value += choice.own[column] * choice.chosen[column]
+        else:
+            for agreements in choice.agreements:
+                value += parent.binomials[moment, np.uint32(agreements)]
+        if not is_better and value > choice.record[moment]:
+            return False
+        is_better |= value < choice.record[moment]
+        choice.record[moment] = value
+    return True
+
+
+@inline
+def _descend(parent: Parent, choice: Choice) -> None:
+    n = len(choice.own)
     column, unchanged = random_below(choice.random, n), 0
     while unchanged < n and read_flag(choice.flag) == RUN:
         column, unchanged = (column + 1) % n, unchanged + 1

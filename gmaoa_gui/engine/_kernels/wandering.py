@@ -12,7 +12,6 @@ from gmaoa_gui.engine._kernels.lanes import LANES
 from gmaoa_gui.engine._kernels.lineage import (
     NO_LIMIT,
     ROWS,
-    SCALE,
     Lineage,
     Probes,
     Problem,
@@ -37,7 +36,8 @@ _SOLUTIONS = 256
 _SOLUTIONS_PER_START = 16
 _STEPS_PER_START = 1 << 13
 _STARTS = 48
-_LISTED_AT_ONCE = 4096
+_GREEDS = 13
+_EFFORT_PER_CANDIDATE = 400
 
 
 class Walk(NamedTuple):
@@ -48,14 +48,15 @@ class Walk(NamedTuple):
     ties: Words  # [factors] how many added that little
     designs: Words  # [factors, place, word]
     added: Words  # [factors] the same for the current design
+    leave_at: Words  # [factors] the effort left at which to stop extending it
     solutions: Words  # [word, place]
 
 
 def allocate_walk(problem: Problem, lineage: Lineage) -> Walk:
-    least, ties, added = np.zeros((3, problem.factors + 2), np.int64)
+    least, ties, added, leave_at = np.zeros((4, problem.factors + 2), np.int64)
     designs = np.zeros((len(least), KEPT, lineage.offset[-1]), np.int64)
     solutions = np.zeros(((problem.levels - 1) * problem.words, _SOLUTIONS + LANES), np.int64)
-    return Walk(np.zeros(1, np.int64), least, ties, designs, added, solutions)
+    return Walk(np.zeros(1, np.int64), least, ties, designs, added, leave_at, solutions)
 
 
 @entry_point
@@ -74,8 +75,8 @@ def wander(
 ) -> None:
     """Extend `base`, of `depth` columns and sorted runs, to at most `problem.factors + 1`.
 
-    The solver adds columns until all the candidates fit in a list. From there on, dives through
-    inherited lists are cheap, and go on until about `effort` candidates have been looked at.
+    The solver adds columns until all the candidates fit in a list. From there on the search is
+    depth first, and stays the longer below a design the more candidates it has.
     """
     for factors in range(problem.factors + 1):
         lists.length[factors] = UNLISTED
@@ -93,21 +94,40 @@ def wander(
         count = _sample(problem, lineage, probes, cells, system, chain, walk, depth)
         if count == 0:
             return
-        _step(problem, lineage, probes, walk, depth, walk.solutions, 0, count, 1)
+        _step(
+            problem,
+            lineage,
+            probes,
+            walk,
+            depth,
+            walk.solutions,
+            0,
+            count,
+            1 << random_below(walk.random, 9),
+        )
         depth += 1
         if depth > problem.factors:
             return
-    floor = depth
-    while effort > 0 and lists.length[floor] and read_flag(problem.flag) == RUN:
-        noise = random_below(walk.random, 8)
-        while depth <= problem.factors and lists.length[depth] > 0:
-            start, length = lists.start[depth], lists.length[depth]
-            _step(problem, lineage, probes, walk, depth, lists.columns, start, length, noise)
+    floor, greed = depth, random_below(walk.random, _GREEDS)
+    walk.leave_at[floor] = 0
+    while depth >= floor and effort > 0 and read_flag(problem.flag) == RUN:
+        start, length = lists.start[depth], lists.length[depth]
+        if length <= 0 or effort <= walk.leave_at[depth]:
+            depth -= 1
+            continue
+        looked_at = 1 << random_below(walk.random, greed + 1)
+        chosen = _step(
+            problem, lineage, probes, walk, depth, lists.columns, start, length, looked_at
+        )
+        # Every design with this column is reached from here, so its siblings can do without it.
+        for word in range(lists.columns.shape[0]):
+            lists.columns[word, chosen] = lists.columns[word, start + length - 1]
+        lists.length[depth] -= 1
+        effort -= length + (min(length, looked_at) + 32) * depth * depth // 8
+        if depth < problem.factors:
             depth += 1
-            effort -= length // 4 + 4 * min(length, _LISTED_AT_ONCE) + 16 * depth * depth
-            if depth <= problem.factors:
-                inherit(problem, probes, lists, depth)
-        depth = floor + random_below(walk.random, depth - floor)
+            inherit(problem, probes, lists, depth)
+            walk.leave_at[depth] = effort - length - _EFFORT_PER_CANDIDATE * lists.length[depth]
 
 
 @inline
@@ -147,23 +167,17 @@ def _step(
     source: Words,
     start: int,
     length: int,
-    noise: int,
-) -> None:
-    """Add the candidate of least aberration, after each one's has been blurred by the `noise`."""
-    blocks = (length + LANES - 1) // LANES
-    best, best_own, chosen = NO_LIMIT, 0, start
-    for turn in range(min(blocks, _LISTED_AT_ONCE // LANES)):
-        at = LANES * (
-            turn if blocks <= _LISTED_AT_ONCE // LANES else random_below(walk.random, blocks)
-        )
+    looked_at: int,
+) -> int:
+    """Add the best of some random candidates, or of all if there are few, and return its place."""
+    best_own, chosen, is_sample = NO_LIMIT, start, looked_at < length
+    for turn in range(0, min(looked_at, length), LANES):
+        at = random_below(walk.random, length) if is_sample else turn
         shares = own_share(problem, probes, int(problem.directed), depth, source, start + at)
         lanes.store(probes.shares, 0, 0, shares)
-        for lane in range(min(LANES, length - at)):
-            own = probes.shares[0, lane]
-            if own < best:
-                blurred = own + random_below(walk.random, SCALE + (own << noise >> 6))
-                if blurred < best:
-                    best, best_own, chosen = blurred, own, start + at + lane
+        for lane in range(min(LANES, length - at, looked_at)):
+            if probes.shares[0, lane] < best_own:
+                best_own, chosen = probes.shares[0, lane], start + at + lane
     for word in range(source.shape[0]):
         lineage.design[lineage.offset[depth] + word, 0] = source[word, chosen]
     if depth < problem.factors:
@@ -179,3 +193,4 @@ def _step(
         if place < KEPT:
             for word in range(lineage.offset[factors]):
                 walk.designs[factors, place, word] = lineage.design[word, 0]
+    return chosen

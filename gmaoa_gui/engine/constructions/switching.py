@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gmaoa_gui.engine.constructions.hadamard import Signs, is_hadamard
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.engine.constructions.hadamard import Signs, is_hadamard, saturated_array
 
 _TRIES = 12
 
@@ -28,6 +29,13 @@ def walk(matrix: Signs, steps: int, random: np.random.RandomState) -> Signs:
     for _ in range(steps):
         matrix = switch(matrix.T if random.randint(2) else matrix, random)
     return matrix
+
+
+def neighbour(saturated: Design, steps: int, random: np.random.RandomState) -> Design:
+    """Return a saturated array of the Hadamard matrix that is this many switches away."""
+    matrix = np.insert(2 * saturated.rows.astype(np.int64) - 1, 0, 1, axis=1)
+    column = random.randint(len(matrix)) if not steps or random.randint(2) else 0
+    return saturated_array(walk(matrix, steps, random), column)
 
 
 def _switched(matrix: Signs, rows: list[int], random: np.random.RandomState) -> Signs:

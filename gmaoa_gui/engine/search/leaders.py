@@ -1,6 +1,7 @@
 """The state of a search: the best designs so far, and the trials that follow from them."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from random import Random
 from typing import Any
 
@@ -11,7 +12,7 @@ from gmaoa_gui.engine.search.trials import Trial
 # Trials are planned this many at a time, whatever the number of workers, so that a seed and an
 # iteration count decide the result.
 ROUND = 16
-_RUNNERS_UP = 3
+_RUNNERS_UP = 5
 
 
 class Leaders:
@@ -33,10 +34,13 @@ class Leaders:
             ranked = self._ranked.setdefault(k, [])
             if (not ranked or counts < ranked[0].design.word_counts) and k not in self._unexplored:
                 self._unexplored.append(k)
-            if all(counts != other.design.word_counts for other in ranked):
+            if ranked and counts == ranked[0].design.word_counts:
+                # The first to reach the best pattern stays; the latest to tie is a place to go on.
+                ranked[1:] = [find, *(r for r in ranked[1:] if r.design.word_counts != counts)]
+            elif all(counts != other.design.word_counts for other in ranked):
                 ranked.append(find)
                 ranked.sort(key=lambda other: other.design.word_counts)
-                del ranked[1 + _RUNNERS_UP :]
+            del ranked[1 + _RUNNERS_UP :]
 
     def plan(self, count: int) -> list[Trial]:
         """Return the next trials. Their results go to `absorb`, in this order."""
@@ -57,26 +61,28 @@ class Leaders:
         return {"iterations": self.iterations, "finds": finds, "unexplored": self._unexplored}
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.offer(map(find_from_json, state["finds"]))
+        for find in map(find_from_json, state["finds"]):
+            self._ranked.setdefault(find.design.factors, []).append(find)
         self.iterations, self._unexplored = state["iterations"], state["unexplored"]
 
     def _trial(self, iteration: int, improved: int | None) -> Trial:
         scope, chance = self._scope, Random(f"{self._seed} {iteration}").random
         given = self.parents[iteration % len(self.parents)] if self.parents else None
-        if scope.strategy is not Strategy.FORWARD_BACKWARD:
-            return Trial(scope, self._seed, iteration, scope.strategy is Strategy.FORWARD, given)
-        if improved is not None:
-            return Trial(scope, self._seed, iteration, False, self._ranked[improved][0])
-        draw = chance()
-        if draw < 0.15:
-            return Trial(scope, self._seed, iteration, False, given)
-        if draw < 0.4 or not self._ranked:
-            usable = given and scope.room_in(given.design) > scope.strength
-            is_strong = given and given.design.strength >= scope.strength
-            return Trial(
-                scope, self._seed, iteration, True, given if usable and is_strong else None
-            )
-        # The larger designs are the harder to improve, and their columns serve the smaller too.
-        sizes = sorted(self._ranked)
-        ranked = self._ranked[sizes[int(len(sizes) * chance() ** 0.5)]]
-        return Trial(scope, self._seed, iteration, True, ranked[int(len(ranked) * chance() ** 2)])
+        trial = partial(Trial, scope, self._seed, iteration)
+        if scope.strategy is Strategy.FORWARD:
+            return trial(True, given)
+        leader = None
+        if sizes := sorted(self._ranked):
+            # The larger designs are the harder to improve, and their columns serve the smaller.
+            ranked = self._ranked[sizes[int(len(sizes) * chance() ** 0.7)]]
+            leader = ranked[int(len(ranked) * chance() ** 2)]
+        if scope.strategy is Strategy.FORWARD_BACKWARD and improved is not None:
+            return trial(False, self._ranked[improved][0])
+        if scope.strategy is Strategy.BACKWARD or chance() < 0.15:
+            if leader and leader.whole and not given and chance() < 0.6:
+                return trial(False, leader, is_switched=True)
+            return trial(False, given)
+        if leader and chance() < 0.7:
+            return trial(True, leader)
+        fits = given and scope.strength <= min(given.design.strength, scope.room_in(given.design))
+        return trial(True, given if fits else None)

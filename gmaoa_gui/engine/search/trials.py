@@ -10,6 +10,7 @@ from numpy.random import RandomState
 from numpy.typing import NDArray
 
 from gmaoa_gui.arrays.design import Design, full_factorial
+from gmaoa_gui.engine.constructions import switching
 from gmaoa_gui.engine.constructions.recipes import Recipe, code_families, recipes
 from gmaoa_gui.engine.search import backward, forward
 from gmaoa_gui.engine.search.finds import Find
@@ -25,6 +26,7 @@ class Trial:
     iteration: int
     is_forward: bool = False
     parent: Find | None = None
+    is_switched: bool = False  # go backward from a neighbour of the parent's Hadamard matrix
 
 
 @lru_cache(maxsize=8)
@@ -50,12 +52,17 @@ def perform(trial: Trial, flag: NDArray[np.int64]) -> list[Find]:
     # This generator, unlike numpy's newer ones, promises the same numbers in every version.
     random = RandomState([trial.seed % 2**32, trial.seed >> 32 & 0xFFFFFFFF, trial.iteration])
     scope, flag = trial.scope, np.require(flag, requirements="W")
-    if trial.is_forward:
+    if trial.is_switched and trial.parent and trial.parent.whole:
+        neighbour = switching.neighbour(trial.parent.whole, random.randint(4), random)
+        finds = _backward(scope, Find(neighbour, trial.parent.origin), random, flag)
+    elif trial.is_forward:
         finds = _forward(scope, trial.parent, random, flag)
     else:
         choices = [] if trial.parent else recipes_for(scope)
         recipe = choices[random.randint(len(choices))] if choices else None
         parent = Find(recipe.build(random), recipe.description) if recipe else trial.parent
+        if parent and parent.design == parent.whole:
+            parent = Find(switching.neighbour(parent.design, 0, random), parent.origin)
         finds = _backward(scope, parent, random, flag) if parent else iter(())
     return [find for find in finds if scope.accepts(find.design.word_counts)]
 
@@ -64,11 +71,12 @@ def _backward(
     scope: Scope, parent: Find, random: RandomState, flag: NDArray[np.int64]
 ) -> Iterator[Find]:
     fewest = scope.fewest
+    whole = parent.design if parent.design.levels == (2,) * (scope.runs - 1) else parent.whole
     if scope.strategy is Strategy.FORWARD_BACKWARD:
         # Smaller designs are not wanted, but are good places to go forward from.
         fewest = min(fewest, max(scope.strength + 1, scope.room_in(parent.design) - 3))
     for design in backward.projections(scope, parent.design, fewest, random, flag):
-        yield Find(design, parent.origin)
+        yield Find(design, parent.origin, whole)
 
 
 def _forward(

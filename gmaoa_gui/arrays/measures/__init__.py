@@ -1,0 +1,1 @@
+"""Measures that help to choose among designs. Unlike patterns, most are floating point."""

@@ -1,0 +1,39 @@
+import click
+
+from gmaoa_gui.arrays.levels import parse_levels
+from gmaoa_gui.catalog.entries import Source
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.cli.output import design_json, json_option, print_designs, print_json
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.files.reading.reader import read_file
+from gmaoa_gui.jobs.constructing import FAMILIES, construct, saturated_classes
+
+
+@click.command("construct")
+@click.argument("family", type=click.Choice([*FAMILIES, "saturated"]))
+@click.option("--runs", type=int, help="The number of runs.")
+@click.option("--levels", help="Such as 2^9.")
+@click.option("--from", "source", metavar="FILE", help="Hadamard matrices, for saturated.")
+@json_option
+def command(
+    family: str, runs: int | None, levels: str | None, source: str | None, as_json: bool
+) -> None:
+    """Store a classical design, best or not.
+
+    saturated stores every class of saturated arrays that the Hadamard matrices of a file give.
+    """
+    with Catalog.open() as catalog:
+        if family == "saturated" and source:
+            classes = saturated_classes(found.design for found in read_file(source).designs)
+            origin = Source(f"From a Hadamard matrix in {click.format_filename(source, True)}.")
+            with catalog.transaction():
+                entries = [catalog.add(design, origin, strength=2) for design in classes]
+        elif family != "saturated" and runs is not None and levels:
+            entries = [construct(catalog, family, runs, parse_levels(levels))]
+        else:
+            needs = "--from FILE" if family == "saturated" else "--runs and --levels"
+            raise RequestError(f"construct {family} needs {needs}.")
+    if as_json:
+        print_json({"designs": [design_json(entry) for entry in entries]})
+    else:
+        print_designs(entries)

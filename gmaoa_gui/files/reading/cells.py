@@ -1,0 +1,28 @@
+"""What a cell means, whichever way it is spelt."""
+
+from decimal import Decimal
+from functools import lru_cache
+
+from gmaoa_gui.files.labels import number_of, plain_signs, unguard_formula
+
+# A number, or text without its stray spaces and letter case. An empty cell is "".
+Value = Decimal | str
+
+_SIGNS = {"-": Decimal(-1), "+": Decimal(1)}
+_RANKS = {"low": -1, "lo": -1, "off": -1, "no": -1, "high": 1, "hi": 1, "on": 1, "yes": 1}
+
+
+@lru_cache(maxsize=1 << 16)
+def value_of(cell: str) -> Value:
+    text = " ".join(plain_signs(unguard_formula(cell)).split())
+    number = _SIGNS.get(text) or number_of(text[0] + text[2:] if text[:2] in ("- ", "+ ") else text)
+    return text.casefold() if number is None else number
+
+
+def is_text(value: Value) -> bool:
+    return isinstance(value, str) and value != ""
+
+
+def level_order(value: Value) -> tuple[int, Decimal | int, str]:
+    """Sort numbers by size, and then words, with low before high."""
+    return (1, _RANKS.get(value, 0), value) if isinstance(value, str) else (0, value, "")

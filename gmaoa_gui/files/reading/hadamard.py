@@ -1,0 +1,34 @@
+"""Recognising Hadamard matrices, each of which stands for a saturated array."""
+
+import numpy as np
+
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.files.limits import check_shape
+from gmaoa_gui.files.reading.cells import is_text, value_of
+from gmaoa_gui.files.reading.grid import Grid
+
+
+def saturated_arrays(grid: Grid) -> list[Design]:
+    """Return an array for each matrix, or nothing unless the grid holds only Hadamard matrices.
+
+    Matrices need a blank line or a title between them, because two in a row may be a foldover.
+    """
+    kept = [i for i, row in enumerate(grid.rows) if not is_text(value_of(row[0]))]
+    order = max((len(grid.rows[i]) for i in kept), default=0)
+    if order % 4 or not kept or len(kept) % order or any(len(grid.rows[i]) != order for i in kept):
+        return []
+    lines = np.array(grid.lines)[kept].reshape(-1, order)
+    symbols = {value_of(cell) for cell in {cell for i in kept for cell in grid.rows[i]}}
+    if len(symbols) != 2 or (lines[1:, 0] - lines[:-1, -1] == 1).any():
+        return []
+    check_shape(order, order - 1)
+    arrays, plus = [], value_of(grid.rows[kept[0]][0])
+    for start in range(0, len(kept), order):
+        rows = (grid.rows[i] for i in kept[start : start + order])
+        matrix = np.array([[1.0 if value_of(cell) == plus else -1.0 for cell in r] for r in rows])
+        if not np.array_equal(matrix.T @ matrix, order * np.eye(order)):
+            return []
+        # A column that is constant already is the one that the author means.
+        column = int(abs(matrix.sum(axis=0)).argmax()) if order in abs(matrix.sum(axis=0)) else 0
+        arrays.append(Design(np.delete(matrix * matrix[:, [column]], column, axis=1) > 0))
+    return arrays

@@ -1,0 +1,65 @@
+"""Storing the classical designs, and all the saturated arrays of Hadamard matrices."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.levels import Levels, format_levels
+from gmaoa_gui.catalog.entries import Entry, Source
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.engine.constructions import hadamard
+from gmaoa_gui.engine.constructions.direct import MOST_RUNS
+from gmaoa_gui.engine.constructions.recipes import code_families
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.jobs.commands import command_line
+
+FAMILIES = ("regular", "quaternary", "hadamard", "foldover")
+
+_CODES = {"regular": "a regular fraction", "quaternary": "the Gray image of a quaternary code"}
+
+
+def construct(catalog: Catalog, family: str, runs: int, levels: Levels) -> Entry:
+    """Store the first columns of one of the `FAMILIES`."""
+    found = _member(family, runs, levels) if 4 <= runs <= MOST_RUNS else None
+    if found is None or len(set(levels)) > 1 or found[0].factors < len(levels):
+        raise RequestError(
+            f"No {family} design of {format_levels(levels)} in {runs} runs can be constructed. "
+            "gmaoa find lists the sizes that work."
+        )
+    design = found[0].project(range(len(levels)))
+    command = command_line(f"construct {family}", runs=runs, levels=format_levels(levels))
+    return catalog.add(
+        design, Source(f"Constructed from {found[1]}.", command), strength=min(2, len(levels))
+    )
+
+
+def _member(family: str, runs: int, levels: Levels) -> tuple[Design, str] | None:
+    if family in _CODES:
+        code = code_families(runs, levels[0]).get(_CODES[family])
+        if code is None or len(levels) > code.most_factors:
+            return None
+        design = code.design(len(levels))
+        return (design, _CODES[family]) if design.strength >= min(2, len(levels)) else None
+    order = runs if family == "hadamard" else runs // 2
+    matrices = hadamard.hadamard_matrices(order) if levels[0] == 2 and runs % 4 == 0 else {}
+    if not matrices:
+        return None
+    # Kronecker products alias some effects completely.
+    name = min(matrices, key=lambda name: (name.count("×"), name))
+    if family == "hadamard":
+        return hadamard.saturated_array(matrices[name]), f"a Hadamard matrix ({name})"
+    return hadamard.foldover(matrices[name]), f"the foldover of a Hadamard matrix ({name})"
+
+
+def saturated_classes(arrays: Iterable[Design]) -> list[Design]:
+    """Section 5.1: one from each class of saturated arrays that these Hadamard arrays give."""
+    from gmaoa_gui.engine.canonical import canonical_form
+
+    classes: dict[Design, None] = {}
+    for array in arrays:
+        if array.levels != (2,) * (array.runs - 1) or array.strength < 2:
+            raise RequestError(f"{array} is neither a Hadamard matrix nor its saturated array.")
+        matrix = np.insert(2 * array.rows.astype(np.int64) - 1, 0, 1, axis=1)
+        classes |= dict.fromkeys(map(canonical_form, hadamard.saturated_arrays(matrix)))
+    return list(classes)

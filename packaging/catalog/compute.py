@@ -1,0 +1,144 @@
+"""Compute the bundled catalog's designs into the catalog named by GMAOA_CATALOG.
+
+    python packaging/catalog/compute.py STAGE [RUNS ...]
+
+Each stage starts from what is there, so it can be repeated with more time: EFFORT=4 gives it four
+times as much. `write.py` then turns the catalog into `resources/catalog`.
+"""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import count, product
+
+from gmaoa_gui.arrays.bounds import why_impossible
+from gmaoa_gui.arrays.levels import Levels
+from gmaoa_gui.catalog.entries import Status
+from gmaoa_gui.catalog.job_log import State
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.engine.search.scope import Scope, Strategy
+from gmaoa_gui.engine.series import Method, Series, applicable_methods
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.jobs import runner
+from gmaoa_gui.jobs.constructing import construct
+from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
+from gmaoa_gui.jobs.proof_request import ProofRequest
+from gmaoa_gui.jobs.search_request import SearchRequest
+
+EFFORT = float(os.environ.get("EFFORT", 1))
+SEED = int(os.environ.get("SEED", 1))
+
+PURE = {
+    2: [*range(4, 101, 4), 128],
+    3: [9, 18, 27, 36, 54, 81],
+    4: [16, 32, 64],
+    5: [25, 50],
+    6: [36],
+}
+# The most factors of the sizes that are only covered in part.
+MOST_FACTORS = {128: 64, 112: 6, 144: 8, 160: 9, 176: 8}
+SERIES = [
+    *((runs, "2", 2) for runs in (4, 8, 12, 16, 20, 24)),
+    *((runs, "2", 3) for runs in (8, 16, 24, 32, 40, 48)),
+    *((runs, "2", 4) for runs in (16, 32, 48, 64, 80, 96, 112)),
+    *((runs, "3", t) for runs, t in ((9, 2), (18, 2), (27, 3), (54, 3))),
+    *((runs, levels, t) for runs, levels, t in ((16, "4", 2), (25, "5", 2), (64, "4", 3))),
+]
+
+
+def chains(runs: int) -> Iterator[tuple[Levels, int]]:
+    """Yield the fixed factors and the kind that is added to them, for every mix of this size."""
+    yield from (((), size) for size, sizes in PURE.items() if runs in sizes)
+    if runs in MOST_FACTORS and runs not in PURE[2]:
+        yield (), 2
+    if runs in (50, 54):
+        yield (2,), 5 if runs == 50 else 3
+    for last in range(2, 6) if runs <= 36 else ():
+        kinds = range(6, last, -1)
+        ranges = (range(runs // (size - 1) + 1 if runs % size == 0 else 1) for size in kinds)
+        for counts in product(*ranges):
+            fixed = tuple(size for size, n in zip(kinds, counts, strict=True) for _ in range(n))
+            if fixed and not why_impossible(runs, (*fixed, last), 2):
+                yield fixed, last
+
+
+def longest(runs: int, fixed: Levels, last: int, strength: int = 2) -> Levels:
+    fits = next(n for n in count(1) if why_impossible(runs, fixed + (last,) * n, strength)) - 1
+    return (fixed + (last,) * fits)[: MOST_FACTORS.get(runs)]
+
+
+def perform(catalog: Catalog, request: runner.Request) -> State:
+    job = runner.run(catalog, runner.submit(catalog, request))
+    print(f"{request.title}: {job.state}. {job.message[:110]}", flush=True)
+    return job.state
+
+
+def search(catalog: Catalog, seconds: float, *arguments: object) -> None:
+    with suppress(RequestError):
+        scope = Scope(*arguments)  # type: ignore[arg-type]
+        perform(catalog, SearchRequest(scope, SEED, EFFORT * seconds, workers=1))
+
+
+def classical(catalog: Catalog, runs: int) -> None:
+    for size in (size for size, sizes in PURE.items() if runs in sizes):
+        for k in range(3, len(longest(runs, (), size)) + 1):
+            for family in ["regular"] + ["hadamard"] * (k >= runs - 3):
+                with suppress(RequestError):
+                    construct(catalog, family, runs, (size,) * k)
+
+
+def enumerations(catalog: Catalog, runs: int) -> None:
+    for series in (Series.parse(*spec) for spec in SERIES if spec[0] == runs):
+        perform(catalog, EnumerationRequest(series, keep=20, workers=1))
+    if runs == 28:
+        series = Series.parse(28, "2", 2, method=Method.DIRECTED)
+        perform(catalog, EnumerationRequest(series, keep=20, workers=1))
+
+
+def searches(catalog: Catalog, runs: int) -> None:
+    for fixed, last in chains(runs):
+        levels, fewest = longest(runs, fixed, last), max(3, len(fixed) + 1)
+        if fixed and len(fixed) > 1 and catalog.best(runs, fixed) is None:
+            continue
+        seconds = runs / 40 if fixed else runs / 5
+        search(catalog, seconds / 2, runs, levels, 2, fewest)
+        # Building column by column pays where there are few factors or few runs.
+        few = levels if runs <= 36 else levels[:14]
+        search(catalog, seconds / 2, runs, few, 2, fewest, Strategy.FORWARD_BACKWARD)
+        for t in (2, 3, 4, 5) if not fixed else ():
+            few = longest(runs, (), last, t)[:18]
+            for method in applicable_methods(runs, few, t)[:2][-1:]:
+                if t > 2 or method is Method.DIRECTED:
+                    search(
+                        catalog, seconds / 2, runs, few, t, t + 1, Strategy.FORWARD_BACKWARD, method
+                    )
+
+
+def proofs(catalog: Catalog, runs: int) -> None:
+    """Go up each chain until a proof runs out of time, or the factors no longer fit."""
+    for fixed, last in chains(runs):
+        levels = longest(runs, fixed, last)
+        if len(fixed) > 1 and catalog.best(runs, fixed) is None:
+            continue
+        for k in range(len(fixed) + 1, len(levels) + 1):
+            best = catalog.best(runs, levels[:k])
+            if catalog.proofs.impossible(runs, levels[:k], 2):
+                break
+            if best and best.status is Status.GMA:
+                continue
+            seconds = EFFORT * (1 if fixed else 3)
+            request = ProofRequest(runs, levels[:k], seconds, 0 if best else 64, workers=1)
+            if perform(catalog, request) is not State.DONE:
+                break
+
+
+STAGES: dict[str, Callable[[Catalog, int], None]] = {
+    stage.__name__: stage for stage in (classical, enumerations, searches, proofs)
+}
+
+if __name__ == "__main__":
+    every = sorted({*range(4, 37), *MOST_FACTORS, *(n for sizes in PURE.values() for n in sizes)})
+    with Catalog.open() as opened:
+        for size in map(int, sys.argv[2:]) if sys.argv[2:] else every:
+            STAGES[sys.argv[1]](opened, size)
