@@ -1,1 +1,18 @@
-"""The best orthogonal array for your factors and your budget of runs."""
+"""The best orthogonal array for your factors and your budget of runs.
+
+The functions are in `gmaoa_gui.api`, which is imported on first use so that commands start fast.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gmaoa_gui.api import enumerate, evaluate, export, find, prove, search
+
+__all__ = ["enumerate", "evaluate", "export", "find", "prove", "search"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("gmaoa_gui.api"), name)

@@ -108,6 +108,7 @@ def _marked(colours: Colours, run: int) -> Colours:
 
 
 def _mix(values: Colours) -> Colours:
-    values = (values ^ (values >> 31) ^ 0x9E3779B97F4A7C15) * 0xBF58476D1CE4E5B9
-    values = (values ^ (values >> 29)) * 0x94D049BB133111EB
-    return values ^ (values >> 32)
+    for factor in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+        values = (values + np.uint64(1)) * np.uint64(factor)
+        values ^= values >> np.uint64(31)
+    return values

@@ -46,6 +46,7 @@ class Filter:
     status: Status | None = None
     text: str = ""
     best_only: bool = False
+    favourites: bool = False
 
 
 _CONDITIONS = {
@@ -71,6 +72,7 @@ def matching(
     }
     conditions = ["d.number = s.best" if wanted.best_only else "d.size = s.size"]
     conditions += [sql for name, sql in _CONDITIONS.items() if values[name] is not None]
+    conditions += ["d.id IN (SELECT id FROM remarks WHERE favourite)"] * wanted.favourites
     order = key.value.format("DESC" if descending else "ASC")
     # One string, not a row for each design: Python takes its lock again for every row, which is
     # slow beside a busy thread. SQLite keeps a subquery's order for group_concat.

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gmaoa_gui.arrays.bounds import certify
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
@@ -61,6 +64,10 @@ class Entry:
     name: str = ""
     source: Source = Source()
     proof: Source | None = None
+
+    @property
+    def rows(self) -> NDArray[np.uint8]:
+        return self.design.rows
 
     @property
     def strength(self) -> int:

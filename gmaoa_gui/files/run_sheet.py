@@ -131,7 +131,9 @@ def _ordered_runs(
             runs.append(_Run(len(runs) + 1, block + 1, None))
     if options.seed is not None:
         # A hash, unlike a library's generator, is the same in every version and on every system.
-        runs.sort(key=lambda run: hashlib.sha256(b"%d:%d" % (options.seed, run.standard)).digest())
+        runs.sort(
+            key=lambda run: hashlib.sha256(f"{options.seed}:{run.standard}".encode()).digest()
+        )
     return sorted(runs, key=lambda run: run.block)
 
 

@@ -167,7 +167,9 @@ class ProofRun:
         self._tighten(descent, series)
         while not descent.is_complete and not self._is_over():
             shortlist = Shortlist(self._runs, self._levels, 1)
-            shortlist.offer(descent.advance(), better_than=self._best and self._best.word_counts)
+            shortlist.offer(
+                descent.advance(), better_than=self._best.word_counts if self._best else None
+            )
             for rows in shortlist.designs():
                 self._offer(Design(rows, self._levels), source)
             self._tighten(descent, series)

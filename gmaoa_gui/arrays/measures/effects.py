@@ -71,7 +71,7 @@ class Effects:
         if np.linalg.matrix_rank(main) < self.main_count:
             return None
         model = np.insert(self.columns[:, : self.main_count], 0, 1, axis=1)
-        return np.linalg.solve(model.T @ model, model.T @ rest)[1:]
+        return np.linalg.solve(model.T @ model, model.T @ rest)[1:].astype(np.float64)
 
 
 def interaction(first: Matrix, second: Matrix) -> Matrix:

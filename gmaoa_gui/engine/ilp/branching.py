@@ -85,8 +85,8 @@ class Tree:
         leading = differences[np.arange(len(differences)), (differences != 0).argmax(axis=1)]
         if (leading < 0).any():
             return None
-        orbit = self._group[leading == 0, first.bit_length() - 1] if first else np.empty(0)
-        return sum(1 << variable for variable in set(orbit.tolist()))
+        orbit = self._group[leading == 0, first.bit_length() - 1].tolist() if first else []
+        return sum(1 << variable for variable in set(orbit))
 
     def _has_relaxation(self, node: Node) -> bool:
         changed = (node.ones ^ self._bounds.ones) | (node.zeros ^ self._bounds.zeros)

@@ -21,6 +21,7 @@ class IlpEnumerator:
     ) -> None:
         self._series, self._pruning = series, pruning
         self._process = Processes()
+        self.nodes = self.solutions = 0
         self._running: Future[Any] | None = None
         self._begin(series.first_factors, [series.root().rows.tobytes()])
         if checkpoint is not None:

@@ -44,7 +44,7 @@ def _tree(series: Series, parent: bytes, pruning: bool) -> Tree:
         return Tree(model)
     runs, planes = graphs.run_permutations(rows, series.levels[:k]), series.levels[k] - 1
     variables = planes * runs[:, :, np.newaxis] + np.arange(planes, dtype=np.int16)
-    return Tree(model, variables.reshape(len(runs), -1))
+    return Tree(model, variables.reshape(len(runs), -1).astype(np.int16))
 
 
 def _is_within_bound(series: Series, child: Rows) -> bool:

@@ -70,7 +70,7 @@ def open_text(text: str) -> Contents:
 
 
 def interpret(
-    contents: Contents, columns: Sequence[str] | None = None, *, keep_replicates: bool = False
+    contents: Contents, columns: Sequence[str | int] | None = None, *, keep_replicates: bool = False
 ) -> Reading:
     designs = [_some_columns(found, columns) if columns else found for found in contents.arrays]
     notes, errors = list(contents.notes), []
@@ -123,8 +123,8 @@ def _numbers(count: int) -> tuple[str, ...]:
     return tuple(str(j + 1) for j in range(count))
 
 
-def _some_columns(found: Found, names: Sequence[str]) -> Found:
-    names = tuple(map(str.strip, names))
+def _some_columns(found: Found, given: Sequence[str | int]) -> Found:
+    names = tuple(str(name).strip() for name in given)
     if len(set(names)) < len(names) or not set(names) <= set(found.columns):
         raise RequestError(f"The columns are 1 to {len(found.columns)}; name each at most once.")
     return Found(found.design.project([found.columns.index(name) for name in names]), names)

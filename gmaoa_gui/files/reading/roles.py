@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal
 from enum import StrEnum
 
 from gmaoa_gui.errors import RequestError
@@ -42,10 +43,10 @@ def plain_name(column: Column) -> str:
 
 
 def guess_roles(table: Table) -> list[Role]:
-    roles = [_by_name(column) for column in table.columns]
-    marked = marked_rows(table.columns, [role is Role.MARKER for role in roles])
+    named = [_by_name(column) for column in table.columns]
+    marked = marked_rows(table.columns, [role is Role.MARKER for role in named])
     runs = [i for i in range(len(table.lines)) if i not in marked]
-    roles = [role or _by_values(c, runs) for role, c in zip(roles, table.columns, strict=True)]
+    roles = [role or _by_values(c, runs) for role, c in zip(named, table.columns, strict=True)]
     if len(table.columns) == 1 and roles[0] is not Role.CONSTANT:
         return [Role.FACTOR]
     factors = [c for role, c in zip(roles, table.columns, strict=True) if role is Role.FACTOR]
@@ -64,17 +65,21 @@ def guess_roles(table: Table) -> list[Role]:
     return roles
 
 
-def chosen_roles(table: Table, names: Sequence[str]) -> tuple[list[Role], list[int]]:
+def chosen_roles(table: Table, names: Sequence[str | int]) -> tuple[list[Role], list[int]]:
     """Make exactly these columns the factors. Each is a heading, or else a place from 1."""
     order: list[int] = []
-    for name in map(str.strip, names):
+    for given in names:
+        name = str(given).strip()
         tests = (
             [c.heading == name for c in table.columns],
             [c.heading.casefold() == name.casefold() for c in table.columns],
             [c.heading.rpartition(" (")[0] == name for c in table.columns],
             [str(c.place) == name for c in table.columns],
         )
-        hits = next((test for test in tests if name and any(test)), None)
+        hits = next(
+            (test for test in tests[-1 if isinstance(given, int) else 0 :] if name and any(test)),
+            None,
+        )
         if hits is None:
             known = ", ".join(column.name for column in table.columns[:40])
             raise RequestError(f"There is no column {name!r}. The columns are {known}.")
@@ -102,7 +107,9 @@ def _by_values(column: Column, runs: list[int]) -> Role:
         return Role.RESPONSE
     if len(tally) == 1:
         return Role.CONSTANT if tally.total() == len(runs) else Role.FACTOR
-    if len(tally) == len(runs) and set(tally) in (set(range(n, n + len(runs))) for n in (0, 1)):
+    if len(tally) == len(runs) and any(
+        all(Decimal(n + i) in tally for i in range(len(runs))) for n in (0, 1)
+    ):
         return Role.ORDER
     singles = sum(count == 1 for count in tally.values())
     is_uneven = max(tally.values()) - min(tally.values()) > 2 or singles

@@ -1,0 +1,147 @@
+"""The functions for notebooks and scripts. `import gmaoa_gui` offers them all.
+
+They use the same catalog as the window. A result is an `Entry`: `rows` is a numpy array with one
+run in each row and levels 0 … s − 1, beside `id`, `status`, `word_length_pattern` and `evidence`.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.levels import format_levels, parse_levels
+from gmaoa_gui.catalog.entries import Entry, Source
+from gmaoa_gui.catalog.job_log import State
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.engine.search.scope import Scope, Strategy
+from gmaoa_gui.engine.series import Method, Series
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.files.reading.reader import read_file
+from gmaoa_gui.files.reading.sheet import Found
+from gmaoa_gui.files.run_sheet import SheetOptions
+from gmaoa_gui.jobs import evaluation, exporting, finding, runner
+from gmaoa_gui.jobs.advice import advice
+from gmaoa_gui.jobs.enumeration_request import DEFAULT_KEEP, EnumerationRequest
+from gmaoa_gui.jobs.proof_request import ProofRequest
+from gmaoa_gui.jobs.search_request import SearchRequest, parse_factors, usable_parents
+
+LevelList = str | Sequence[int]
+
+
+class Level(NamedTuple):
+    """An enumeration's result for one number of factors. It counts only if it is `complete`."""
+
+    factors: int
+    classes: int
+    complete: bool
+    best: Entry | None
+
+
+def find(
+    levels: LevelList, strength: int = 2, *, runs: int | None = None, max_runs: int | None = None
+) -> list[Entry]:
+    """Return the best known design for each number of runs. Raise if provably there is none."""
+    with Catalog.open() as catalog:
+        answer = finding.find(
+            catalog, finding.Need(parse_levels(_text(levels)), strength, runs, max_runs)
+        )
+    if answer.is_impossible:
+        raise RequestError(advice(answer))
+    return answer.designs
+
+
+def evaluate(design: ArrayLike | Path | str) -> evaluation.Verdict:
+    """Judge a matrix with any coding of its levels, or the one design in a file."""
+    if isinstance(design, str | Path):
+        designs, origin = read_file(design).designs, Path(design).name
+        if len(designs) > 1:
+            raise RequestError(f"{design} holds {len(designs)} designs; gmaoa evaluate judges all.")
+    else:
+        coded = _design(design)
+        designs, origin = (
+            [Found(coded, tuple(str(j + 1) for j in range(coded.factors)))],
+            "an array",
+        )
+    with Catalog.open() as catalog:
+        return evaluation.evaluate(catalog, designs, origin)[0]
+
+
+def enumerate(
+    runs: int,
+    levels: LevelList,
+    strength: int = 2,
+    *,
+    method: str = "full",
+    bound: str | None = None,
+    keep: int | None = DEFAULT_KEEP,
+    workers: int | None = None,
+) -> list[Level]:
+    series = Series.parse(runs, _text(levels), strength, None, method, bound)
+    return _run(EnumerationRequest(series, keep=keep, workers=workers))[0]
+
+
+def search(
+    runs: int,
+    levels: LevelList,
+    strength: int = 2,
+    *,
+    factors: str | None = None,
+    strategy: str = "forward-backward",
+    directed: bool = False,
+    parent: ArrayLike | None = None,
+    seed: int = 0,
+    seconds: float | None = None,
+    iterations: int | None = None,
+) -> list[Entry]:
+    """Return the best design found for each number of `factors`, such as "10-16"."""
+    longest, fewest = parse_factors(_text(levels), factors)
+    method = Method.DIRECTED if directed else Method.FULL
+    scope = Scope(runs, longest, strength, fewest, Strategy(strategy), method)
+    parents = () if parent is None else usable_parents(scope, [_design(parent)], "an array")
+    request = SearchRequest(scope, seed, seconds, iterations, parents, "FILE" * bool(parents))
+    return [level.best for level in _run(request)[0] if level.best]
+
+
+def prove(
+    runs: int, levels: LevelList, *, seconds: float | None = None
+) -> tuple[Entry | None, bool]:
+    """Return the best design, and whether the proof is complete. None and True: none exists."""
+    steps, is_complete = _run(ProofRequest(runs, parse_levels(_text(levels)), seconds))
+    return steps[-1].best, is_complete
+
+
+def export(design: Entry | ArrayLike, path: Path | str, **options: Any) -> None:
+    """Write a run sheet. The options are those of `SheetOptions`: seed, replicates, blocks …"""
+    with Catalog.open() as catalog:
+        if not isinstance(design, Entry):
+            design = catalog.assess(_design(design), Source("Read from an array."))
+        exporting.export(catalog, [design], Path(path), SheetOptions(**options))
+
+
+def _text(levels: LevelList) -> str:
+    return levels if isinstance(levels, str) else format_levels(levels)
+
+
+def _design(rows: ArrayLike) -> Design:
+    matrix = np.asarray(rows)
+    if matrix.ndim != 2 or not matrix.size or (matrix != matrix).any():
+        raise RequestError("A design is a matrix with one run in each row, and no missing values.")
+    return Design(np.column_stack([np.unique(c, return_inverse=True)[1] for c in matrix.T]))
+
+
+def _run(request: runner.Request) -> tuple[list[Level], bool]:
+    with Catalog.open() as catalog:
+        job = runner.run(catalog, runner.submit(catalog, request))
+        levels = [
+            Level(
+                step.factors,
+                step.classes,
+                step.complete,
+                catalog.get(step.best) if step.best else None,
+            )
+            for step in job.steps
+        ]
+    return levels, job.state is State.DONE

@@ -1,0 +1,39 @@
+"""The field's words, in plain ones."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
+
+from gmaoa_gui.ui.wording import STATUS_NAMES
+
+_TERMS = {
+    "Run": "One experiment: a setting for every factor.",
+    "Factor and level": "A factor is something that you vary. Its levels are its settings.",
+    "Main effect": "The average change in the result when one factor changes.",
+    "Interaction": "How much one factor's effect depends on the level of another.",
+    "Aliasing, or confounding": "Two effects are aliased if the runs cannot fully tell them apart.",
+    "Orthogonal array": "A design in which any two factors show each pair of levels equally often.",
+    "Strength and resolution": "At strength t, any t factors show each combination equally often. "
+    "The resolution is t + 1, in Roman numerals.",
+    "Word length pattern (GWP)": "A1, A2, A3 …: the total aliasing among 1, 2, 3 … factors.",
+    "Generalized minimum aberration (GMA)": "Best: the least A1, then the least A2, and so on.",
+    "J-characteristic": "For some two-level factors, the sum over the runs of their product.",
+    "Class": "Designs that differ only in the order of runs, factors and levels: isomorphic ones.",
+    "Block": "A group of runs done under like conditions, such as one day or one batch.",
+    "Centre point": "A run with every factor midway. It shows curvature, and measures the noise.",
+    "Foldover": "The runs again with all levels reversed. With two levels, it clears main effects "
+    "of two-factor interactions.",
+    **{name: status.meaning for status, name in STATUS_NAMES.items()},
+}
+
+
+class GlossaryDialog(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Glossary")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(640, 560)
+        text = QTextBrowser()
+        text.setHtml(
+            "".join(f"<p><b>{term}.</b> {meaning}</p>" for term, meaning in _TERMS.items())
+        )
+        QVBoxLayout(self).addWidget(text)

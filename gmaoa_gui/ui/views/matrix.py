@@ -1,0 +1,57 @@
+"""The runs of a design, as numbers on a colour map."""
+
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+
+from gmaoa_gui.files.labels import coded_labels
+from gmaoa_gui.ui.controls import Table
+from gmaoa_gui.ui.grid_model import ALIGNMENT, Column, GridModel
+from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.theme import level_colour
+from gmaoa_gui.ui.views.base import Subject, View
+
+_BACKGROUND = int(Qt.ItemDataRole.BackgroundRole)
+_FIXED = {
+    int(Qt.ItemDataRole.ForegroundRole): QColor("black"),
+    ALIGNMENT: Qt.AlignmentFlag.AlignCenter,
+}
+
+
+class _MatrixModel(GridModel):
+    labels: list[tuple[str, ...]]
+
+    def text(self, row: int, column: int) -> str:
+        return self.labels[column][self.rows[row][column]]
+
+    def style(self, row: int, column: int, role: int) -> Any:
+        if role == _BACKGROUND:
+            return level_colour(self.rows[row][column], len(self.labels[column]))
+        return _FIXED.get(role)
+
+
+class MatrixView(View):
+    title = "Matrix"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.model = _MatrixModel()
+        self.table = Table(self.model, "Design matrix")
+        self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.row.addWidget(self.table)
+
+    def compute(self, subject: Subject) -> tuple[Subject, list[list[int]]]:
+        return subject, subject.entry.design.rows.tolist()
+
+    def present(self, result: tuple[Subject, list[list[int]]]) -> None:
+        subject, rows = result
+        coded = list(map(coded_labels, subject.entry.design.levels))
+        self.model.labels = [factor.labels for factor in subject.factors] or coded
+        self.model.fill(rows, [Column(name) for name in subject.names])
+        longest = max((*subject.names, *(x for own in self.model.labels for x in own)), key=len)
+        width = self.fontMetrics().horizontalAdvance(longest) + 24
+        self.table.horizontalHeader().setDefaultSectionSize(min(width, 160))
+        self.explanation.setText(
+            "Each row is one experiment, and each column one factor. Ctrl+C copies."
+        )

@@ -1,0 +1,106 @@
+"""The plain words and the number formats that the window uses for designs."""
+
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from gmaoa_gui.arrays.names import resolution_name
+from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
+from gmaoa_gui.catalog.entries import Entry, Status
+
+STATUS_NAMES = {
+    Status.GMA: "Proven best",
+    Status.GMA_PUBLISHED: "Best (published proof)",
+    Status.WEAK_GMA: "Partly proven",
+    Status.BEST_FOUND: "Best found, no proof",
+    Status.OTHER: "Not the best",
+}
+
+_WORD_MEANINGS = {
+    1: "imbalance between the levels of a factor",
+    2: "aliasing of main effects with each other",
+    3: "aliasing of main effects with two-factor interactions",
+    4: "aliasing of two-factor interactions with each other",
+    5: "aliasing of two-factor with three-factor interactions",
+}
+_STRENGTH_MEANINGS = (
+    "Some factor does not take its levels equally often, so this is not an orthogonal array.",
+    "Some main effects are aliased with each other, so this design is not orthogonal.",
+    "Main effects are independent of each other, but aliased with two-factor interactions.",
+    "Main effects are clear of two-factor interactions, which are aliased with each other.",
+    "Main effects and two-factor interactions can all be estimated independently.",
+)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def number(value: Fraction) -> str:
+    """Round for display. What is not exactly whole never looks whole."""
+    if value >= 10**7 or 0 < value < Fraction(1, 100):
+        return f"{Decimal(value.numerator) / value.denominator:.2e}"
+    return f"{value.numerator:,}" if value.denominator == 1 else f"{float(value):,.2f}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 60:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(int(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def word_meaning(length: int) -> str:
+    return _WORD_MEANINGS.get(length, f"aliasing among effects that involve {length} factors")
+
+
+def resolution(counts: WordCounts) -> str:
+    strength = strength_of(counts)
+    if strength == len(counts):
+        return "Full"
+    return resolution_name(strength)
+
+
+def leading_pattern(counts: WordCounts, runs: int) -> str:
+    """Write the first three entries of a pattern that follow its zeros."""
+    first = strength_of(counts)
+    terms = [
+        f"A{length} {number(Fraction(count, runs**2))}"
+        for length, count in enumerate(counts[first : first + 3], first + 1)
+    ]
+    return ",  ".join(terms) or "No aliasing"
+
+
+def factors(levels: Sequence[int]) -> str:
+    groups = sorted(Counter(levels).items(), reverse=True)
+    return " and ".join(f"{counted(count, 'factor')} with {size} levels" for size, count in groups)
+
+
+def level_list(levels: Sequence[int]) -> str:
+    """Write 2 for two-level factors only, and 4 (×1), 2 (×5) for a mix."""
+    groups = sorted(Counter(levels).items(), reverse=True)
+    if len(groups) == 1:
+        return str(levels[0])
+    return ", ".join(f"{size} (×{count})" for size, count in groups)
+
+
+def status_name(entry: Entry) -> str:
+    is_foreign = entry.proof is not None and not entry.is_proven_here
+    return "Proof from elsewhere" if is_foreign else STATUS_NAMES[entry.status]
+
+
+def title(entry: Entry) -> str:
+    size = f"{entry.design.runs} runs, {factors(entry.design.levels)}"
+    return f"{entry.name}: {size}" if entry.name else size
+
+
+def summary(entry: Entry) -> str:
+    """Say what a design can estimate, and how sure it is that none is better."""
+    if entry.strength == entry.design.factors:
+        ability = "Every combination of levels is run, so no effect is aliased with another."
+    else:
+        ability = _STRENGTH_MEANINGS[min(entry.strength, len(_STRENGTH_MEANINGS) - 1)]
+    return f"{ability} {entry.status.meaning}" + " (Proven elsewhere.)" * bool(
+        entry.proof and not entry.is_proven_here
+    )
