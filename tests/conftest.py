@@ -1,6 +1,14 @@
+import json
 import os
+import shlex
+import shutil
+import threading
 
 import pytest
+from click.testing import CliRunner
+
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.cli.main import cli
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -13,3 +21,43 @@ def catalog_path(tmp_path, monkeypatch):
     # Tests start from an empty catalog unless they ask for the bundled one.
     monkeypatch.setenv("GMAOA_BUNDLE", "")
     return path
+
+
+@pytest.fixture
+def catalog(catalog_path):
+    with Catalog.open() as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def bundled_template(tmp_path_factory):
+    path = tmp_path_factory.mktemp("bundled") / "catalog.sqlite"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("GMAOA_BUNDLE", raising=False)
+        Catalog.open(path).close()
+    return path
+
+
+@pytest.fixture
+def bundled(bundled_template, catalog_path):
+    shutil.copy(bundled_template, catalog_path)
+    with Catalog.open() as opened:
+        yield opened
+
+
+@pytest.fixture
+def gmaoa():
+    """Run a command, check its exit status, and return its JSON, or else its error message."""
+
+    def run(line, status=0):
+        result = CliRunner().invoke(cli, [*shlex.split(line), "--json"], catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return json.loads(result.stdout) if result.stdout else result.stderr
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def no_leaked_threads():
+    yield
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("gmaoa")]

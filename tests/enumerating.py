@@ -4,11 +4,13 @@ from collections import defaultdict
 from contextlib import closing
 
 import numpy as np
+import pytest
 
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.engine.enumerator import Wanted
 from gmaoa_gui.engine.fast.crew import Threads
 from gmaoa_gui.engine.fast.enumerator import FastEnumerator
+from gmaoa_gui.engine.ilp.availability import why_unavailable
 from gmaoa_gui.engine.series import Bound, Method, Series
 from tests.published import reference
 
@@ -52,3 +54,10 @@ def published_series():
         )
         published[series] = {len(levels): classes for levels, classes in rows}
     return published
+
+
+def is_quick(series):
+    return series.method is not Method.BOUNDED or series.runs < 36
+
+
+needs_ilp = pytest.mark.skipif(bool(why_unavailable()), reason="needs mip and pynauty")

@@ -37,3 +37,13 @@ def scramble(design, rng):
     rows = design.rows[rng.permutation(design.runs)][:, columns]
     relabelled = [rng.permutation(size)[rows[:, j]] for j, size in enumerate(design.levels)]
     return Design(np.column_stack(relabelled), design.levels)
+
+
+TABLE_2 = [1, 3, 15, 320, 12194, 63606, 20552, 841, 45, 10, 2, 1, 0]
+
+
+def word_counts_in(design):
+    """Recompute the pattern of a design in a command's JSON, and check the one that it states."""
+    found = Design(design["rows"], design["levels"])
+    assert design["gwp"] == list(map(str, found.word_length_pattern))
+    return found.word_counts

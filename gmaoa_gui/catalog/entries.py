@@ -78,6 +78,12 @@ class Entry:
         return tuple(Fraction(count, self.design.runs**2) for count in self.word_counts)
 
     @property
+    def derivation(self) -> str:
+        """How a design came about if it is only the best that a quick look could make."""
+        text = self.source.description
+        return text if text.startswith("Constructed") or " columns of " in text else ""
+
+    @property
     def is_proven_here(self) -> bool:
         return self.proof is not None and self.proof.origin is not Origin.MERGED
 

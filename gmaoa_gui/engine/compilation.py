@@ -36,7 +36,9 @@ def cache_folder() -> Path:
     """
     parts = (engine_version(), sys.version, metadata.version("numba"), platform.node(), _KERNELS)
     digest = hashlib.sha256(repr(parts).encode())
-    for root in (_KERNELS / "__pycache__", platformdirs.user_cache_path("gmaoa", appauthor=False)):
+    roots = [_KERNELS / "__pycache__", platformdirs.user_cache_path("gmaoa", appauthor=False)]
+    # A desktop bundle is never written to.
+    for root in roots[hasattr(sys, "frozen") :]:
         folder = root / f"compiled-{digest.hexdigest()[:16]}"
         try:
             folder.mkdir(parents=True, exist_ok=True)

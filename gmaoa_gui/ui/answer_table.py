@@ -15,8 +15,7 @@ from gmaoa_gui.ui.views.base import Subject
 class _AnswerModel(GridModel):
     def text(self, row: int, column: int) -> str:
         entry = self.rows[row].entry
-        is_name = column == len(self.columns) - 1
-        return cells(entry)[column] or (entry.source.description if is_name else "")
+        return cells(entry)[column] or entry.derivation
 
 
 class AnswerTable(QWidget):

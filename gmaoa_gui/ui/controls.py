@@ -113,7 +113,7 @@ class Table(QTableView):
     def fit_columns(self, *samples: str) -> None:
         """Size the first columns for these texts, which is quicker than measuring the cells."""
         for column, sample in enumerate(samples):
-            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(sample) + 26)
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(sample) + 16)
 
     def selected_spans(self) -> list[QItemSelectionRange]:
         selection = self.selectionModel().selection()

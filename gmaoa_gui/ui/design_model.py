@@ -36,10 +36,10 @@ COLUMNS = {
     SortKey.NAME: Column("Name", "The design's familiar name, if it has one.", False),
 }
 COLUMN_SAMPLES = (
-    "Runs ",
-    "Factors ",
+    "Runs  ",
+    "Factors  ",
     "4 (×1), 2 (×12)",
-    "Resolution ",
+    "Resolution  ",
     *["999.99"] * 4,
     "Best found, no proof",
 )

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QCursor, QPainter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QFileDialog, QToolTip, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFileDialog, QSizePolicy, QToolTip, QVBoxLayout, QWidget
 
 from gmaoa_gui.files.atomic import write_file
 from gmaoa_gui.ui.controls import tip
@@ -22,6 +22,7 @@ class Plot(QWidget):
         self._view.setMouseEnabled(False, False)
         self._view.hideButtons()
         self._view.setMinimumSize(120, 70)
+        self._view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._titles = {"bottom": bottom, "left": left}
         self._describe: Callable[[int, int], str] | None = None
         self._view.scene().sigMouseMoved.connect(self._hover)

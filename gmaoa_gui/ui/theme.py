@@ -2,9 +2,11 @@
 
 from functools import cache
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
+
+from gmaoa_gui.locations import resource
 
 THEMES = ("system", "light", "dark")
 ACCENT = "#1f6fc0"
@@ -60,16 +62,4 @@ def level_colour(level: int, levels: int) -> QColor:
 
 
 def icon() -> QIcon:
-    """Draw the application's icon: a Latin square."""
-    pixmap = QPixmap(256, 256)
-    pixmap.fill(Qt.GlobalColor.transparent)
-    with QPainter(pixmap) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor("#17324f"))
-        painter.drawRoundedRect(pixmap.rect(), 40, 40)
-        for row in range(3):
-            for column in range(3):
-                painter.setBrush(level_colour((row + column) % 3, 3))
-                painter.drawRoundedRect(QRectF(28 + 70 * column, 28 + 70 * row, 60, 60), 10, 10)
-    return QIcon(pixmap)
+    return QIcon(str(resource("gmaoa.svg")))

@@ -80,7 +80,7 @@ def _print(entries: list[Entry], extras: dict[str, object], as_json: bool) -> No
     if entries:
         print_designs(entries)
     for entry in entries:
-        if "columns of" in entry.source.description or "Constructed" in entry.source.description:
-            click.echo(f"{entry.design.runs} runs: {entry.source.description}")
+        if entry.derivation:
+            click.echo(f"{entry.design.runs} runs: {entry.derivation}")
     if "advice" in extras:
         click.echo(extras["advice"])

@@ -1,0 +1,5 @@
+"""The desktop bundle's entry point."""
+
+from gmaoa_gui.cli.main import main
+
+main()

@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+
+from gmaoa_gui.arrays.bounds import certify, why_impossible
+from gmaoa_gui.arrays.levels import parse_levels
+from gmaoa_gui.arrays.word_lengths import word_counts_of_many
+from gmaoa_gui.engine.series import Series
+from tests.enumerating import all_classes
+from tests.published import gma_word_counts, reference
+
+
+@pytest.mark.parametrize(
+    "spec", [(16, "2", 2), (20, "2^8", 2), (18, "3", 2), (16, "4 2", 2), (24, "3 2^4", 2)]
+)
+def test_no_bound_proves_more_than_enumeration_shows(spec):
+    series = Series.parse(*spec)
+    for stack in filter(np.size, all_classes(series)):
+        levels = series.levels[: stack.shape[2]]
+        patterns = set(word_counts_of_many(stack, levels))
+        for counts in patterns:
+            proven, floor, _ = certify(series.runs, levels, counts)
+            assert counts[:proven] == min(patterns)[:proven]
+            assert proven == len(levels) or floor <= min(patterns)[proven]
+
+
+def test_the_bounds_alone_settle_much_of_the_papers_table():
+    rows = gma_word_counts().items()
+    assert sum(certify(runs, (s,) * k, counts).proven == k for (runs, k, s), counts in rows) >= 72
+
+
+def test_nothing_that_exists_is_called_impossible():
+    for row in reference("class_counts"):
+        if int(row["classes"]):
+            assert not why_impossible(
+                int(row["runs"]), parse_levels(row["levels"]), int(row["strength"])
+            )
+    assert "Delsarte" in why_impossible(64, [2] * 9, 4)

@@ -1,0 +1,21 @@
+"""Run the benchmarks that are named, or all of them: packaging/benchmark [NAME ...]."""
+
+import sys
+
+from tests.benchmarks import enumeration, searches, window
+from tests.benchmarks.measuring import compile_kernels
+
+BENCHMARKS = {
+    benchmark.__name__: benchmark
+    for benchmark in (
+        *(enumeration.oapackage, enumeration.counts, enumeration.pruning, enumeration.hadamard),
+        *(searches.searches, searches.table_6, searches.proof, window.window, window.million),
+    )
+}
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}.")
+compile_kernels()
+for name in sys.argv[1:] or BENCHMARKS:
+    print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
+    BENCHMARKS[name]()

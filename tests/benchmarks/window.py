@@ -1,0 +1,114 @@
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
+from gmaoa_gui.jobs.finding import Need, find
+from tests.benchmarks.measuring import RUNS_36, timed
+
+START = """
+from gmaoa_gui.ui.application import open_window
+from PySide6.QtWidgets import QApplication
+window = open_window()
+QApplication.processEvents()
+print(flush=True)
+while not window.design.subject:
+    QApplication.processEvents(); QApplication.instance().thread().msleep(5)
+print(flush=True)
+window.session.close()
+"""
+
+
+def scratch(folder):
+    platform = {} if os.environ.get("DISPLAY") else {"QT_QPA_PLATFORM": "offscreen"}
+    catalog = str(Path(folder, "catalog.sqlite"))
+    return patch.dict("os.environ", GMAOA_CATALOG=catalog, XDG_CONFIG_HOME=folder, **platform)
+
+
+def longest_stall(is_done, each_turn=lambda: None):
+    """Return the longest gap, in milliseconds, between turns of the event loop."""
+    from PySide6.QtWidgets import QApplication
+
+    longest = 0
+    while not is_done():
+        start = time.perf_counter()
+        each_turn()
+        QApplication.processEvents()
+        time.sleep(0.002)
+        longest = max(longest, time.perf_counter() - start)
+    return 1000 * longest
+
+
+def window():
+    """the first start, a look-up, stalls during the 36-run job, and Stop."""
+    from gmaoa_gui.ui.application import open_window
+
+    with tempfile.TemporaryDirectory() as folder, scratch(folder):
+        start = time.perf_counter()
+        with subprocess.Popen([sys.executable, "-c", START], stdout=subprocess.PIPE) as process:
+            shown, filled = (
+                process.stdout.readline() and time.perf_counter() - start for _ in "12"
+            )
+        print(f"first start: window in {shown:.2f} s, bundled catalog on show in {filled:.2f} s")
+        with Catalog.open() as catalog:
+            for need in (
+                Need((2,) * 9, max_runs=40),
+                Need((2,) * 7 + (3,), max_runs=36),
+                Need((2,) * 20),
+            ):
+                print(f"look-up of {need}: {1000 * timed(find, catalog, need)[0]:.0f} ms")
+        main = open_window()
+        longest_stall(lambda: main.design.subject)
+        jobs = main.session.jobs
+        jobs.submit(EnumerationRequest(RUNS_36))
+        print(f"longest stall during the job: {longest_stall(lambda: not jobs.busy):.0f} ms")
+        jobs.submit(EnumerationRequest(RUNS_36))
+        longest_stall(lambda: jobs.running and len(jobs.known[2].job.steps) > 5)
+        jobs.stop(2)
+        print(f"Stop takes {timed(longest_stall, lambda: not jobs.busy)[0]:.2f} s")
+        main.close()
+
+
+def million():
+    """scrolling and sorting a table of a million rows, made by repeating one design's row."""
+    from gmaoa_gui.ui.application import open_window
+
+    with tempfile.TemporaryDirectory() as folder, scratch(folder):
+        with Catalog.open() as catalog:
+            catalog.connection.write(
+                "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000000) "
+                "INSERT INTO designs SELECT NULL, 'copy' || i, size, strength, pattern, a3, a4 + i % 97, "
+                "a5, a6, '', 'local', NULL, '', '', rows FROM n, designs WHERE id = ?",
+                (original := catalog.best(24, (2,) * 8).id,),
+            )
+        with patch("gmaoa_gui.catalog.store.fingerprint", lambda *_: _AnyId(original)):
+            main = open_window()
+            browser, places = main.browser, list(np.random.default_rng(0).integers(10**6, size=200))
+            main.filters.best_only.setChecked(False)
+            seconds, stall = timed(longest_stall, lambda: len(browser.model.rows) > 10**6)
+            print(f"listed in {seconds:.1f} s, longest stall {stall:.0f} ms")
+            bar = browser.table.verticalScrollBar()
+            stall = longest_stall(lambda: not places, lambda: bar.setValue(int(places.pop())))
+            print(f"200 jumps: longest stall {stall:.0f} ms")
+            browser.table.horizontalHeader().setSortIndicator(
+                5, browser.table.horizontalHeader().sortIndicatorOrder()
+            )
+            seconds, stall = timed(longest_stall, lambda: not browser.busy)
+            print(f"sorted by A4 in {seconds:.1f} s, longest stall {stall:.0f} ms")
+            main.close()
+
+
+class _AnyId(str):
+    """Lets the copies, whose ids are made up, pass for intact."""
+
+    def __eq__(self, other):
+        return True
+
+    __hash__ = str.__hash__

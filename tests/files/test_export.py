@@ -1,0 +1,100 @@
+import csv
+import io
+import random
+from collections import Counter
+
+import openpyxl
+import pytest
+
+from gmaoa_gui.arrays.design import Design, full_factorial
+from gmaoa_gui.files import writers
+from gmaoa_gui.files.reading.reader import read_file
+from gmaoa_gui.files.run_sheet import LAYOUTS, BlockingError, Factor, SheetOptions, build_sheet
+from gmaoa_gui.files.setup import read_setup, write_setup
+from tests.published import plackett_burman_12
+
+PB12 = plackett_burman_12()
+DESIGNS = [PB12.project(range(6)), full_factorial([2, 3, 2]), full_factorial([2, 2, 2], 2)]
+
+
+def random_options(design, rng):
+    is_numeric = set(design.levels) == {2} and rng.random() < 0.5
+    kinds = [("0.20", "0.50", "1.00"), ("-1", "+1", "3")]
+    kinds += [] if is_numeric else [("=1+1", "@x", "a, b"), ("<b>", "µ;", "°C")]
+    factors = [
+        Factor(f"Fé {j}", rng.choice(["", "µg"]), rng.choice(kinds)[:s])
+        for j, s in enumerate(design.levels)
+    ]
+    replicates = rng.randint(1, 3)
+    return SheetOptions(
+        factors,
+        rng.choice([None, rng.randrange(99)]),
+        replicates,
+        rng.randrange(3) * is_numeric,
+        rng.choice([1, replicates]),
+        design is DESIGNS[0] and rng.random() < 0.3,
+        ["Yield"] * rng.randrange(2),
+        rng.choice(LAYOUTS),
+    )
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_a_sheet_holds_exactly_the_runs_and_reads_back(tmp_path, seed):
+    rng = random.Random(seed)
+    design = rng.choice(DESIGNS)
+    options = random_options(design, rng)
+    sheet = build_sheet(design, options)
+    assert sheet == build_sheet(design, options)
+
+    runs = design.rows.tolist() + (1 - design.rows).tolist() * options.foldover
+    expected = Counter(
+        tuple(f.labels[x] for f, x in zip(options.factors, run, strict=True))
+        for run in runs * options.replicates
+    )
+    table = csv.DictReader(io.StringIO(writers.sheet_text(sheet)))
+    written = Counter(
+        tuple(row[f.heading].removeprefix("'") for f in options.factors) for row in table
+    )
+    assert not expected - written
+    assert (written - expected).total() == options.center_points * options.blocks
+
+    file_format = rng.choice(["csv", "csv-semicolon", "tsv", "xlsx"])
+    writers.write_sheet(sheet, tmp_path / "sheet", file_format)
+    (found,) = read_file(tmp_path / "sheet").designs
+    assert found.columns == tuple(factor.heading for factor in options.factors)
+    assert (found.design.runs, found.design.word_counts) == (len(runs), Design(runs).word_counts)
+
+
+def test_plain_csv_and_oa(gmaoa, tmp_path):
+    key = gmaoa('find --levels "2 3" --runs 6')["designs"][0]["id"]
+    for name in ("plain.csv", "plain.oa"):
+        gmaoa(f"export {key} -o {tmp_path / name}")
+        assert (
+            read_file(tmp_path / name).designs[0].design
+            == full_factorial([2, 3]).in_standard_order()
+        )
+    assert (tmp_path / "plain.csv").read_text().split()[:4] == ["A,B", "-1,1", "1,1", "-1,2"]
+    gmaoa(f"export {key} -o {tmp_path / 'gwp.tex'}")
+    assert "$0$ & $0$" in (tmp_path / "gwp.tex").read_text()
+
+
+def test_a_workbook_has_no_formulas_and_records_its_design(gmaoa, tmp_path):
+    factors = (Factor("=A1", "", ("=1+1", "@x")), Factor("Dose", "µg", ("0.20", "+1")))
+    write_setup(factors, tmp_path / "setup.csv")
+    assert read_setup(tmp_path / "setup.csv").factors == factors
+    key = gmaoa("find --levels 2^2 --runs 4")["designs"][0]["id"]
+    gmaoa(f"export {key} -o {tmp_path}/sheet.xlsx --factors {tmp_path}/setup.csv --seed 5")
+    runs, about = openpyxl.load_workbook(tmp_path / "sheet.xlsx").worksheets
+    assert {cell.data_type for cell in runs["C"]} == {"s"}
+    assert {cell.value for cell in runs["D"][1:]} == {0.2, 1}
+    assert {("Id", key), ("Seed", "5")} <= set(about.values)
+
+
+def test_blocks_are_orthogonal_or_refused():
+    sheet = build_sheet(PB12.project(range(4)), SheetOptions(blocks=3, seed=1))
+    blocks = [row[2] for row in sheet.rows]
+    assert blocks == sorted(blocks)
+    for column in range(3, 7):
+        assert set(Counter((row[2], row[column]) for row in sheet.rows).values()) == {2}
+    with pytest.raises(BlockingError, match="proved"):
+        build_sheet(PB12, SheetOptions(blocks=2))
