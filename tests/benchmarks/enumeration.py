@@ -109,7 +109,8 @@ def pruning():
         seconds, _ = timed(finish)
         engine.close()
         print(
-            f"{engine.nodes:,} nodes, {engine.solutions:,} solutions, {engine.classes:,} classes, {seconds:.1f} s"
+            f"{engine.nodes:,} nodes, {engine.solutions:,} solutions, "
+            f"{engine.classes:,} classes, {seconds:.1f} s"
         )
 
 
@@ -119,5 +120,6 @@ def hadamard():
         arrays = [found.design for found in read_file(path).designs]
         seconds, classes = timed(saturated_classes, arrays)
         print(
-            f"{len(arrays)} matrices of order {arrays[0].runs}: {len(classes):,} classes, {seconds:.1f} s"
+            f"{len(arrays)} matrices of order {arrays[0].runs}: "
+            f"{len(classes):,} classes, {seconds:.1f} s"
         )

@@ -84,7 +84,8 @@ def million():
         with Catalog.open() as catalog:
             catalog.connection.write(
                 "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000000) "
-                "INSERT INTO designs SELECT NULL, 'copy' || i, size, strength, pattern, a3, a4 + i % 97, "
+                "INSERT INTO designs SELECT NULL, 'copy' || i, size, strength, pattern, a3, "
+                "a4 + i % 97, "
                 "a5, a6, '', 'local', NULL, '', '', rows FROM n, designs WHERE id = ?",
                 (original := catalog.best(24, (2,) * 8).id,),
             )

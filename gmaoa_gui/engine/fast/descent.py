@@ -132,9 +132,12 @@ class Descent:
             del self._blocks[task.block]
         if children and k < self._series.last_factors:
             name = f"{k}.{self.classes[k]}"
-            self._blocks[name] = packing.make_block(
-                order.parents, outcome.parent_of, outcome.columns
+            # Long columns have no lists for siblings to share, so the best may as well go first.
+            turn = np.argsort(outcome.leading * (self._series.runs > 64), kind="stable")
+            block = packing.make_block(
+                order.parents, outcome.parent_of[turn], outcome.columns[turn]
             )
+            self._blocks[name] = block
             weight = branch.weight * (task.remaining - (rest.remaining if rest else 0)) / children
             self._stack.append(_Branch(k + 1, weight, Task(name, 0, children)))
         self.classes[k] += children

@@ -36,7 +36,7 @@ def unpack(designs: Packed, runs: int, levels: Sequence[int]) -> NDArray[np.uint
 
 
 def make_block(parents: Packed, parent_of: NDArray[np.int64], columns: Packed) -> bytes:
-    """Store children as their parents, once each, and their new columns. `parent_of` is sorted."""
+    """Store children as their new columns, with one copy of the parent for each run of siblings."""
     firsts = np.flatnonzero(np.diff(parent_of, prepend=-1))
     header = np.array([len(columns), len(firsts), parents.shape[1]])
     parts = (header, firsts, parents[parent_of[firsts]], columns)
