@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from gmaoa_gui.arrays.bounds import why_impossible
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels, format_levels
 from gmaoa_gui.catalog.entries import Entry, Source
@@ -11,11 +12,14 @@ from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.constructions import hadamard
 from gmaoa_gui.engine.constructions.direct import MOST_RUNS
 from gmaoa_gui.engine.constructions.recipes import code_families
+from gmaoa_gui.engine.processes import Processes
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.jobs.commands import command_line
+from gmaoa_gui.jobs.resources import check_ilp
 
 FAMILIES = ("regular", "quaternary", "hadamard", "foldover")
 
+_SYMMETRIC_FACTORS = range(6, 12)
 _CODES = {"regular": "a regular fraction", "quaternary": "the Gray image of a quaternary code"}
 
 
@@ -32,6 +36,35 @@ def construct(catalog: Catalog, family: str, runs: int, levels: Levels) -> Entry
     return catalog.add(
         design, Source(f"Constructed from {found[1]}.", command), strength=min(2, len(levels))
     )
+
+
+def construct_symmetric(
+    catalog: Catalog, runs: int, levels: Levels, strength: int, seed: int
+) -> Entry:
+    """Store the array that the ILP finds under the random symmetry of this seed."""
+    check_ilp(None)
+    k = len(levels)
+    if set(levels) != {2} or not 2 <= strength < k or k not in _SYMMETRIC_FACTORS or seed < 0:
+        raise RequestError(
+            "A prescribed symmetry needs 6 to 11 two-level factors, a strength from 2 to one less "
+            "than that, and a seed of 0 or more."
+        )
+    if reason := why_impossible(runs, levels, strength):
+        raise RequestError(f"{runs} runs cannot hold {format_levels(levels)}: {reason}.")
+    if runs > MOST_RUNS:
+        raise RequestError(f"Constructions have at most {MOST_RUNS} runs, not {runs}.")
+    from gmaoa_gui.engine.ilp.symmetric import symmetric_array
+
+    with Processes() as process:
+        design = process.submit(symmetric_array, runs, k, strength, seed % 2**32).result()
+    if design is None:
+        raise RequestError("This seed's symmetry gave no array. Most give none; try other seeds.")
+    options = {"runs": runs, "levels": format_levels(levels), "strength": strength, "seed": seed}
+    source = Source(
+        "Found by an ILP with a prescribed symmetry.",
+        command_line("construct symmetric", **options),
+    )
+    return catalog.add(design, source, strength=strength)
 
 
 def _member(family: str, runs: int, levels: Levels) -> tuple[Design, str] | None:

@@ -8,6 +8,7 @@ from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.engine.constructions import codes, hadamard, linear, switching
 from gmaoa_gui.engine.constructions.recipes import recipes
 from gmaoa_gui.jobs.constructing import saturated_classes
+from tests.enumerating import needs_ilp
 
 
 @pytest.mark.parametrize("order", range(4, 101, 4))
@@ -51,3 +52,11 @@ def test_mixed_level_recipes(runs, text):
     levels = parse_levels(text)
     design = recipes(runs, levels, levels)[0].build(np.random.RandomState(0))
     assert sorted(design.levels) == sorted(levels) and has_strength(design, 2)
+
+
+@needs_ilp
+def test_a_prescribed_symmetry_gives_an_array_of_the_strength():
+    from gmaoa_gui.engine.ilp.symmetric import symmetric_array
+
+    found = next(filter(None, (symmetric_array(48, 6, 3, seed) for seed in range(50))))
+    assert found.runs == 48 and has_strength(found, 3)

@@ -68,7 +68,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, list[str]]
         # Replacing the bytes that a code page lacks could make two labels one.
         text = content.removeprefix(codecs.BOM_UTF8).decode(encoding, "backslashreplace")
         notes.append(
-            f"The file is not Unicode, and was read as {encoding}. "
+            f"The file is not valid Unicode, and was read as {encoding}. "
             "If names look wrong, save it as CSV UTF-8."
         )
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
@@ -109,6 +109,9 @@ def _evident_encoding(content: bytes) -> str | None:
 
 
 def _guess_code_page(content: bytes) -> str:
+    lenient = content.decode("utf-8", "replace")
+    if 2 * lenient.count("\ufffd") < len(content) - len(lenient):
+        return "utf-8"
     # A lone µ, ° or é gives a detector nothing to go on, and is nearly always Western.
     words = re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", content)
     if words is None:
