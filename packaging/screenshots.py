@@ -11,7 +11,7 @@ from collections.abc import Callable
 from itertools import product
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QItemSelectionModel, QSettings
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from gmaoa_gui.engine.search.scope import Scope
@@ -78,12 +78,9 @@ def tour(window: MainWindow, shoot: Callable[[str, QWidget], object]) -> None:
             shoot(f"{window.design.view.title.lower().replace(' ', '-')}-{runs}", window)
     commands = window.commands
     dialog("export", commands.export, fills=True)
-    window.answers.table.selectAll()
-    window.answers.table.selectionModel().select(
-        window.answers.model.index(2, 0),
-        window.answers.table.selectionModel().SelectionFlag.Deselect
-        | window.answers.table.selectionModel().SelectionFlag.Rows,
-    )
+    flags, selection = QItemSelectionModel.SelectionFlag, window.answers.table.selectionModel()
+    for row in (2, 3):
+        selection.select(window.answers.model.index(row, 0), flags.Select | flags.Rows)
     dialog("compare", commands.compare)
     QApplication.clipboard().setText(SHEET)
     dialog("import", commands.paste)

@@ -106,7 +106,6 @@ class Table(QTableView):
         """Look like a list, in which whole rows are selected."""
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setAlternatingRowColors(True)
-        self.setShowGrid(False)
         self.verticalHeader().hide()
         self.horizontalHeader().setStretchLastSection(True)
 

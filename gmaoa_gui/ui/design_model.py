@@ -40,7 +40,7 @@ COLUMN_SAMPLES = (
     "Factors  ",
     "4 (×1), 2 (×12)",
     "Resolution  ",
-    *["999.99"] * 4,
+    *["99,999.9"] * 4,
     "Best found, no proof",
 )
 _STATUS_COLUMN = list(COLUMNS).index(SortKey.STATUS)

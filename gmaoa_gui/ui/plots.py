@@ -14,6 +14,9 @@ from gmaoa_gui.files.atomic import write_file
 from gmaoa_gui.ui.controls import tip
 from gmaoa_gui.ui.theme import LINE_COLOURS
 
+# Readable on both themes.
+_LEGEND_INK = "#7f8791"
+
 
 class Plot(QWidget):
     def __init__(self, bottom: str = "", left: str = "") -> None:
@@ -47,7 +50,7 @@ class Plot(QWidget):
         self, series: dict[str, tuple[Sequence[float], Sequence[float]]], has_legend: bool = True
     ) -> None:
         self._view.clear()
-        legend = self._view.addLegend(offset=(-5, 1), labelTextColor=self.palette().text().color())
+        legend = self._view.addLegend(offset=(-5, 1), labelTextColor=_LEGEND_INK)
         legend.setColumnCount(min(max(len(series), 1), 4))
         for number, (name, (x, y)) in enumerate(series.items()):
             colour = LINE_COLOURS[number % len(LINE_COLOURS)]
@@ -111,6 +114,8 @@ class Plot(QWidget):
             axis.setTextPen(ink)
             if title:
                 axis.setLabel(title, color=ink.name())
+            # pyqtgraph rescales a labelled axis even when it is told not to.
+            axis.autoSIPrefixScale = 1.0
 
     def _hover(self, position: QPointF) -> None:
         point = self._view.getViewBox().mapSceneToView(position)

@@ -52,6 +52,14 @@ def apply(theme: str) -> None:
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#868d97"))
     QApplication.setPalette(palette)
+    # Fusion draws a tick box's outline in a darker window colour, which is lost on a dark one.
+    palette.setColor(_Role.Window, QColor("#b8bec7") if dark else colours[_Role.Window])
+    for kind in ("QCheckBox", "QListWidget"):
+        QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
+    # A widget with a style sheet keeps the old colours until that is set again.
+    for widget in QApplication.allWidgets():
+        if widget.styleSheet():
+            widget.setStyleSheet(widget.styleSheet())
 
 
 @cache

@@ -39,9 +39,13 @@ def counted(count: int, noun: str) -> str:
 
 def number(value: Fraction) -> str:
     """Round for display. What is not exactly whole never looks whole."""
-    if value >= 10**7 or 0 < value < Fraction(1, 100):
+    if value >= 10**5 or 0 < value < Fraction(1, 100):
         return f"{Decimal(value.numerator) / value.denominator:.2e}"
-    return f"{value.numerator:,}" if value.denominator == 1 else f"{float(value):,.2f}"
+    return (
+        f"{value.numerator:,}"
+        if value.denominator == 1
+        else f"{float(value):,.{1 if value >= 1000 else 2}f}"
+    )
 
 
 def duration(seconds: float) -> str:
