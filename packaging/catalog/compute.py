@@ -99,7 +99,7 @@ def enumerations(catalog: Catalog, runs: int) -> None:
 def searches(catalog: Catalog, runs: int) -> None:
     for fixed, last in chains(runs):
         levels, fewest = longest(runs, fixed, last), max(3, len(fixed) + 1)
-        if fixed and len(fixed) > 1 and catalog.best(runs, fixed) is None:
+        if len(fixed) > 2 and catalog.best(runs, fixed) is None:
             continue
         seconds = runs / 40 if fixed else runs / 5
         search(catalog, seconds / 2, runs, levels, 2, fewest)
@@ -119,7 +119,7 @@ def proofs(catalog: Catalog, runs: int) -> None:
     """Go up each chain until a proof runs out of time, or the factors no longer fit."""
     for fixed, last in chains(runs):
         levels = longest(runs, fixed, last)
-        if len(fixed) > 1 and catalog.best(runs, fixed) is None:
+        if len(fixed) > 2 and catalog.best(runs, fixed) is None:
             continue
         for k in range(len(fixed) + 1, len(levels) + 1):
             best = catalog.best(runs, levels[:k])

@@ -9,6 +9,7 @@ BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
         *(enumeration.oapackage, enumeration.counts, enumeration.pruning, enumeration.hadamard),
+        enumeration.dask,
         *(searches.searches, searches.table_6, searches.proof, window.window, window.million),
     )
 }

@@ -1,7 +1,9 @@
 import os
+import time
 from collections import Counter
 from contextlib import contextmanager
 from statistics import geometric_mean
+from unittest.mock import patch
 
 import psutil
 
@@ -9,6 +11,7 @@ from gmaoa_gui.engine.enumerator import Wanted
 from gmaoa_gui.engine.ilp.enumerator import IlpEnumerator
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.files.reading.reader import read_file
+from gmaoa_gui.jobs.cluster import ClusterCrew
 from gmaoa_gui.jobs.constructing import saturated_classes
 from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
 from gmaoa_gui.jobs.monitor import Monitor
@@ -74,11 +77,25 @@ def oapackage():
         f"{one / two:.2f}× one worker, {max(memory) / 1e6:.0f} MB",
         flush=True,
     )
+
+
+def dask():
+    """the 36-run case on two local Dask workers against two threads, and the size of a task."""
+    local, _ = timed_job(EnumerationRequest(RUNS_36, workers=2))
     with cluster() as (address, _):
-        timed_job(EnumerationRequest(directed, scheduler=address))
-        seconds, _ = timed_job(EnumerationRequest(RUNS_36, scheduler=address))
-    print(f"36 runs on Dask: {seconds:.1f} s, {seconds / two:.2f} of the local time")
-    print("seconds for each k on two local workers:", [round(s.seconds, 2) for s in job.steps])
+        timed_job(EnumerationRequest(Series.parse(20, "2", 2), scheduler=address))
+        with patch.object(
+            ClusterCrew, "submit", autospec=True, side_effect=ClusterCrew.submit
+        ) as spy:
+            start = time.process_time()
+            seconds, _ = timed_job(EnumerationRequest(RUNS_36, scheduler=address))
+            client = time.process_time() - start
+    print(f"{seconds:.1f} s against {local:.1f} s: {seconds / local:.2f}")
+    tasks = spy.call_count
+    print(
+        f"{tasks} tasks of {2 * local / tasks:.3f} s; "
+        f"{1000 * client / tasks:.1f} ms each in the client"
+    )
 
 
 RUNS_36_TO_10 = Series(36, (2,) * 10, 2, RUNS_36.method, RUNS_36.bound)
