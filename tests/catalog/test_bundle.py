@@ -15,6 +15,9 @@ def pattern(catalog, runs, levels):
 
 def test_the_papers_table_is_matched_and_mostly_proven(bundled):
     table = gma_word_counts()
+    # No search has reached this row, so its design must not claim to be best.
+    resisting = bundled.best(160, (2,) * 9)
+    assert resisting.word_counts > table.pop((160, 9, 2)) and resisting.status is Status.BEST_FOUND
     best = {(runs, k, s): bundled.best(runs, (s,) * k) for runs, k, s in table}
     assert {size: Design(entry.rows).word_counts for size, entry in best.items()} == table
     statuses = [entry.status for entry in best.values()]
