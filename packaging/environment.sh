@@ -16,8 +16,8 @@ need_packages() {
     local missing=() package as_root=()
     for package in "$@"; do
         # Newer releases add t64 to some names.
-        dpkg-query -W -f='${Status}\n' "$package" "${package}t64" 2>/dev/null |
-            grep 'ok installed' >/dev/null || missing+=("$package")
+        [[ $(dpkg-query -W -f='${Status}\n' "$package" "${package}t64" 2>/dev/null) == *"ok installed"* ]] ||
+            missing+=("$package")
     done
     ((${#missing[@]})) || return 0
     ((EUID == 0)) || as_root=(sudo -n)

@@ -47,6 +47,12 @@ def are_isomorphic(first: Design, second: Design) -> bool | None:
     return False
 
 
+def invariant(design: Design) -> bytes:
+    """Return a value that isomorphic designs share, and most others do not."""
+    graph = _Graph.of(design)
+    return np.sort(graph.refined(graph.colours)).tobytes()
+
+
 class _Graph(NamedTuple):
     """The distinct runs, joined to one vertex for each level of each factor."""
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from gmaoa_gui.arrays.bounds import why_impossible
 from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.isomorphism import are_isomorphic, invariant
 from gmaoa_gui.arrays.levels import Levels, format_levels
 from gmaoa_gui.catalog.entries import Entry, Source
 from gmaoa_gui.catalog.store import Catalog
@@ -87,12 +88,22 @@ def _member(family: str, runs: int, levels: Levels) -> tuple[Design, str] | None
 
 def saturated_classes(arrays: Iterable[Design]) -> list[Design]:
     """Section 5.1: one from each class of saturated arrays that these Hadamard arrays give."""
-    from gmaoa_gui.engine.canonical import canonical_form
-
-    classes: dict[Design, None] = {}
+    classes: dict[bytes, list[Design]] = {}
     for array in arrays:
         if array.levels != (2,) * (array.runs - 1) or array.strength < 2:
             raise RequestError(f"{array} is neither a Hadamard matrix nor its saturated array.")
         matrix = np.insert(2 * array.rows.astype(np.int64) - 1, 0, 1, axis=1)
-        classes |= dict.fromkeys(map(canonical_form, hadamard.saturated_arrays(matrix)))
-    return list(classes)
+        for design in hadamard.saturated_arrays(matrix):
+            alike = classes.setdefault(invariant(design), [])
+            if not any(_is_same_class(design, other) for other in alike):
+                alike.append(design)
+    return [design for alike in classes.values() for design in alike]
+
+
+def _is_same_class(first: Design, second: Design) -> bool:
+    """Canonical forms always decide, but are slow for arrays that look alike from every run."""
+    if (verdict := are_isomorphic(first, second)) is not None:
+        return verdict
+    from gmaoa_gui.engine.canonical import canonical_form
+
+    return canonical_form(first) == canonical_form(second)

@@ -81,21 +81,20 @@ def oapackage():
 
 def dask():
     """the 36-run case on two local Dask workers against two threads, and the size of a task."""
-    local, _ = timed_job(EnumerationRequest(RUNS_36, workers=2))
     with cluster() as (address, _):
-        timed_job(EnumerationRequest(Series.parse(20, "2", 2), scheduler=address))
-        with patch.object(
-            ClusterCrew, "submit", autospec=True, side_effect=ClusterCrew.submit
-        ) as spy:
-            start = time.process_time()
-            seconds, _ = timed_job(EnumerationRequest(RUNS_36, scheduler=address))
-            client = time.process_time() - start
-    print(f"{seconds:.1f} s against {local:.1f} s: {seconds / local:.2f}")
-    tasks = spy.call_count
-    print(
-        f"{tasks} tasks of {2 * local / tasks:.3f} s; "
-        f"{1000 * client / tasks:.1f} ms each in the client"
-    )
+        timed_job(EnumerationRequest(Series.parse(24, "2^8", 2), scheduler=address))
+        for _ in range(3):
+            local, _ = timed_job(EnumerationRequest(RUNS_36, workers=2))
+            with patch.object(
+                ClusterCrew, "submit", autospec=True, side_effect=ClusterCrew.submit
+            ) as spy:
+                start = time.process_time()
+                seconds, _ = timed_job(EnumerationRequest(RUNS_36, scheduler=address))
+                client, tasks = time.process_time() - start, spy.call_count
+            print(
+                f"{seconds:.1f} s against {local:.1f} s: {seconds / local:.2f}; {tasks} tasks of "
+                f"{2 * local / tasks:.3f} s; {1000 * client / tasks:.1f} ms each in the client"
+            )
 
 
 RUNS_36_TO_10 = Series(36, (2,) * 10, 2, RUNS_36.method, RUNS_36.bound)
@@ -113,17 +112,21 @@ def counts():
 
 def pruning():
     """the ILP engine extending OA(24,5,2,2), without and with isomorphism pruning."""
+
+    def finish(engine):
+        while not engine.level_complete:
+            engine.advance(Wanted())
+
+    # The size of a tree depends on its parent's representative, so both get the same ones.
+    series = Series.parse(24, "2^6", 2)
+    parents = IlpEnumerator(series, pruning=True)
+    while parents.factors < 6:
+        finish(parents)
+        parents.next_level()
+    parents.close()
     for prunes in (False, True):
-        engine = IlpEnumerator(Series.parse(24, "2^6", 2), pruning=prunes)
-
-        def finish(engine=engine):
-            while not engine.level_complete:
-                engine.advance(Wanted())
-
-        while engine.factors < 6:
-            finish()
-            engine.next_level()
-        seconds, _ = timed(finish)
+        engine = IlpEnumerator(series, pruning=prunes, checkpoint=parents.checkpoint())
+        seconds, _ = timed(finish, engine)
         engine.close()
         print(
             f"{engine.nodes:,} nodes, {engine.solutions:,} solutions, "

@@ -67,7 +67,7 @@ def _random_orbits(points: NDArray[np.int64], random: RandomState) -> NDArray[np
             for _ in range(random.randint(6)):
                 move = step[move]
             moves.append(move)
-        least, before = np.arange(count), np.zeros(count)
+        least, before = np.arange(count, dtype=np.int64), np.zeros(count, np.int64)
         while (least != before).any():
             before, least = least, np.min([least, *(least[move] for move in moves)], axis=0)
         if len(np.unique(least)) in _ORBITS:
