@@ -60,6 +60,7 @@ class _Graph(NamedTuple):
     starts: NDArray[np.int64]  # [factor] its first vertex
     factor_colours: Colours
     colours: Colours  # of the runs
+    pair_colours: Colours  # [run, run], or empty
     design: Design
     repeats: NDArray[np.int64]
 
@@ -68,9 +69,8 @@ class _Graph(NamedTuple):
         rows, repeats = np.unique(design.rows, axis=0, return_counts=True)
         starts = np.cumsum([0, *design.levels])
         factors = _mix(np.array(design.levels, np.uint64)) + _triple_colours(design)
-        return cls(
-            rows + starts[:-1], starts, factors, _mix(repeats.astype(np.uint64)), design, repeats
-        )
+        colours, pairs = _mix(repeats.astype(np.uint64)), _pair_colours(rows, design)
+        return cls(rows + starts[:-1], starts, factors, colours, pairs, design, repeats)
 
     def refined(self, colours: Colours) -> Colours:
         while True:
@@ -79,6 +79,8 @@ class _Graph(NamedTuple):
             factors = np.add.reduceat(_mix(levels), self.starts[:-1]) + self.factor_colours
             levels = _mix(levels + np.repeat(_mix(factors), np.diff(self.starts)))
             finer = _mix(colours) + levels[self.cells].sum(axis=1)
+            if len(self.pair_colours):
+                finer += _mix(self.pair_colours + colours).sum(axis=1)
             if len(np.unique(finer)) <= len(np.unique(colours)):
                 return finer
             colours = finer
@@ -105,6 +107,20 @@ def _triple_colours(design: Design) -> Colours:
         features = agree * np.array(design.levels, float)[:, np.newaxis] - 1
     words = (abs((features * own) @ features.T).astype(np.uint64) for own in features)
     return np.array([_mix(_mix(table).sum(axis=1)).sum() for table in words])
+
+
+def _pair_colours(rows: NDArray[np.uint8], design: Design) -> Colours:
+    """Colour pairs of runs by their products with other pairs, which tell Hadamard arrays apart."""
+    runs = len(rows)
+    if set(design.levels) != {2} or runs**4 > _WORK // 4:
+        return np.empty((0, 0), np.uint64)
+    first, second = np.triu_indices(runs, 1)
+    signs = 1.0 - 2 * (rows[first] ^ rows[second])
+    products = (signs @ signs.T).astype(np.int64) + design.factors
+    colours = np.zeros((runs, runs), np.uint64)
+    table = _mix(np.arange(2 * design.factors + 1, dtype=np.uint64))
+    colours[first, second] = colours[second, first] = table[products].sum(axis=1)
+    return colours
 
 
 def _marked(colours: Colours, run: int) -> Colours:
