@@ -15,6 +15,7 @@ analysis = Analysis(
         *copy_metadata("numba"),
         *copy_metadata("mip"),
     ],
+    binaries=collect_dynamic_libs("cbcbox", search_patterns=["libCbc.so"]),
     hiddenimports=[*collect_submodules("gmaoa_gui"), "mip.cbc", "cbcbox"],
     excludes=["tkinter", "distributed", "matplotlib", "OpenGL"],
     # numba keeps compiled kernels only for sources that it can see.
