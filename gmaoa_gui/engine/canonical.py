@@ -23,25 +23,10 @@ def canonical_form(design: Design) -> Design:
 
 def canonical_forms(designs: NDArray[np.uint8], levels: Sequence[int]) -> NDArray[np.uint8]:
     """Return the canonical form of each of a stack of designs, indexed [design, run, factor]."""
-    return _canonicalise(designs, levels, _UNLIMITED)
-
-
-def try_canonical_form(design: Design, nodes: int) -> Design | None:
-    """Return the canonical form, or None if finding it takes more than `nodes` search nodes.
-
-    Large near-saturated arrays look alike from every run, and can take millions.
-    """
-    done = _canonicalise(design.rows[np.newaxis], design.levels, nodes)
-    return Design(done[0], sorted(design.levels, reverse=True)) if len(done) else None
-
-
-def _canonicalise(
-    designs: NDArray[np.uint8], levels: Sequence[int], nodes: int
-) -> NDArray[np.uint8]:
     _, runs, factors = designs.shape
     if factors != len(levels) or (designs >= np.array(levels)).any():
         raise ValueError(f"these designs do not have the levels {levels}")
     forms = sort_runs(designs)
     graph, flag = allocate_graph(runs, levels), np.zeros(1, np.int64)
-    done = canonicalise(graph, *allocate_search(runs, factors), forms, flag, nodes)
+    done = canonicalise(graph, *allocate_search(runs, factors), forms, flag, _UNLIMITED)
     return sort_runs(forms[:done])
