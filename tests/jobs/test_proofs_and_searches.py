@@ -60,8 +60,10 @@ def test_prove_shows_that_nothing_exists(gmaoa):
 def test_a_proof_out_of_time_is_honest_and_resumes(gmaoa):
     first = gmaoa("prove --runs 28 --levels 2^11 --seconds 0.05")
     assert not first["complete"] and (first["design"] or {}).get("status") != "gma"
-    while not (result := gmaoa("resume 1 --seconds 0.25"))["complete"]:
-        assert result["design"]["status"] != "gma"
+    seconds = 0.2
+    while not (result := gmaoa(f"resume 1 --seconds {seconds}"))["complete"]:
+        assert (result["design"] or {}).get("status") != "gma"
+        seconds *= 1.5
     assert word_counts_in(result["design"]) == gma_word_counts()[28, 11, 2]
     assert result["design"]["status"] == "gma"
 
