@@ -10,6 +10,7 @@ from math import comb
 from gmaoa_gui.arrays import parity
 from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.arrays.levels import Levels, format_levels, parse_open_levels, run_multiple
+from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 from gmaoa_gui.errors import RequestError
 
 MOST_RUNS = 256
@@ -27,6 +28,14 @@ class Method(StrEnum):
     @property
     def explanation(self) -> str:
         return _EXPLANATIONS[self]
+
+    def admits(self, runs: int, strength: int, counts: WordCounts) -> bool:
+        """Does this pattern have the strength, and meet any directed constraints?"""
+        t, k = strength, len(counts)
+        if strength_of(counts) < min(t, k):
+            return False
+        is_free = self is Method.FULL or k <= t
+        return is_free or counts[t] == parity.least_word_count(runs, t, k, t + 1)
 
 
 _EXPLANATIONS = {

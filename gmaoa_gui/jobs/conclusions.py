@@ -1,6 +1,6 @@
 """What a finished level of an enumeration proves, and what it does not."""
 
-from gmaoa_gui.arrays.levels import format_levels
+from gmaoa_gui.arrays.levels import Levels, format_levels
 from gmaoa_gui.arrays.parity import least_word_count
 from gmaoa_gui.catalog.entries import Source, Status
 from gmaoa_gui.catalog.job_log import Step
@@ -10,6 +10,11 @@ from gmaoa_gui.errors import CheckError
 from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
 
 
+def none_exists(runs: int, levels: Levels, strength: int) -> str:
+    size = f"{format_levels(levels)} in {runs} runs"
+    return f"No orthogonal array of strength {strength} exists for {size}: enumeration found none."
+
+
 def conclusion(series: Series, step: Step) -> str:
     """Say in plain words what a level shows."""
     t = series.strength
@@ -17,7 +22,7 @@ def conclusion(series: Series, step: Step) -> str:
     if not step.complete:
         return f"The level of {step.factors} factors is not finished, so it proves nothing yet."
     if step.classes == 0 and series.method is Method.FULL:
-        return f"No orthogonal array of strength {t} exists for {size}: enumeration found none."
+        return none_exists(series.runs, series.levels[: step.factors], t)
     if step.classes == 0:
         return (
             f"No array for {size} meets the {series.method} method's conditions. This says "

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from gmaoa_gui.arrays.bounds import why_impossible
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.isomorphism import are_isomorphic, invariant
@@ -92,8 +90,7 @@ def saturated_classes(arrays: Iterable[Design]) -> list[Design]:
     for array in arrays:
         if array.levels != (2,) * (array.runs - 1) or array.strength < 2:
             raise RequestError(f"{array} is neither a Hadamard matrix nor its saturated array.")
-        matrix = np.insert(2 * array.rows.astype(np.int64) - 1, 0, 1, axis=1)
-        for design in hadamard.saturated_arrays(matrix):
+        for design in hadamard.saturated_arrays(hadamard.matrix_of(array)):
             alike = classes.setdefault(invariant(design), [])
             if not any(_is_same_class(design, other) for other in alike):
                 alike.append(design)

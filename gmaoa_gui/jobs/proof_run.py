@@ -11,8 +11,7 @@ from math import prod
 
 from gmaoa_gui.arrays import bounds, parity
 from gmaoa_gui.arrays.design import Design, full_factorial
-from gmaoa_gui.arrays.levels import format_levels
-from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
+from gmaoa_gui.arrays.word_lengths import WordCounts
 from gmaoa_gui.catalog.entries import Entry, Origin, Source, Status
 from gmaoa_gui.catalog.job_log import Job, State, Step
 from gmaoa_gui.catalog.store import Catalog
@@ -26,6 +25,7 @@ from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import STRENGTHS, Method, Series, applicable_methods
 from gmaoa_gui.engine.shortlist import Shortlist
 from gmaoa_gui.errors import CheckError
+from gmaoa_gui.jobs.conclusions import none_exists
 from gmaoa_gui.jobs.monitor import Activity, Monitor
 from gmaoa_gui.jobs.proof_request import ProofRequest
 from gmaoa_gui.jobs.search_request import SearchRequest
@@ -63,7 +63,7 @@ class ProofRun:
             return (State.STOPPED, "") if self._monitor.stopping else (State.TIMED_OUT, self._gap())
         self._save_step(complete=True)
         if self._best is None:
-            return State.DONE, self._impossibility(2)
+            return State.DONE, none_exists(runs, levels, 2)
         return State.DONE, self._catalog.get(self._best.id).evidence
 
     def _is_over(self, share: float = 1.0) -> bool:
@@ -135,8 +135,8 @@ class ProofRun:
                     self._record_proof(series, descent, self._best.word_counts)
                     return True
                 if not series.is_directed:
-                    source = Source(self._impossibility(series.strength), request.command)
-                    source = replace(source, job=self._job.number)
+                    reason = none_exists(self._runs, self._levels, series.strength)
+                    source = Source(reason, request.command, self._job.number)
                     self._catalog.proofs.record_impossible(
                         self._runs, self._levels, series.strength, source
                     )
@@ -244,12 +244,6 @@ class ProofRun:
         for claim in (Status.GMA, Status.WEAK_GMA):
             self._catalog.proofs.record(self._runs, self._levels, claim, counts, source)
 
-    def _impossibility(self, strength: int) -> str:
-        size = f"{format_levels(self._levels)} in {self._runs} runs"
-        return (
-            f"No orthogonal array of strength {strength} exists for {size}: enumeration found none."
-        )
-
     def _gap(self) -> str:
         if self._best is None:
             return "Time ran out before any array was found. One may still exist."
@@ -258,6 +252,4 @@ class ProofRun:
 
 def _holds(series: Series, counts: WordCounts) -> bool:
     """Is a design with this pattern one of the series' arrays?"""
-    t = series.strength
-    least = parity.least_word_count(series.runs, t, len(counts), t + 1)
-    return strength_of(counts) >= t and (not series.is_directed or counts[t] == least)
+    return series.method.admits(series.runs, series.strength, counts)

@@ -36,6 +36,11 @@ def saturated_array(matrix: Signs, column: int = 0) -> Design:
     return checked(np.delete(matrix * matrix[:, [column]], column, axis=1) > 0, 2)
 
 
+def matrix_of(saturated: Design) -> Signs:
+    """Undo `saturated_array`: put the constant column back."""
+    return np.insert(2 * saturated.rows.astype(np.int64) - 1, 0, 1, axis=1)
+
+
 def saturated_arrays(matrix: Signs) -> Iterator[Design]:
     return (saturated_array(matrix, column) for column in range(len(matrix)))
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.engine.constructions.hadamard import Signs, is_hadamard, saturated_array
+from gmaoa_gui.engine.constructions.hadamard import Signs, is_hadamard, matrix_of, saturated_array
 
 _TRIES = 12
 
@@ -33,7 +33,7 @@ def walk(matrix: Signs, steps: int, random: np.random.RandomState) -> Signs:
 
 def neighbour(saturated: Design, steps: int, random: np.random.RandomState) -> Design:
     """Return a saturated array of the Hadamard matrix that is this many switches away."""
-    matrix = np.insert(2 * saturated.rows.astype(np.int64) - 1, 0, 1, axis=1)
+    matrix = matrix_of(saturated)
     column = random.randint(len(matrix)) if not steps or random.randint(2) else 0
     return saturated_array(walk(matrix, steps, random), column)
 

@@ -7,8 +7,7 @@ from enum import StrEnum
 from gmaoa_gui.arrays.bounds import why_impossible
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels, format_levels
-from gmaoa_gui.arrays.parity import least_word_count
-from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
+from gmaoa_gui.arrays.word_lengths import WordCounts
 from gmaoa_gui.engine.series import MOST_RUNS, Method, Series
 from gmaoa_gui.errors import RequestError
 
@@ -80,12 +79,7 @@ class Scope:
         return Series(self.runs, levels, self.strength, self.method)
 
     def accepts(self, counts: WordCounts) -> bool:
-        """Does this pattern have the strength, and meet any directed constraints?"""
-        t, k = self.strength, len(counts)
-        if strength_of(counts) < min(t, k):
-            return False
-        is_free = self.method is Method.FULL or k <= t
-        return is_free or counts[t] == least_word_count(self.runs, t, k, t + 1)
+        return self.method.admits(self.runs, self.strength, counts)
 
     def room_in(self, parent: Design) -> int:
         """Return the most of the wanted factors, from the first on, that a parent has."""
