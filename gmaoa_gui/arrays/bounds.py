@@ -55,10 +55,11 @@ def why_impossible(runs: int, levels: Sequence[int], strength: int) -> str | Non
 def _program_forbids(runs: int, levels: Levels, strength: int) -> bool:
     if not delsarte.is_tractable(levels) or (strength <= 3 and set(levels) == {2}):
         return False
-    program = delsarte.Program(runs, levels)
+    program = delsarte.Program(runs, levels, strength)
     for _ in range(strength - 1):
-        program.bound_next(0)
-    return program.bound_next() > 0
+        if not program.is_contradictory:
+            program.bound_next(0)
+    return program.is_contradictory or program.bound_next() > 0
 
 
 @lru_cache(maxsize=1024)
@@ -75,7 +76,7 @@ def certify(runs: int, levels: Levels, counts: WordCounts) -> Certificate:
     grounds = "Lemma 7 (parity)"
     if proven == k or not delsarte.is_tractable(levels):
         return Certificate(proven, floors[proven] if proven < k else 0, grounds)
-    program = delsarte.Program(runs, levels, floors)
+    program = delsarte.Program(runs, levels, t, floors)
     for j, count in enumerate(counts):
         bound = max(Fraction(floors[j]), program.bound_next(count))
         step = parity.word_count_step(runs, t, j + 1) if is_binary else 1

@@ -11,6 +11,7 @@ from functools import lru_cache, reduce
 from math import prod
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gmaoa_gui.arrays.simplex import Integers, minimise
 from gmaoa_gui.arrays.word_lengths import krawtchouk_column
@@ -25,10 +26,12 @@ def is_tractable(levels: Sequence[int]) -> bool:
 class Program:
     """Bounds N²·A_1, N²·A_2, … in turn, each among the designs that share the earlier ones.
 
-    `floors` are lower bounds on the word counts that are known already.
+    Only designs of this `strength` count. `floors` are lower bounds that are known already.
     """
 
-    def __init__(self, runs: int, levels: Sequence[int], floors: Sequence[int] = ()) -> None:
+    def __init__(
+        self, runs: int, levels: Sequence[int], strength: int, floors: Sequence[int] = ()
+    ) -> None:
         groups = sorted(Counter(levels).items())
         polynomials = reduce(np.kron, (_krawtchouk_matrix(*group) for group in groups))
         lengths = np.indices([count + 1 for _, count in groups]).sum(axis=0).ravel()
@@ -36,10 +39,16 @@ class Program:
         self._pairs = runs * (runs - 1)
         self._is_symmetric = len(groups) == 1
         self._lengths = lengths[order]
-        self._parts = self._pairs * polynomials[order] + runs * polynomials[order, :1]
+        parts = self._pairs * polynomials[order] + runs * polynomials[order, :1]
+        self._parts = parts[:, _fit_the_runs(runs, polynomials[lengths <= strength // 2])]
         self._floors = np.array([[floors[j - 1] if floors else 0] for j in self._lengths], object)
         self._equations = self._parts[:0]
         self._length = 1
+
+    @property
+    def is_contradictory(self) -> bool:
+        """Do the strength and the counts so far leave no distance at all?"""
+        return self._parts.shape[1] == 0
 
     @property
     def is_determined(self) -> bool:
@@ -60,6 +69,17 @@ class Program:
             self._parts = self._parts[:, possible]
             self._length += 1
         return bound
+
+
+def _fit_the_runs(runs: int, effects: Integers) -> NDArray[np.bool_]:
+    """Say at which distances two runs can be. Few are left if the array is nearly saturated.
+
+    At strength 2u, the mean and the effects of up to u factors are p orthogonal columns X. So
+    N·I − XXᵀ is positive semidefinite, and no entry exceeds its diagonal, N − p, in size (Mukerjee
+    and Wu, 1995). An entry of XXᵀ is the sum of the `effects`' polynomials at that distance.
+    """
+    products = effects.sum(axis=0)
+    return np.asarray(abs(products) <= runs - products[0])
 
 
 @lru_cache(maxsize=16)

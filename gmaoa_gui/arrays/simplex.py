@@ -5,6 +5,7 @@ The dual simplex method only proposes multipliers. The bound is computed from th
 valid for any multipliers that are not negative, so a fault in the method cannot overstate it.
 """
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -29,6 +30,11 @@ def minimise(cost: Integers, constraints: Integers, enough: int | None = None) -
 
     >>> minimise(np.array([1, 4], object), np.array([[-2, 1]], object)).bound
     Fraction(3, 1)
+
+    If no y is feasible, the bound exceeds every cost.
+
+    >>> minimise(np.array([1, 4], object), np.array([[-2, 1], [1, -1]], object)).bound > 4
+    True
     """
     multipliers, scale = _multipliers(cost, constraints, enough)
     reduced = cost * scale
@@ -68,7 +74,10 @@ def _multipliers(
             row = weights[basic] @ table[1:] + own
         entering = _least_ratio(table[0], row)
         if entering is None:
-            break
+            # No y is feasible, and any multiple of this row raises the bound (Farkas's lemma).
+            times = (cost.max() - cost.min() + 1) * scale
+            costs = [*(table[0] - times * row), times * scale]
+            return _of_slacks(costs, [*places, leaving], n), scale
         column, pivot = table[:, entering].copy(), row[entering]
         table = (pivot * table - np.outer(column, row)) // scale
         table[:, entering] = column
@@ -78,7 +87,11 @@ def _multipliers(
             table = np.vstack([table, solved])
             basic.append(places[entering])
         places[entering], scale = leaving, pivot
-    return {v - n: table[0, place] for place, v in enumerate(places) if v >= n}, scale
+    return _of_slacks(table[0], places, n), scale
+
+
+def _of_slacks(costs: Iterable[int], variables: Iterable[int], n: int) -> dict[int, int]:
+    return {v - n: cost for cost, v in zip(costs, variables, strict=True) if v >= n}
 
 
 def _least_ratio(costs: Integers, row: Integers) -> int | None:
