@@ -4,19 +4,18 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import suppress
-from dataclasses import replace
 from time import monotonic
 from typing import Any
 
-import numpy as np
-
 from gmaoa_gui.engine.compilation import engine_version
-from gmaoa_gui.engine.fast.worker import Order, Outcome, Worker
+from gmaoa_gui.engine.fast.crew import Result
+from gmaoa_gui.engine.fast.worker import Worker
 from gmaoa_gui.errors import GmaoaError, RequestError
 
 _CONNECT_SECONDS = 5
 # Long enough to hide the cost of a task, and short enough that a lost one costs little.
-_SLICE_SECONDS = 0.5
+_SHORTEST_SLICE_SECONDS = 0.5
+_TASKS_PER_SECOND = 25
 
 _local = threading.local()
 
@@ -88,26 +87,43 @@ class Cluster(Executor):
 
 
 class ClusterCrew:
-    """A `Crew`. Dask gives the orders of a lost worker to the others."""
+    """A `Crew`. Dask gives the assignments of a lost worker to the others."""
 
     def __init__(self, cluster: Cluster) -> None:
         self._cluster = cluster
-        self._busy: dict[Future[Outcome], int] = {}
+        self._busy: set[Future[Any]] = set()
+        self._started = monotonic()
+
+    @property
+    def threads(self) -> int:
+        return self._cluster.threads
 
     @property
     def size(self) -> int:
-        # An order that waits at each thread hides the round trip.
-        return max(1, 2 * self._cluster.threads)
+        # An assignment that waits at each thread hides the round trip.
+        return max(1, 2 * self.threads)
 
-    def submit(self, ticket: int, order: Order) -> None:
-        self._busy[self._cluster.submit(_perform, order)] = ticket
+    def submit(self, assignment: Callable[[Worker], Result]) -> Future[Result]:
+        seconds = slice_seconds(self.threads, monotonic() - self._started)
+        future = self._cluster.submit(_perform, assignment, seconds)
+        self._busy.add(future)
+        return future
 
-    def collect(self, seconds: float) -> dict[int, Outcome]:
-        done = wait(self._busy, seconds, FIRST_COMPLETED).done
-        return {self._busy.pop(future): future.result() for future in done}
+    def collect(self, seconds: float) -> set[Future[Any]]:
+        done, self._busy = wait(self._busy, seconds, FIRST_COMPLETED)
+        return done
 
     def close(self) -> None:
         self._cluster.shutdown()
+
+
+def slice_seconds(threads: int, age: float) -> float:
+    """Say how long a task may last, once a job has run for `age` seconds.
+
+    More threads need longer tasks, or the client could not keep up. But work is shared out only
+    when a task ends, so a task stays a small part of the job.
+    """
+    return max(_SHORTEST_SLICE_SECONDS, min(threads / _TASKS_PER_SECOND, age / 20))
 
 
 def _checked(version: str, function: Callable[..., Any], *args: Any) -> Any:
@@ -119,9 +135,8 @@ def _checked(version: str, function: Callable[..., Any], *args: Any) -> Any:
     return function(*args)
 
 
-def _perform(order: Order) -> Outcome | None:
+def _perform(assignment: Callable[[Worker], Result], seconds: float) -> Result:
     if not hasattr(_local, "worker"):
         _local.worker = Worker()
-    worker = _local.worker
-    # Arrays arrive read-only, for which numba would compile everything again.
-    return worker.perform_briefly(replace(order, parents=np.array(order.parents)), _SLICE_SECONDS)
+    with _local.worker.hurried_after(seconds):
+        return assignment(_local.worker)

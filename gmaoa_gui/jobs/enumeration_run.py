@@ -21,7 +21,7 @@ from gmaoa_gui.jobs.conclusions import conclusion, record_conclusion
 from gmaoa_gui.jobs.enumeration_request import Engine, EnumerationRequest
 from gmaoa_gui.jobs.monitor import Monitor
 from gmaoa_gui.jobs.outlook import Estimator, alternatives
-from gmaoa_gui.jobs.resources import default_memory, default_workers, format_memory
+from gmaoa_gui.jobs.resources import default_memory, format_memory
 from gmaoa_gui.jobs.workforce import open_crew
 
 _CHECKPOINT_SECONDS = 3.0
@@ -47,7 +47,6 @@ class EnumerationRun:
     ) -> None:
         self._catalog, self._job, self._request, self._monitor = catalog, job, request, monitor
         self._series = request.series
-        self._workers = request.workers or default_workers()
         self._memory = request.memory or default_memory()
         state, blocks = catalog.jobs.load_checkpoint(job.number) or ({}, {})
         shortlist = blocks.pop(state.get("shortlist", ""), b"")
@@ -58,7 +57,7 @@ class EnumerationRun:
 
     def run(self) -> tuple[State, str]:
         engine, series = self._engine, self._series
-        estimator = Estimator(series, engine, self._workers, self._memory)
+        estimator = Estimator(series, engine, self._memory)
         try:
             with closing(engine), closing(estimator):
                 while self._step.complete or self._build_level(estimator):
@@ -83,7 +82,7 @@ class EnumerationRun:
             from gmaoa_gui.engine.ilp.enumerator import IlpEnumerator
 
             return IlpEnumerator(self._series, pruning=self._request.pruning, checkpoint=checkpoint)
-        crew = open_crew(self._workers, self._request.scheduler, self._monitor)
+        crew = open_crew(self._request.workers, self._request.scheduler, self._monitor)
         return FastEnumerator(self._series, crew, checkpoint)
 
     def _begin(self, step: Step) -> None:

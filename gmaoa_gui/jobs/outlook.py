@@ -6,6 +6,7 @@ from gmaoa_gui.catalog.job_log import Step
 from gmaoa_gui.engine.enumerator import Enumerator
 from gmaoa_gui.engine.fast.enumerator import FastEnumerator
 from gmaoa_gui.engine.fast.forecast import Forecaster
+from gmaoa_gui.engine.fast.tasks import parents_in
 from gmaoa_gui.engine.series import STRENGTHS, Method, Series, applicable_methods
 from gmaoa_gui.jobs.monitor import Outlook
 from gmaoa_gui.jobs.resources import format_memory
@@ -22,8 +23,8 @@ _UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400, "years": 36
 class Estimator:
     """Follows one engine, and has a new `Outlook` about once a second."""
 
-    def __init__(self, series: Series, engine: Enumerator, workers: int, memory: int) -> None:
-        self._series, self._engine, self._workers, self._memory = series, engine, workers, memory
+    def __init__(self, series: Series, engine: Enumerator, memory: int) -> None:
+        self._series, self._engine, self._memory = series, engine, memory
         self._forecaster = Forecaster()
         self._started = time.monotonic()
         self._due = self._started + _QUIET_SECONDS
@@ -41,9 +42,9 @@ class Estimator:
             forecaster.start_dive(frontier)
         if forecast is None:
             return None
-        parents = sum(task.remaining for task in frontier.tasks)
-        this_level = _rest_of_level(step) or parents * forecast.seconds_per_parent / self._workers
-        seconds = this_level + forecast.later_seconds / self._workers
+        parents, threads = parents_in(frontier.tasks), max(1, self._engine.threads)
+        this_level = _rest_of_level(step) or parents * forecast.seconds_per_parent / threads
+        seconds = this_level + forecast.later_seconds / threads
         classes, memory = (
             max(forecast.classes, step.classes),
             max(forecast.memory, self._engine.memory),

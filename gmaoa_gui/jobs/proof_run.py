@@ -17,7 +17,8 @@ from gmaoa_gui.catalog.job_log import Job, State, Step
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.enumerator import Checkpoint
 from gmaoa_gui.engine.fast.crew import Crew
-from gmaoa_gui.engine.fast.descent import Descent, leading_length
+from gmaoa_gui.engine.fast.descent import Descent
+from gmaoa_gui.engine.fast.limits import leading_length
 from gmaoa_gui.engine.search.finds import Find, find_from_json, find_to_json
 from gmaoa_gui.engine.search.leaders import Leaders
 from gmaoa_gui.engine.search.rounds import rounds

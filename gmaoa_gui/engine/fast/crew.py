@@ -1,59 +1,63 @@
 """The workers of an enumeration. These are threads; the kernels release the GIL."""
 
 import time
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
-from gmaoa_gui.engine.fast.worker import Order, Outcome, Worker
+from gmaoa_gui.engine.fast.worker import Worker
 
-# An order is cut short after this long, so that progress shows and checkpoints stay fresh.
+Result = TypeVar("Result")
+
+# Work is cut short after this long, so that progress shows and checkpoints stay fresh.
 _SLICE_SECONDS = 0.2
 # It is cut much sooner if a worker is idle, so that the rest can be shared.
 _SHARING_SECONDS = 0.01
 
 
 class Crew(Protocol):
-    """Anything that performs orders in the background, each in a short time."""
+    """Anything that lends workers to assignments, and hurries each after a short time."""
 
     @property
     def size(self) -> int:
-        """How many orders it should be given at once."""
+        """How many assignments it should be given at once."""
 
-    def submit(self, ticket: int, order: Order) -> None: ...
+    @property
+    def threads(self) -> int:
+        """How many of them it works on at once."""
 
-    def collect(self, seconds: float) -> dict[int, Outcome]:
-        """Wait at most this long for an outcome, and return all that are ready by ticket."""
+    def submit(self, assignment: Callable[[Worker], Result]) -> Future[Result]: ...
+
+    def collect(self, seconds: float) -> set[Future[Any]]:
+        """Wait at most this long for an assignment to end, and return all that newly have."""
 
     def close(self) -> None: ...
 
 
 class Threads:
     def __init__(self, size: int) -> None:
-        self.size = size
+        self.size = self.threads = size
         self._workers = [Worker() for _ in range(size)]
         self._idle = list(self._workers)
-        self._busy: dict[Future[Outcome | None], tuple[int, Worker, float]] = {}
+        self._busy: dict[Future[Any], tuple[Worker, float]] = {}
         self._pool = ThreadPoolExecutor(size, thread_name_prefix="gmaoa-worker")
 
-    def submit(self, ticket: int, order: Order) -> None:
-        # The worker that finished last has the lists that the rest of its order needs.
+    def submit(self, assignment: Callable[[Worker], Result]) -> Future[Result]:
+        # The worker that finished last has the lists that the rest of its work needs.
         worker = self._idle.pop()
         worker.relax()
-        self._busy[self._pool.submit(worker.perform, order)] = ticket, worker, time.monotonic()
+        future = self._pool.submit(assignment, worker)
+        self._busy[future] = worker, time.monotonic()
+        return future
 
-    def collect(self, seconds: float) -> dict[int, Outcome]:
+    def collect(self, seconds: float) -> set[Future[Any]]:
         allowed = _SHARING_SECONDS if self._idle else _SLICE_SECONDS
-        for _, worker, started in self._busy.values():
+        for worker, started in self._busy.values():
             if time.monotonic() - started >= allowed:
                 worker.hurry()
-        outcomes = {}
-        for future in wait(self._busy, min(seconds, allowed), FIRST_COMPLETED).done:
-            ticket, worker, _ = self._busy.pop(future)
-            self._idle.append(worker)
-            outcome = future.result()
-            assert outcome is not None, "only closing aborts a worker"
-            outcomes[ticket] = outcome
-        return outcomes
+        done = wait(self._busy, min(seconds, allowed), FIRST_COMPLETED).done
+        self._idle += (self._busy.pop(future)[0] for future in done)
+        return done
 
     def close(self) -> None:
         for worker in self._workers:

@@ -1,7 +1,9 @@
 """Algorithm 1 on the compiled kernels: hands parents to a crew, and gathers the children."""
 
 from collections import Counter, deque
-from itertools import count
+from concurrent.futures import Future
+from itertools import chain
+from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +11,12 @@ from numpy.typing import NDArray
 from gmaoa_gui.engine.canonical import canonical_forms
 from gmaoa_gui.engine.enumerator import Checkpoint, Wanted
 from gmaoa_gui.engine.fast import packing
+from gmaoa_gui.engine.fast.batches import Batch, Harvest
 from gmaoa_gui.engine.fast.crew import Crew, Threads
 from gmaoa_gui.engine.fast.forecast import Frontier
-from gmaoa_gui.engine.fast.tasks import Task
-from gmaoa_gui.engine.fast.worker import MOST_CHILDREN, Level, Order, Outcome
+from gmaoa_gui.engine.fast.tasks import Task, parents_in
+from gmaoa_gui.engine.fast.worker import Level
 from gmaoa_gui.engine.series import Series
-
-# When the caller keeps many classes, it is handed few at a time so that it can stop promptly.
-_FEW_CHILDREN = 2048
 
 
 class FastEnumerator:
@@ -25,8 +25,7 @@ class FastEnumerator:
     def __init__(self, series: Series, crew: Crew, checkpoint: Checkpoint | None = None) -> None:
         self._series = series
         self._crew = crew
-        self._tickets = count()
-        self._running: dict[int, tuple[Task, Order]] = {}
+        self._running: dict[Future[Harvest], list[Task]] = {}
         checkpoint = checkpoint or _beginning(series)
         state = checkpoint.state
         self.factors: int = state["factors"]
@@ -42,24 +41,22 @@ class FastEnumerator:
         return 1.0 if self.level_complete else max(0.0, 1 - self._remaining / self._parents)
 
     @property
+    def threads(self) -> int:
+        return self._crew.threads
+
+    @property
     def level_complete(self) -> bool:
         return not self._waiting and not self._running
 
     def advance(self, wanted: Wanted) -> NDArray[np.uint8]:
-        few = wanted.count is None or wanted.count > _FEW_CHILDREN
-        children = _FEW_CHILDREN if few else MOST_CHILDREN
-        self._hand_out(children)
-        outcomes = self._crew.collect(0.1) if self._running else {}
-        finished = [(*self._running.pop(ticket), outcome) for ticket, outcome in outcomes.items()]
-        for task, order, outcome in finished:
-            self._absorb(task, order, outcome)
-        self._hand_out(children)
-        runs, levels = self._series.runs, self._series.levels[: self.factors]
-        found = [
-            packing.unpack(outcome.children(order, self._choose(outcome, wanted)), runs, levels)
-            for _, order, outcome in finished
-        ]
-        return np.concatenate([np.empty((0, runs, self.factors), np.uint8), *found])
+        self._hand_out(wanted)
+        found = []
+        for future in self._crew.collect(0.1):
+            harvest = future.result()
+            self._absorb(self._running.pop(future), harvest)
+            found += harvest.wanted
+        self._hand_out(wanted)
+        return packing.unpack_all(found, self._series.runs, self._series.levels[: self.factors])
 
     def next_level(self) -> None:
         if not self.level_complete or self.factors == self._series.last_factors:
@@ -89,55 +86,51 @@ class FastEnumerator:
         self._crew.close()
 
     def _tasks(self) -> list[Task]:
-        return [*(task for task, _ in self._running.values()), *self._waiting]
+        return [*chain(*self._running.values()), *self._waiting]
 
     def _queue(self, tasks: list[Task]) -> None:
         self._waiting = deque(tasks if self._series.divides(self.factors) else [])
-        self._remaining = sum(task.remaining for task in self._waiting)
+        self._remaining = parents_in(self._waiting)
+        # Twice the parents that a worker seems able to extend in a slice of time.
+        self._appetite = inf
         self._readers = Counter(task.block for task in self._waiting)
 
-    def _hand_out(self, children: int) -> None:
+    def _hand_out(self, wanted: Wanted) -> None:
+        level = Level(self._series, self.factors, self._parents)
         while self._waiting and len(self._running) < self._crew.size:
-            task = self._waiting.popleft()
-            if len(self._running) + len(self._waiting) + 1 < self._crew.size:
-                parts = task.split()
-                if len(parts) > 1:
-                    self._waiting += parts
-                    self._readers[task.block] += 1
-                    continue
-            level = Level(self._series, self.factors, self._parents)
-            parents = packing.block_designs(self._blocks[task.block], task.start, task.stop)
-            ticket, order = next(self._tickets), Order(level, parents, task.cursor, children)
-            self._running[ticket] = task, order
-            self._crew.submit(ticket, order)
+            tasks = self._take_share()
+            blocks = {task.block: self._blocks[task.block] for task in tasks}
+            self._running[self._crew.submit(Batch(level, tasks, blocks, wanted))] = tasks
 
-    def _absorb(self, task: Task, order: Order, outcome: Outcome) -> None:
-        if len(outcome.columns) and self.factors < self._series.last_factors:
-            block = packing.make_block(order.parents, outcome.parent_of, outcome.columns)
-            # The count of earlier classes differs for every block of a level.
-            name = f"{self.factors}.{self.classes}"
-            self._blocks[name] = block
-            self._offspring.append(name)
-            self.memory += len(block)
-        self.classes += len(outcome.columns)
-        self._remaining -= task.remaining
-        if rest := task.after(outcome):
-            self._waiting.appendleft(rest)
-            self._remaining += rest.remaining
-            return
-        self._readers[task.block] -= 1
-        if not self._readers[task.block]:
-            self.memory -= len(self._blocks.pop(task.block))
+    def _take_share(self) -> list[Task]:
+        """Take enough for a slice of time, but no more than leaves as much for every worker."""
+        size = self._crew.size
+        while len(self._running) + len(self._waiting) < size:
+            if len(parts := self._waiting[0].split()) == 1:
+                break
+            self._readers[self._waiting.popleft().block] += 1
+            self._waiting += parts
+        tasks = [self._waiting.popleft()]
+        room = min(self._appetite, self._remaining / size) - tasks[0].remaining
+        while self._waiting and (room := room - self._waiting[0].remaining) >= 0:
+            tasks.append(self._waiting.popleft())
+        return tasks
 
-    def _choose(self, outcome: Outcome, wanted: Wanted) -> NDArray[np.intp]:
-        """Pick the children whose leading word count does not already rule them out."""
-        leading, place = outcome.leading, self._series.strength + self._series.is_directed
-        most = int(leading.max(initial=0))
-        if wanted.count is not None and wanted.count < len(leading):
-            most = int(np.partition(leading, wanted.count - 1)[wanted.count - 1])
-        if wanted.cutoff is not None and place < self.factors:
-            most = min(most, wanted.cutoff[place])
-        return np.flatnonzero(leading <= most)
+    def _absorb(self, tasks: list[Task], harvest: Harvest) -> None:
+        names = [f"{self.factors}.{self.classes + n}" for n in range(len(harvest.blocks))]
+        # No block is empty, so no later name repeats one of these.
+        self._blocks.update(zip(names, harvest.blocks, strict=True))
+        self._offspring += names
+        self.memory += sum(map(len, harvest.blocks))
+        self.classes += harvest.classes
+        done = parents_in(tasks) - parents_in(harvest.rest)
+        self._remaining -= done
+        self._appetite = 2 * done if harvest.rest else max(2 * done, self._appetite)
+        self._waiting.extendleft(reversed(harvest.rest))
+        for task in tasks[: len(tasks) - len(harvest.rest)]:
+            self._readers[task.block] -= 1
+            if not self._readers[task.block]:
+                self.memory -= len(self._blocks.pop(task.block))
 
 
 def _beginning(series: Series) -> Checkpoint:

@@ -15,8 +15,8 @@ import numpy as np
 
 from gmaoa_gui.engine.fast import packing
 from gmaoa_gui.engine.fast.packing import Packed
-from gmaoa_gui.engine.fast.tasks import Task
-from gmaoa_gui.engine.fast.worker import Level, Order, Worker
+from gmaoa_gui.engine.fast.tasks import Task, parents_in
+from gmaoa_gui.engine.fast.worker import Level, Order, Outcome, Worker
 
 # Neighbours share their lists, as they do in the real run, so parents are sampled in windows.
 _WINDOW = 16
@@ -97,7 +97,7 @@ class Forecaster:
         first = self._sample(level, self._windows(frontier.tasks, frontier.blocks))
         if first is None:
             return None
-        expected = first.children_per_parent * sum(task.remaining for task in frontier.tasks)
+        expected = first.children_per_parent * parents_in(frontier.tasks)
         size = classes = frontier.classes + expected
         windows = self._windows_of(first.children)
         if frontier.offspring and self._random.random() * size < frontier.classes:
@@ -136,13 +136,17 @@ class Forecaster:
         first = self._random.randrange(start, stop)
         return first, min(first + _WINDOW, stop)
 
+    def _try(self, order: Order) -> Outcome | None:
+        with self._worker.hurried_after(_SECONDS_PER_WINDOW):
+            return self._worker.perform(order)
+
     def _sample(self, level: Level, windows: list[Packed]) -> _Sample | None:
         ratios, seconds, children = [], [], []
         for window in windows:
             # The first try builds the lists that a real run would share among many parents.
-            self._worker.perform_briefly(Order(level, window[:1]), _SECONDS_PER_WINDOW)
+            self._try(Order(level, window[:1]))
             order, started = Order(level, window), time.thread_time()
-            outcome = self._worker.perform_briefly(order, _SECONDS_PER_WINDOW)
+            outcome = self._try(order)
             spent = time.thread_time() - started
             if outcome is None:
                 return None

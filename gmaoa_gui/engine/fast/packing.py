@@ -35,6 +35,12 @@ def unpack(designs: Packed, runs: int, levels: Sequence[int]) -> NDArray[np.uint
     return planes.transpose(0, 2, 1)
 
 
+def unpack_all(parts: Sequence[Packed], runs: int, levels: Sequence[int]) -> NDArray[np.uint8]:
+    if not parts:
+        return np.empty((0, runs, len(levels)), np.uint8)
+    return unpack(np.concatenate(parts), runs, levels)
+
+
 def make_block(parents: Packed, parent_of: NDArray[np.int64], columns: Packed) -> bytes:
     """Store children as their new columns, with one copy of the parent for each run of siblings."""
     firsts = np.flatnonzero(np.diff(parent_of, prepend=-1))

@@ -1,9 +1,13 @@
 """The unfinished parts of a level."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 from gmaoa_gui.engine.fast.worker import Cursor, Outcome
+
+# The caller is handed about this many designs at a time, so that it can stop promptly.
+FEW_DESIGNS = 2048
 
 
 @dataclass(frozen=True)
@@ -20,9 +24,10 @@ class Task:
         """The work left, in parents."""
         return self.stop - self.start - 1 + self.cursor.remaining
 
-    def after(self, outcome: Outcome) -> Self | None:
+    def after(self, outcome: Outcome) -> list[Self]:
+        """Return the task that is left, if any."""
         start = self.start + outcome.done
-        return replace(self, start=start, cursor=outcome.cursor) if start < self.stop else None
+        return [replace(self, start=start, cursor=outcome.cursor)] if start < self.stop else []
 
     def split(self) -> list[Self]:
         """Return two tasks that together do the same work, or this one if it cannot be split."""
@@ -51,3 +56,7 @@ class Task:
         block, start, stop, at = data
         cursor = Cursor(tuple(at["splits"]), at["floor"], tuple(at["ahead"])) if at else Cursor()
         return cls(block, start, stop, cursor)
+
+
+def parents_in(tasks: Iterable[Task]) -> float:
+    return sum(task.remaining for task in tasks)

@@ -1,6 +1,8 @@
 """One piece of work on one level, and the worker that does it."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -91,6 +93,10 @@ class Worker:
         self._lock = threading.Lock()
         self._prepared: dict[int, tuple[Level, Problem, Workspace]] = {}
 
+    @property
+    def is_hurried(self) -> bool:
+        return bool(self._flag[0] != RUN)
+
     def hurry(self) -> None:
         """Make the current order return soon, with the part that it has done."""
         self._signal(YIELD)
@@ -126,13 +132,13 @@ class Worker:
         found = (brood.parents, brood.columns, brood.leading)
         return Outcome(done, cursor, *(array[:count].copy() for array in found))
 
-    def perform_briefly(self, order: Order, seconds: float) -> Outcome | None:
-        """Do as much of an order as fits in this time."""
+    @contextmanager
+    def hurried_after(self, seconds: float) -> Iterator[None]:
         self.relax()
         timer = threading.Timer(seconds, self.hurry)
         timer.start()
         try:
-            return self.perform(order)
+            yield
         finally:
             timer.cancel()
             timer.join()
