@@ -15,7 +15,7 @@ from gmaoa_gui.errors import GmaoaError, RequestError
 _CONNECT_SECONDS = 5
 # Long enough to hide the cost of a task, and short enough that a lost one costs little.
 _SHORTEST_SLICE_SECONDS = 0.5
-_TASKS_PER_SECOND = 25
+_TASKS_PER_SECOND = 20
 
 _local = threading.local()
 

@@ -2,14 +2,14 @@
 
 import sys
 
-from tests.benchmarks import enumeration, searches, window
+from tests.benchmarks import clusters, enumeration, searches, window
 from tests.benchmarks.measuring import compile_kernels
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
         *(enumeration.oapackage, enumeration.counts, enumeration.pruning, enumeration.hadamard),
-        enumeration.dask,
+        *(clusters.dask, clusters.scaling),
         *(searches.searches, searches.table_6, searches.proof, window.window, window.million),
     )
 }

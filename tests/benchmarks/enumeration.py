@@ -1,9 +1,7 @@
 import os
-import time
 from collections import Counter
 from contextlib import contextmanager
 from statistics import geometric_mean
-from unittest.mock import patch
 
 import psutil
 
@@ -11,12 +9,10 @@ from gmaoa_gui.engine.enumerator import Wanted
 from gmaoa_gui.engine.ilp.enumerator import IlpEnumerator
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.files.reading.reader import read_file
-from gmaoa_gui.jobs.cluster import ClusterCrew
 from gmaoa_gui.jobs.constructing import saturated_classes
 from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
 from gmaoa_gui.jobs.monitor import Monitor
 from tests.benchmarks.measuring import RUNS_36, timed, timed_job
-from tests.clusters import cluster
 from tests.enumerating import class_counts, published_series
 from tests.published import gma_word_counts
 
@@ -77,24 +73,6 @@ def oapackage():
         f"{one / two:.2f}× one worker, {max(memory) / 1e6:.0f} MB",
         flush=True,
     )
-
-
-def dask():
-    """the 36-run case on two local Dask workers against two threads, and the size of a task."""
-    with cluster() as (address, _):
-        timed_job(EnumerationRequest(Series.parse(24, "2^8", 2), scheduler=address))
-        for _ in range(3):
-            local, _ = timed_job(EnumerationRequest(RUNS_36, workers=2))
-            with patch.object(
-                ClusterCrew, "submit", autospec=True, side_effect=ClusterCrew.submit
-            ) as spy:
-                start = time.process_time()
-                seconds, _ = timed_job(EnumerationRequest(RUNS_36, scheduler=address))
-                client, tasks = time.process_time() - start, spy.call_count
-            print(
-                f"{seconds:.1f} s against {local:.1f} s: {seconds / local:.2f}; {tasks} tasks of "
-                f"{2 * local / tasks:.3f} s; {1000 * client / tasks:.1f} ms each in the client"
-            )
 
 
 RUNS_36_TO_10 = Series(36, (2,) * 10, 2, RUNS_36.method, RUNS_36.bound)
