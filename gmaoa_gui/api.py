@@ -60,11 +60,7 @@ def evaluate(design: ArrayLike | Path | str) -> evaluation.Verdict:
         if len(designs) > 1:
             raise RequestError(f"{design} holds {len(designs)} designs; gmaoa evaluate judges all.")
     else:
-        coded = _design(design)
-        designs, origin = (
-            [Found(coded, tuple(str(j + 1) for j in range(coded.factors)))],
-            "an array",
-        )
+        designs, origin = [Found.numbered(_design(design))], "an array"
     with Catalog.open() as catalog:
         return evaluation.evaluate(catalog, designs, origin)[0]
 
@@ -98,6 +94,8 @@ def search(
 ) -> list[Entry]:
     """Return the best design found for each number of `factors`, such as "10-16"."""
     longest, fewest = parse_factors(_text(levels), factors)
+    if strategy not in list(Strategy):
+        raise RequestError(f"The strategy is one of {', '.join(Strategy)}, not {strategy!r}.")
     method = Method.DIRECTED if directed else Method.FULL
     scope = Scope(runs, longest, strength, fewest, Strategy(strategy), method)
     parents = () if parent is None else usable_parents(scope, [_design(parent)], "an array")

@@ -47,7 +47,7 @@ def settle(is_done: Callable[[], object] = lambda: True, seconds: float = 0.15) 
 
 
 def choose(window: MainWindow, factors: int, budget: int) -> None:
-    need = window.need
+    need = window.panels.need
     need.groups[0][0].setValue(factors)
     need.budget.setValue(budget)
     settle(lambda: need.answer)
@@ -70,17 +70,20 @@ def tour(window: MainWindow, shoot: Callable[[str, QWidget], object]) -> None:
 
     for runs, factors, budget in ((128, 30, 128), (12, 7, 28)):
         choose(window, factors, budget)
-        sizes = [subject.entry.design.runs for subject in window.answers.model.rows]
-        window.answers.table.selectRow(sizes.index(runs))
-        for index in range(window.design.tabs.count()):
-            window.design.tabs.setCurrentIndex(index)
-            settle(lambda: window.design.view.is_ready)
-            shoot(f"{window.design.view.title.lower().replace(' ', '-')}-{runs}", window)
+        sizes = [subject.entry.design.runs for subject in window.panels.answers.model.rows]
+        window.panels.answers.table.selectRow(sizes.index(runs))
+        for index in range(window.panels.design.tabs.count()):
+            window.panels.design.tabs.setCurrentIndex(index)
+            settle(lambda: window.panels.design.view.is_ready)
+            shoot(f"{window.panels.design.view.title.lower().replace(' ', '-')}-{runs}", window)
     commands = window.commands
     dialog("export", commands.export, fills=True)
-    flags, selection = QItemSelectionModel.SelectionFlag, window.answers.table.selectionModel()
+    flags, selection = (
+        QItemSelectionModel.SelectionFlag,
+        window.panels.answers.table.selectionModel(),
+    )
     for row in (2, 3):
-        selection.select(window.answers.model.index(row, 0), flags.Select | flags.Rows)
+        selection.select(window.panels.answers.model.index(row, 0), flags.Select | flags.Rows)
     dialog("compare", commands.compare)
     QApplication.clipboard().setText(SHEET)
     dialog("import", commands.paste)

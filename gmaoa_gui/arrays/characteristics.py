@@ -28,16 +28,6 @@ def j_characteristics(design: Design, size: int) -> Iterator[tuple[tuple[int, ..
         yield columns, j_characteristic(design, columns)
 
 
-def squared_characteristic(design: Design, columns: Sequence[int]) -> int:
-    """Return what these columns, of any numbers of levels, add to N²·A_j. For two levels: J².
-
-    >>> latin = Design([[a, b, (a + b) % 3] for a in range(3) for b in range(3)])
-    >>> squared_characteristic(latin, [0, 1, 2]) / 9**2
-    2.0
-    """
-    return design.project(columns).word_counts[-1]
-
-
 def unbalanced_sets(design: Design, size: int) -> Iterator[tuple[int, ...]]:
     """Yield the sets of `size` columns that do not show each combination equally often.
 

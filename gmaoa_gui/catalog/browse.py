@@ -101,12 +101,6 @@ def is_empty(catalog: Catalog) -> bool:
     return catalog.connection.value("SELECT 1 FROM designs LIMIT 1") is None
 
 
-def number_of(catalog: Catalog, design_id: str) -> int | None:
-    """Return the row number of the stored design behind an id."""
-    stored_id = design_id.partition(".")[0]
-    return catalog.connection.value("SELECT number FROM designs WHERE id = ?", (stored_id,))
-
-
 def _parse_numbers(text: str) -> NDArray[np.int64]:
     """Parse in pieces, so that other threads get a turn."""
     pieces, start = [np.empty(0, np.int64)], 0

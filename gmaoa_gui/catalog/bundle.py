@@ -14,11 +14,11 @@ import numpy as np
 
 from gmaoa_gui.arrays.design import fingerprint
 from gmaoa_gui.arrays.levels import Levels, format_levels, parse_levels
-from gmaoa_gui.arrays.word_lengths import strength_of, word_counts
+from gmaoa_gui.arrays.word_lengths import word_counts
 from gmaoa_gui.catalog import encoding
 from gmaoa_gui.catalog.connection import Connection
-from gmaoa_gui.catalog.entries import Entry, Source, Status
-from gmaoa_gui.catalog.proofs import size_number
+from gmaoa_gui.catalog.entries import Entry, Origin, Source, Status
+from gmaoa_gui.catalog.proofs import insert_proof, size_number
 from gmaoa_gui.errors import CatalogError
 from gmaoa_gui.locations import resource
 
@@ -118,15 +118,12 @@ def _load(connection: Connection, record: Record) -> int | None:
             *(*record["found"], encoding.encode_rows(rows, levels)),
         ),
     )
-    for claim, proof in record["proofs"].items():
-        # A design that is GMA shows which others are weak GMA.
-        weak = {Status.WEAK_GMA: counts[: strength_of(counts) + 1]}
-        claims = {Status.GMA: {claim: counts} | weak, Status.WEAK_GMA: weak}
-        connection.write_many(
-            "INSERT OR IGNORE INTO proofs VALUES (?, ?, ?, 'bundled', NULL, ?, ?)",
-            (
-                (size, made, encoding.encode_pattern(proven), *proof)
-                for made, proven in claims.get(claim, {claim: counts}).items()
-            ),
+    for claim, (description, command) in record["proofs"].items():
+        insert_proof(
+            connection,
+            size,
+            Status(claim),
+            counts,
+            Source(description, command, None, Origin.BUNDLED),
         )
     return size

@@ -1,15 +1,20 @@
 """How patterns, matrices and ids are written in the catalog."""
 
 import re
+import sqlite3
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gmaoa_gui.arrays.levels import MOST_FACTORS, Levels, format_levels
+from gmaoa_gui.arrays.design import fingerprint
+from gmaoa_gui.arrays.levels import MOST_FACTORS, Levels, format_levels, parse_levels
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 
 _ID = re.compile(r"([0-9a-f]{20})((?:\.[0-9]{1,4}(?:-[0-9]{1,4})?)*)")
+
+_parse_levels = lru_cache(maxsize=256)(parse_levels)
 
 
 def encode_pattern(counts: Iterable[int]) -> bytes:
@@ -38,11 +43,15 @@ def encode_rows(rows: NDArray[np.uint8], levels: Levels) -> bytes:
     return (np.packbits(rows) if max(levels) == 2 else rows).tobytes()
 
 
-def decode_rows(data: bytes, runs: int, levels: Levels) -> NDArray[np.uint8]:
-    cells = np.frombuffer(data, np.uint8)
+def decode_design(row: sqlite3.Row) -> tuple[NDArray[np.uint8], Levels]:
+    """Read a row of designs joined to sizes. Raise ValueError or TypeError if it is damaged."""
+    levels, cells = _parse_levels(row["levels"]), np.frombuffer(row["rows"], np.uint8)
     if max(levels) == 2:
-        cells = np.unpackbits(cells)[: runs * len(levels)]
-    return cells.reshape(runs, len(levels))
+        cells = np.unpackbits(cells)[: row["runs"] * len(levels)]
+    matrix = cells.reshape(row["runs"], len(levels))
+    if fingerprint(matrix, levels) != row["id"] or (matrix >= levels).any():
+        raise ValueError("its rows are not the ones that its id names")
+    return matrix, levels
 
 
 def stored_order(levels: Sequence[int]) -> list[int]:
@@ -55,17 +64,22 @@ def size_name(levels: Iterable[int]) -> str:
     return format_levels(sorted(levels, reverse=True))
 
 
-def projection_id(stored_id: str, columns: Sequence[int], factors: int) -> str:
+def stored_id(design_id: str) -> str:
+    """Drop the columns from an id."""
+    return design_id.strip().lower().partition(".")[0]
+
+
+def projection_id(stored: str, columns: Sequence[int], factors: int) -> str:
     """Name some columns of a stored design, such as ``ID.8.1-7`` for its eighth and first seven."""
     if list(columns) == list(range(factors)):
-        return stored_id
+        return stored
     spans: list[list[int]] = []
     for column in columns:
         if spans and column == spans[-1][1]:
             spans[-1][1] += 1
         else:
             spans.append([column + 1, column + 1])
-    return stored_id + "".join(f".{a}" if a == b else f".{a}-{b}" for a, b in spans)
+    return stored + "".join(f".{a}" if a == b else f".{a}-{b}" for a, b in spans)
 
 
 def split_id(text: str) -> tuple[str, list[int] | None] | None:

@@ -84,8 +84,12 @@ class Entry:
         return text if text.startswith("Constructed") or " columns of " in text else ""
 
     @property
-    def is_proven_here(self) -> bool:
-        return self.proof is not None and self.proof.origin is not Origin.MERGED
+    def is_proven_elsewhere(self) -> bool:
+        return self.proof is not None and self.proof.origin is Origin.MERGED
+
+    @property
+    def is_proven_best_here(self) -> bool:
+        return self.status is Status.GMA and not self.is_proven_elsewhere
 
     @property
     def gap(self) -> str:
@@ -109,7 +113,5 @@ class Entry:
         """The status and its grounds, in plain words."""
         if self.proof is None:
             return self.status.meaning
-        elsewhere = " This proof was made in another catalog and was not repeated here."
-        return f"{self.status.meaning} {self.proof.description}" + elsewhere * (
-            self.proof.origin is Origin.MERGED
-        )
+        caveat = " This proof was made in another catalog and was not repeated here."
+        return f"{self.status.meaning} {self.proof.description}" + caveat * self.is_proven_elsewhere

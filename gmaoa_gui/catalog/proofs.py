@@ -69,6 +69,22 @@ def size_number(connection: Connection, runs: int, levels: Sequence[int]) -> int
     return int(connection.value("SELECT size FROM sizes WHERE runs = ? AND levels = ?", key))
 
 
+def insert_proof(
+    connection: Connection, size: int, claim: Status, counts: WordCounts, source: Source
+) -> None:
+    """A proof that a design is GMA also shows which others are weak GMA."""
+    patterns = {claim: counts}
+    if claim is not Status.GMA_PUBLISHED:
+        patterns[Status.WEAK_GMA] = counts[: strength_of(counts) + 1]
+    connection.write_many(
+        "INSERT OR IGNORE INTO proofs VALUES (?, ?, ?, ?, ?, ?, ?)",
+        (
+            (size, made, encode_pattern(least), *_columns(source))
+            for made, least in patterns.items()
+        ),
+    )
+
+
 class Proofs:
     """What is proven about each size, which is a number of runs and a list of levels."""
 
@@ -81,14 +97,9 @@ class Proofs:
         """Record that no design of this size beats `counts` (for weak GMA: its first non-zero)."""
         if claim not in _CLAIMS or len(counts) != len(levels):
             raise ValueError(f"not a provable claim: {claim} of {counts}")
-        if claim is Status.WEAK_GMA:
-            counts = counts[: strength_of(counts) + 1]
         with self._connection.transaction():
             size = size_number(self._connection, runs, levels)
-            self._connection.write(
-                "INSERT OR IGNORE INTO proofs VALUES (?, ?, ?, ?, ?, ?, ?)",
-                (size, claim, encode_pattern(counts), *_columns(source)),
-            )
+            insert_proof(self._connection, size, claim, counts, source)
             self.check_consistent(size)
 
     def record_impossible(

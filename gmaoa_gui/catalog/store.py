@@ -6,7 +6,6 @@ import sqlite3
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,7 +14,7 @@ import platformdirs
 from numpy.typing import NDArray
 
 from gmaoa_gui.arrays.design import Design, fingerprint, sort_runs
-from gmaoa_gui.arrays.levels import Levels, parse_levels
+from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.arrays.names import familiar_name
 from gmaoa_gui.arrays.word_lengths import strength_of, word_counts_of_many
 from gmaoa_gui.catalog import bundle, encoding
@@ -89,15 +88,19 @@ class Catalog:
         proof = None if entry.status is Status.OTHER else proof_by_bounds(runs, levels, counts)
         if proof is None:
             return None
-        for claim in {proof[0], Status.WEAK_GMA}:
-            self.proofs.record(runs, levels, claim, counts, proof[1])
-        return proof[0]
+        claim, source = proof
+        self.proofs.record(runs, levels, claim, counts, source)
+        return claim
 
     def keep(self, entry: Entry) -> None:
-        """Store an entry from `assess`, so that its id can be used later."""
-        sql = "SELECT 1 FROM designs WHERE id = ?"
-        if not self.connection.value(sql, (entry.id.partition(".")[0],)):
+        """Store an entry from `assess`, so that its id can be used later, if the file allows."""
+        if not self.connection.read_only and self.number_of(entry.id) is None:
             self.add(entry.design, entry.source)
+
+    def number_of(self, design_id: str) -> int | None:
+        """Return the row number of the stored design behind an id."""
+        sql = "SELECT number FROM designs WHERE id = ?"
+        return self.connection.value(sql, (encoding.stored_id(design_id),))
 
     def assess(self, design: Design, source: Source) -> Entry:
         """Give a design its standing, and the id that it would have, without storing it."""
@@ -236,18 +239,14 @@ class Catalog:
 
     def _entry(self, row: sqlite3.Row) -> Entry:
         try:
-            levels = _parse_levels(row["levels"])
-            design = Design(encoding.decode_rows(row["rows"], row["runs"], levels), levels)
+            design = Design(*encoding.decode_design(row))
             counts = encoding.decode_pattern(row["pattern"])
-            intact = fingerprint(design.rows, levels) == row["id"] and len(counts) == len(levels)
+            intact = len(counts) == design.factors
         except (ValueError, TypeError):
             intact = False
         if not intact:
             raise CatalogError(
                 f"The design {row['id']} in {self.path} is damaged. Run gmaoa verify."
             )
-        status, proof = self.proofs.standing(design.runs, levels, counts)
+        status, proof = self.proofs.standing(design.runs, design.levels, counts)
         return Entry(row["id"], design, counts, status, row["name"], source_of(row), proof)
-
-
-_parse_levels = lru_cache(maxsize=256)(parse_levels)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from gmaoa_gui.arrays.design import fingerprint
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.catalog import encoding
 from gmaoa_gui.catalog.connection import Connection
@@ -28,12 +27,12 @@ class Remark:
 def remark(catalog: Catalog, design_id: str) -> Remark:
     """A remark belongs to the stored design, in whatever order its columns are taken."""
     sql = "SELECT favourite, note FROM remarks WHERE id = ?"
-    rows = catalog.connection.rows(sql, (design_id.partition(".")[0],))
+    rows = catalog.connection.rows(sql, (encoding.stored_id(design_id),))
     return Remark(bool(rows[0][0]), rows[0][1]) if rows else Remark()
 
 
 def save_remark(catalog: Catalog, design_id: str, new: Remark) -> None:
-    values = (design_id.partition(".")[0], new.is_favourite, new.note)
+    values = (encoding.stored_id(design_id), new.is_favourite, new.note)
     catalog.connection.write("REPLACE INTO remarks VALUES (?, ?, ?)", values)
 
 
@@ -41,7 +40,7 @@ def delete_designs(catalog: Catalog, ids: Iterable[str]) -> None:
     """Delete all of these or none. What was proven about their sizes stays true, and is kept."""
     connection, sizes = catalog.connection, set()
     with catalog.transaction():
-        for key in dict.fromkeys(key.strip().lower().partition(".")[0] for key in ids):
+        for key in dict.fromkeys(map(encoding.stored_id, ids)):
             rows = connection.rows("SELECT size, origin FROM designs WHERE id = ?", (key,))
             if not rows or rows[0]["origin"] == Origin.BUNDLED:
                 fault = "ships with gmaoa" if rows else "is not in the catalog"
@@ -71,11 +70,8 @@ def merge(catalog: Catalog, path: Path) -> tuple[int, list[str]]:
         raise CatalogError(f"There is no catalog at {path}.")
     if path.samefile(catalog.path):
         raise RequestError("That is the catalog that is open. Choose another to merge into it.")
-    other, notes, count = (
-        Connection(path, read_only=True),
-        list[str](),
-        "SELECT count(*) FROM designs",
-    )
+    other, notes = Connection(path, read_only=True), list[str]()
+    count = "SELECT count(*) FROM designs"
     try:
         with catalog.transaction():
             before = catalog.connection.value(count)
@@ -98,19 +94,15 @@ def _merge_designs(catalog: Catalog, other: Connection, notes: list[str]) -> Non
     rows = other.stream(
         "SELECT d.*, s.runs, s.levels FROM designs d JOIN sizes s USING (size) ORDER BY number"
     )
-    sql = "SELECT 1 FROM designs WHERE id = ?"
-    new = (row for row in rows if not catalog.connection.value(sql, (row["id"],)))
-    for (runs, size, name, source), group in groupby(
+    new = (row for row in rows if catalog.number_of(row["id"]) is None)
+    for (runs, _, name, source), group in groupby(
         new, lambda row: (row["runs"], row["levels"], row["name"], _merged(source_of(row)))
     ):
         while batch := list(islice(group, _BATCH)):
             sound = []
             for row in batch:
                 try:
-                    levels = parse_levels(size)
-                    matrix = encoding.decode_rows(row["rows"], runs, levels)
-                    if fingerprint(matrix, levels) != row["id"] or (matrix >= levels).any():
-                        raise ValueError
+                    matrix, levels = encoding.decode_design(row)
                     sound.append(matrix)
                 except (ValueError, TypeError):
                     notes.append(f"The design {row['id']} is damaged, and was left out.")

@@ -7,7 +7,6 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from gmaoa_gui.arrays.design import fingerprint
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.arrays.word_lengths import word_counts_of_many
 from gmaoa_gui.catalog import encoding
@@ -47,14 +46,9 @@ def _check_designs(batch: list[sqlite3.Row]) -> Iterator[str]:
     runs, readable = batch[0]["runs"], []
     for row in batch:
         try:
-            levels = parse_levels(row["levels"])
-            rows = encoding.decode_rows(row["rows"], runs, levels)
-            is_intact = fingerprint(rows, levels) == row["id"] and (rows < levels).all()
-        except (ValueError, TypeError):
-            is_intact = False
-        if is_intact:
+            rows, levels = encoding.decode_design(row)
             readable.append((row, rows))
-        else:
+        except (ValueError, TypeError):
             yield f"Design {row['id']}: its rows are not the ones that its id names."
     stack = np.array([rows for _, rows in readable])
     for (row, _), counts in zip(

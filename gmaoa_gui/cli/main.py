@@ -62,10 +62,6 @@ def cli(context: click.Context) -> None:
 
 
 def main() -> None:
-    if sys.argv[1:] == ["--serve-parent"]:
-        from gmaoa_gui.engine.processes import serve
-
-        serve()
     # Tables and messages use signs such as ≤ and λ, which some consoles cannot encode.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -17,7 +17,7 @@ _LATEX = str.maketrans(
 
 
 def pattern_table(
-    designs: Mapping[str, Design], format: str = "csv", *, longest: int | None = None
+    designs: Mapping[str, Design], file_format: str = "csv", *, longest: int | None = None
 ) -> str:
     """Return A_1 … A_longest of each named design as "latex" or in a delimited format.
 
@@ -25,28 +25,30 @@ def pattern_table(
     """
     width = max((design.factors for design in designs.values()), default=0)
     width = min(width, longest or width)
-    if format == "latex":
+    if file_format == "latex":
         return _latex(designs, width)
-    mark = "," if format == "csv-semicolon" else "."
+    mark = "," if file_format == "csv-semicolon" else "."
     rows = [["Design", "Runs", "Levels", *(f"A{j + 1}" for j in range(width))]]
     for name, design in designs.items():
         values = [_decimal(a).replace(".", mark) for a in design.word_length_pattern[:width]]
         values += [""] * (width - len(values))
         rows.append([name, str(design.runs), format_levels(design.levels), *values])
-    return table_text(rows, format)
+    return table_text(rows, file_format)
 
 
 def write_pattern_table(
     designs: Mapping[str, Design],
     path: Path | str,
-    format: str | None = None,
+    file_format: str | None = None,
     *,
     longest: int | None = None,
 ) -> None:
     """Write `pattern_table`: by default LaTeX to a .tex file, and otherwise by extension."""
-    format = format or ("latex" if Path(path).suffix.lower() == ".tex" else format_of(path))
-    text = pattern_table(designs, format, longest=longest)
-    write_file(path, text.encode() if format == "latex" else text_bytes(text))
+    file_format = file_format or (
+        "latex" if Path(path).suffix.lower() == ".tex" else format_of(path)
+    )
+    text = pattern_table(designs, file_format, longest=longest)
+    write_file(path, text.encode() if file_format == "latex" else text_bytes(text))
 
 
 def _decimal(value: Fraction) -> str:

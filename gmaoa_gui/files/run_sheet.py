@@ -9,7 +9,7 @@ import numpy as np
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.files.blocking.plan import BlockingError, assign_blocks
+from gmaoa_gui.files.blocking.plan import assign_blocks
 from gmaoa_gui.files.factors import (
     Factor,
     centre_label,
@@ -19,8 +19,6 @@ from gmaoa_gui.files.factors import (
     match_columns,
 )
 from gmaoa_gui.files.limits import MOST_CELLS, MOST_ROWS
-
-__all__ = ["LAYOUTS", "BlockingError", "Factor", "RunSheet", "SheetOptions", "build_sheet"]
 
 LAYOUTS = ("plain", "minitab", "jmp", "r")
 

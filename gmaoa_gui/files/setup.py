@@ -20,6 +20,9 @@ _LEVEL = re.compile(r"(level|label|value|stufe|niveau)s?([ _]?\d+)?|low|min", re
 _SHAPE = "Each line holds a factor's name, its unit (may be empty) and its level labels."
 
 
+_Line = tuple[int, list[str]]
+
+
 class Setup(NamedTuple):
     factors: tuple[Factor, ...]
     notes: tuple[str, ...]
@@ -45,15 +48,32 @@ def parse_setup(text: str) -> Setup:
         raise FileError(f"Cannot read the pasted factors. {error}") from error
 
 
-def setup_text(factors: Sequence[Factor], format: str = "csv") -> str:
+def setup_text(factors: Sequence[Factor], file_format: str = "csv") -> str:
     most = max((len(factor.labels) for factor in factors), default=2)
     header = ["Name", "Unit", *(f"Level {level + 1}" for level in range(most))]
     rows = [[f.name, f.unit, *f.labels, *[""] * (most - len(f.labels))] for f in factors]
-    return table_text([header, *rows], format)
+    return table_text([header, *rows], file_format)
 
 
 def write_setup(factors: Sequence[Factor], path: Path | str) -> None:
     write_file(path, text_bytes(setup_text(factors)))
+
+
+def _with_name_and_unit_first(rows: list[_Line]) -> list[_Line]:
+    """Go by the header where it names both columns, wherever they stand."""
+    header = rows[0][1] if rows else []
+    names = [j for j, cell in enumerate(header) if cell and _NAME.fullmatch(cell)]
+    units = [j for j, cell in enumerate(header) if _UNIT.fullmatch(cell)]
+    if len(names) != 1 or len(units) != 1:
+        return rows
+    arranged = []
+    for line, row in rows:
+        cells = row + [""] * (len(header) - len(row))
+        labels = [cell for j, cell in enumerate(cells) if j not in names + units]
+        while labels and not labels[-1]:
+            labels.pop()
+        arranged.append((line, [cells[names[0]], cells[units[0]], *labels]))
+    return arranged
 
 
 def _setup(grid: Grid, notes: list[str], header_is_usual: bool) -> Setup:
@@ -64,7 +84,7 @@ def _setup(grid: Grid, notes: list[str], header_is_usual: bool) -> Setup:
         rows.append((line, [unguard_formula(cell) for cell in row[margin:end]]))
     heading = next((i for i, (_, row) in enumerate(rows) if len(row) > 1), 0)
     notes += [f"Line {line} was taken for a title." for line, _ in rows[:heading]]
-    rows = rows[heading:]
+    rows = _with_name_and_unit_first(rows[heading:])
     has_units, named_units = True, False
     if rows and len(rows[0][1]) > 1:
         line, (first, second, *rest) = rows[0]

@@ -2,13 +2,15 @@
 
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 _PLAIN_NUMBER = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]+))?")
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _EXACT_DIGITS = 15
 _WIDEST = 90
+_LONGEST_TITLE = 31
+FACTS_SHEET = "About"
 
 Rows = Sequence[Sequence[str]]
 
@@ -21,9 +23,8 @@ def workbook_bytes(tables: Mapping[str, Rows], facts: Rows) -> bytes:
     book = Workbook()
     book.remove(book.worksheets[0])
     bold = Font(bold=True)
-    taken = {"about", "history"}
-    sheets = [(unique_name(title, taken, 31), rows) for title, rows in tables.items()]
-    for title, rows in [*sheets, *([("About", facts)] if facts else [])]:
+    sheets = zip(sheet_titles(tables), tables.values(), strict=True)
+    for title, rows in [*sheets, *([(FACTS_SHEET, facts)] if facts else [])]:
         sheet = book.create_sheet(title)
         is_table = rows is not facts
         for i, row in enumerate(rows):
@@ -41,6 +42,12 @@ def workbook_bytes(tables: Mapping[str, Rows], facts: Rows) -> bytes:
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def sheet_titles(names: Iterable[str]) -> list[str]:
+    # Excel reserves "History".
+    taken = {FACTS_SHEET.casefold(), "history"}
+    return [unique_name(name, taken, _LONGEST_TITLE) for name in names]
 
 
 def unique_name(wanted: str, taken: set[str], longest: int) -> str:

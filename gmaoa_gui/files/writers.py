@@ -11,7 +11,7 @@ from gmaoa_gui.errors import FileError, RequestError
 from gmaoa_gui.files.atomic import write_file, write_files
 from gmaoa_gui.files.labels import guard_formula, number_of
 from gmaoa_gui.files.run_sheet import RunSheet, SheetOptions
-from gmaoa_gui.files.workbook import unique_name, workbook_bytes
+from gmaoa_gui.files.workbook import sheet_titles, unique_name, workbook_bytes
 
 # Each format's extension. "csv-semicolon" also has decimal commas; "tsv" suits the clipboard.
 FORMATS = {"csv": ".csv", "csv-semicolon": ".csv", "tsv": ".tsv", "xlsx": ".xlsx", "oa": ".oa"}
@@ -34,11 +34,11 @@ def format_of(path: Path | str) -> str:
     return _BY_EXTENSION[extension]
 
 
-def table_text(rows: Iterable[Sequence[str]], format: str = "csv") -> str:
+def table_text(rows: Iterable[Sequence[str]], file_format: str = "csv") -> str:
     """Write rows as delimited text in which no cell is a formula."""
-    if format not in _SEPARATORS:
-        raise RequestError(f"{format!r} is not a text format. Use {', '.join(_SEPARATORS)}.")
-    separator = _SEPARATORS[format]
+    if file_format not in _SEPARATORS:
+        raise RequestError(f"{file_format!r} is not a text format. Use {', '.join(_SEPARATORS)}.")
+    separator = _SEPARATORS[file_format]
     lines = (separator.join(_quoted(cell, separator, len(row)) for cell in row) for row in rows)
     return "".join(f"{line}\n" for line in lines)
 
@@ -48,24 +48,24 @@ def text_bytes(text: str) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
 
 
-def sheet_text(sheet: RunSheet, format: str = "csv", *, decimal_comma: bool = False) -> str:
+def sheet_text(sheet: RunSheet, file_format: str = "csv", *, decimal_comma: bool = False) -> str:
     """Return a sheet in any format but XLSX. "csv-semicolon" implies `decimal_comma`."""
-    if format == "oa":
+    if file_format == "oa":
         return oa_text([bare_design(sheet)])
     rows: Iterable[Sequence[str]] = sheet.rows
-    if decimal_comma or format == "csv-semicolon":
+    if decimal_comma or file_format == "csv-semicolon":
         rows = ([_with_comma(cell) for cell in row] for row in rows)
-    return table_text([sheet.header, *rows], format)
+    return table_text([sheet.header, *rows], file_format)
 
 
 def write_sheet(
-    sheet: RunSheet, path: Path | str, format: str | None = None, *, facts: Facts | None = None
+    sheet: RunSheet, path: Path | str, file_format: str | None = None, *, facts: Facts | None = None
 ) -> None:
     """Write one sheet, by default in the format of its extension.
 
     A workbook's second sheet lists the `facts`, then the seed and the sheet's notes.
     """
-    write_file(path, _sheet_bytes(sheet, format or format_of(path), facts or {}))
+    write_file(path, _sheet_bytes(sheet, file_format or format_of(path), facts or {}))
 
 
 def write_workbook(
@@ -73,10 +73,8 @@ def write_workbook(
 ) -> None:
     """Write each run sheet to a worksheet of that name, and all their facts to a last one."""
     _check_some(sheets)
-    taken = {"about", "history"}
     tables, about = {}, []
-    for name, sheet in sheets.items():
-        title = unique_name(name, taken, 31)
+    for title, (name, sheet) in zip(sheet_titles(sheets), sheets.items(), strict=True):
         tables[title] = [sheet.header, *sheet.rows]
         about += [("Sheet", title), *_fact_rows(sheet, (facts or {}).get(name, {})), ("", "")]
     write_file(path, workbook_bytes(tables, about[:-1]))
@@ -85,7 +83,7 @@ def write_workbook(
 def write_folder(
     sheets: Mapping[str, RunSheet],
     folder: Path | str,
-    format: str = "csv",
+    file_format: str = "csv",
     *,
     facts: Mapping[str, Facts] | None = None,
 ) -> list[Path]:
@@ -93,9 +91,10 @@ def write_folder(
     _check_some(sheets)
     folder = Path(folder)
     contents = [
-        _sheet_bytes(sheet, format, (facts or {}).get(name, {})) for name, sheet in sheets.items()
+        _sheet_bytes(sheet, file_format, (facts or {}).get(name, {}))
+        for name, sheet in sheets.items()
     ]
-    paths = folder_paths(sheets, folder, format)
+    paths = folder_paths(sheets, folder, file_format)
     try:
         is_new = not folder.is_dir()
         folder.mkdir(exist_ok=True)
@@ -111,10 +110,10 @@ def write_folder(
     return paths
 
 
-def folder_paths(names: Iterable[str], folder: Path | str, format: str = "csv") -> list[Path]:
+def folder_paths(names: Iterable[str], folder: Path | str, file_format: str = "csv") -> list[Path]:
     """Return the files that `write_folder` would write, so that the user can be asked first."""
     taken: set[str] = set()
-    return [Path(folder, unique_name(name, taken, 100) + FORMATS[format]) for name in names]
+    return [Path(folder, unique_name(name, taken, 100) + FORMATS[file_format]) for name in names]
 
 
 def oa_text(designs: Sequence[Design]) -> str:
@@ -147,10 +146,10 @@ def bare_design(sheet: RunSheet) -> Design:
     return sheet.design
 
 
-def _sheet_bytes(sheet: RunSheet, format: str, facts: Facts) -> bytes:
-    if format == "xlsx":
+def _sheet_bytes(sheet: RunSheet, file_format: str, facts: Facts) -> bytes:
+    if file_format == "xlsx":
         return workbook_bytes({"Runs": [sheet.header, *sheet.rows]}, _fact_rows(sheet, facts))
-    return text_bytes(sheet_text(sheet, format))
+    return text_bytes(sheet_text(sheet, file_format))
 
 
 def _fact_rows(sheet: RunSheet, facts: Facts) -> list[tuple[str, str]]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import suppress
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 from gmaoa_gui.engine.compilation import engine_version
 from gmaoa_gui.engine.fast.crew import Result
@@ -16,6 +16,7 @@ _CONNECT_SECONDS = 5
 # Long enough to hide the cost of a task, and short enough that a lost one costs little.
 _SHORTEST_SLICE_SECONDS = 0.5
 _TASKS_PER_SECOND = 20
+_SHARE_OF_AGE = 0.2
 
 _local = threading.local()
 
@@ -100,12 +101,10 @@ class ClusterCrew:
 
     @property
     def size(self) -> int:
-        # An assignment that waits at each thread hides the round trip.
-        return max(1, 2 * self.threads)
+        return self._pace().tasks
 
     def submit(self, assignment: Callable[[Worker], Result]) -> Future[Result]:
-        seconds = slice_seconds(self.threads, monotonic() - self._started)
-        future = self._cluster.submit(_perform, assignment, seconds)
+        future = self._cluster.submit(_perform, assignment, self._pace().seconds)
         self._busy.add(future)
         return future
 
@@ -116,14 +115,25 @@ class ClusterCrew:
     def close(self) -> None:
         self._cluster.shutdown()
 
+    def _pace(self) -> "Pace":
+        return pace(self.threads, monotonic() - self._started)
 
-def slice_seconds(threads: int, age: float) -> float:
-    """Say how long a task may last, once a job has run for `age` seconds.
 
-    More threads need longer tasks, or the client could not keep up. But work is shared out only
-    when a task ends, so a task stays a small part of the job.
+class Pace(NamedTuple):
+    tasks: int
+    seconds: float
+
+
+def pace(threads: int, age: float) -> Pace:
+    """Say how many tasks to keep out, and how long each may last, `age` seconds into a job.
+
+    The client can handle only so many tasks a second, so more of them must be longer ones. But
+    work is shared out only when a task ends, so they grow with the job.
     """
-    return max(_SHORTEST_SLICE_SECONDS, min(threads / _TASKS_PER_SECOND, age / 20))
+    # A task that waits at each thread hides the round trip.
+    most = max(1, 2 * threads)
+    seconds = max(_SHORTEST_SLICE_SECONDS, min(most / _TASKS_PER_SECOND, _SHARE_OF_AGE * age))
+    return Pace(min(most, round(seconds * _TASKS_PER_SECOND)), seconds)
 
 
 def _checked(version: str, function: Callable[..., Any], *args: Any) -> Any:

@@ -63,7 +63,6 @@ def record_conclusion(catalog: Catalog, job: int, request: EnumerationRequest, s
     levels = series.levels[: step.factors]
     source = Source(conclusion(series, step), request.command(step.factors), job)
     if step.word_counts is not None:
-        for claim in (Status.GMA, Status.WEAK_GMA):
-            catalog.proofs.record(series.runs, levels, claim, step.word_counts, source)
+        catalog.proofs.record(series.runs, levels, Status.GMA, step.word_counts, source)
     elif series.method is Method.FULL:
         catalog.proofs.record_impossible(series.runs, levels, series.strength, source)

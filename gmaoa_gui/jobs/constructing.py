@@ -10,7 +10,7 @@ from gmaoa_gui.catalog.entries import Entry, Source
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.constructions import hadamard
 from gmaoa_gui.engine.constructions.direct import MOST_RUNS
-from gmaoa_gui.engine.constructions.recipes import code_families
+from gmaoa_gui.engine.constructions.recipes import QUATERNARY, REGULAR, code_families
 from gmaoa_gui.engine.processes import Processes
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.jobs.commands import command_line
@@ -19,7 +19,7 @@ from gmaoa_gui.jobs.resources import check_ilp
 FAMILIES = ("regular", "quaternary", "hadamard", "foldover")
 
 _SYMMETRIC_FACTORS = range(6, 12)
-_CODES = {"regular": "a regular fraction", "quaternary": "the Gray image of a quaternary code"}
+_CODES = {"regular": REGULAR, "quaternary": QUATERNARY}
 
 
 def construct(catalog: Catalog, family: str, runs: int, levels: Levels) -> Entry:

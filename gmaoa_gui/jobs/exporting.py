@@ -30,7 +30,7 @@ def export(
     paths = writers.folder_paths(sheets, path, file_format) if to_folder else [path]
     _protect_catalog(catalog, paths)
     # The sheet may name its design's id, which is of use only if the design is stored.
-    for entry in entries if not catalog.connection.read_only else ():
+    for entry in entries:
         catalog.keep(entry)
     if to_folder:
         writers.write_folder(sheets, path, file_format, facts=facts)

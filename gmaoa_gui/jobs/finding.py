@@ -121,7 +121,7 @@ def _for_size(catalog: Catalog, need: Need, runs: int) -> Entry | str | None:
     proof = catalog.proofs.impossible(runs, levels, t)
     if proof and proof.origin is not Origin.MERGED:
         return proof.description[0].lower() + proof.description[1:].rstrip(".")
-    if exact and exact.is_proven_here and exact.strength < t:
+    if exact and exact.proof and not exact.is_proven_elsewhere and exact.strength < t:
         return f"the best design is proven to have only strength {exact.strength}"
     candidates = [exact] if exact else []
     if runs % prod(levels):

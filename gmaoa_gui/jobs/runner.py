@@ -77,6 +77,11 @@ def run(catalog: Catalog, lease: Lease, monitor: Monitor | None = None) -> Job:
         lease.release()
 
 
+def uses_ilp(job: Job) -> bool:
+    """Such a job cannot run on a cluster."""
+    return bool(job.request.get("uses_ilp")) or job.request.get("engine") == "ilp"
+
+
 def _finish(catalog: Catalog, job: int, state: State, message: str) -> None:
     with catalog.transaction():
         catalog.jobs.set_state(job, state, message)

@@ -15,6 +15,7 @@ from gmaoa_gui.ui.views.base import Subject
 class _AnswerModel(GridModel):
     def text(self, row: int, column: int) -> str:
         entry = self.rows[row].entry
+        # Only the name can be empty.
         return cells(entry)[column] or entry.derivation
 
 

@@ -1,76 +1,74 @@
-"""The menus, and what each command does."""
+"""What each command of the menus and buttons does."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QWidget
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QApplication, QFileDialog, QStatusBar
 
 from gmaoa_gui.catalog import upkeep
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.files.reading import reader
 from gmaoa_gui.files.reading.roles import Role, guess_roles
 from gmaoa_gui.files.writers import table_text
-from gmaoa_gui.jobs import evaluation
+from gmaoa_gui.jobs import evaluation, runner
 from gmaoa_gui.jobs.exporting import export_patterns
-from gmaoa_gui.ui import messages, theme, wording
+from gmaoa_gui.ui import messages, wording
 from gmaoa_gui.ui.design_model import COLUMNS, cells
 from gmaoa_gui.ui.dialogs.compare import CompareDialog
-from gmaoa_gui.ui.dialogs.glossary import GlossaryDialog
+from gmaoa_gui.ui.dialogs.enumeration import EnumerationDialog
 from gmaoa_gui.ui.dialogs.import_preview import ImportDialog
-from gmaoa_gui.ui.dialogs.job_dialogs import EnumerationDialog, JobDialog, ProofDialog, SearchDialog
-from gmaoa_gui.ui.dialogs.settings import SettingsDialog, resources
+from gmaoa_gui.ui.dialogs.job import JobDialog
+from gmaoa_gui.ui.dialogs.proof import ProofDialog
+from gmaoa_gui.ui.dialogs.search import SearchDialog
+from gmaoa_gui.ui.dialogs.settings import resources
 from gmaoa_gui.ui.export.dialog import ExportDialog
+from gmaoa_gui.ui.panels import Panels
 from gmaoa_gui.ui.session import Session
 from gmaoa_gui.ui.views.base import Subject
 
-if TYPE_CHECKING:
-    from gmaoa_gui.ui.main_window import MainWindow
-
-_Key = QKeySequence.StandardKey
-_CATALOGS = "Catalogs (*.sqlite *.db);;All files (*)"
-# Windows on other catalogs. Nothing else keeps them alive.
-_other_windows: list[QWidget] = []
+CATALOG_FILES = "Catalogs (*.sqlite *.db);;All files (*)"
 
 
 class Commands:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._session = window, window.session
-        self._build_menus()
-        window.design.export.clicked.connect(self.export)
-        window.design.compare.clicked.connect(self.compare)
-        window.need.better.clicked.connect(self.find_better)
-        window.jobs.new.clicked.connect(self.enumerate)
-        window.jobs.resume.clicked.connect(self._resume)
-        window.jobs.delete.clicked.connect(self._delete_job)
-        window.browser.enumeration_wanted.connect(self.enumerate)
-        window.browser.table.copy_wanted.connect(lambda: window.with_selection(_copy))
+    def __init__(
+        self, panels: Panels, session: Session, preferences: QSettings, status: QStatusBar
+    ) -> None:
+        self._panels, self._session = panels, session
+        self._preferences, self._status = preferences, status
+        panels.design.export.clicked.connect(self.export)
+        panels.design.compare.clicked.connect(self.compare)
+        panels.need.better.clicked.connect(self.find_better)
+        panels.jobs.new.clicked.connect(self.enumerate)
+        panels.jobs.resume.clicked.connect(self._resume)
+        panels.jobs.delete.clicked.connect(self._delete_job)
+        panels.browser.enumeration_wanted.connect(self.enumerate)
+        panels.browser.table.copy_wanted.connect(lambda: panels.with_selection(_copy))
 
     def enumerate(self) -> None:
-        self._start(EnumerationDialog(self._window, self._resources()))
+        self._start(EnumerationDialog(self._panels, self._resources()))
 
     def search(self) -> None:
-        subject = self._window.design.subject
+        subject = self._panels.design.subject
         self._start(
-            SearchDialog(self._window, self._resources(), subject.entry.design if subject else None)
+            SearchDialog(self._panels, self._resources(), subject.entry.design if subject else None)
         )
 
     def find_better(self) -> None:
-        subject, answer = self._window.design.subject, self._window.need.answer
+        subject, answer = self._panels.design.subject, self._panels.need.answer
         size: tuple[int, tuple[int, ...]] = 20, (2,) * 9
         if subject:
             size = subject.entry.design.runs, subject.entry.design.levels
         elif answer and answer.unknown:
             size = answer.unknown[0], answer.need.levels
-        self._start(ProofDialog(self._window, self._resources(), *size))
+        self._start(ProofDialog(self._panels, self._resources(), *size))
 
     def export(self) -> None:
         def show(subjects: list[Subject]) -> None:
             entries = [subject.entry for subject in subjects]
-            dialog = ExportDialog(self._window, self._session, entries, subjects[0].factors)
+            dialog = ExportDialog(self._panels, self._session, entries, subjects[0].factors)
             dialog.saved.connect(self._say)
             dialog.open()
 
@@ -79,12 +77,12 @@ class Commands:
     def compare(self) -> None:
         def show(subjects: list[Subject]) -> None:
             if 2 <= len(subjects) <= 4:
-                CompareDialog(self._window, self._session, [s.entry for s in subjects]).show()
+                CompareDialog(self._panels, self._session, [s.entry for s in subjects]).show()
             else:
                 text = "Select two to four designs in the table: hold Ctrl, and click each."
-                messages.warn(self._window, "Which designs?", text)
+                messages.warn(self._panels, "Which designs?", text)
 
-        self._window.with_selection(show)
+        self._panels.with_selection(show)
 
     def open_path(self, path: str) -> None:
         self._preview(Path(path).name, partial(reader.open_file, path))
@@ -94,65 +92,44 @@ class Commands:
             "the pasted cells", partial(reader.open_text, QApplication.clipboard().text())
         )
 
-    def _build_menus(self) -> None:
-        window = self._window
-        menus: dict[str, list[tuple[str, Any, Callable[[], object]]]] = {
-            "&File": [
-                ("&Open a design…", _Key.Open, self._open),
-                ("&Export…", "Ctrl+E", self.export),
-                ("Export a table of &patterns…", "", partial(self._with_some, self._save_patterns)),
-                ("Open another &catalog…", "Ctrl+Shift+O", self._open_catalog),
-                ("&Merge a catalog into this one…", "", self._merge),
-                ("&Quit", "Ctrl+Q", window.close),
-            ],
-            "&Edit": [
-                ("&Paste a design", _Key.Paste, self.paste),
-                ("&Find by name", _Key.Find, self._find),
-                (
-                    "&Delete the selected designs…",
-                    _Key.Delete,
-                    partial(self._with_some, self._delete),
-                ),
-                ("&Settings…", "Ctrl+,", lambda: SettingsDialog(window, window.preferences).open()),
-            ],
-            "&Design": [
-                ("&Compare the selected designs", "Ctrl+M", self.compare),
-                ("Find a &better one…", "Ctrl+B", self.find_better),
-                ("New &enumeration…", _Key.New, self.enumerate),
-                ("New &search…", "Ctrl+Shift+N", self.search),
-            ],
-            "&View": [],
-            "&Help": [("&Glossary", _Key.HelpContents, lambda: GlossaryDialog(window).show())],
-        }
-        for title, commands in menus.items():
-            menu = window.menuBar().addMenu(title)
-            for text, keys, act in commands:
-                action = menu.addAction(text)
-                action.setShortcut(QKeySequence(keys))
-                action.triggered.connect(lambda _=False, act=act: act())
-            if not commands:
-                self._add_themes(menu)
+    def open(self) -> None:
+        if path := QFileDialog.getOpenFileName(self._panels, "Open a design")[0]:
+            self.open_path(path)
 
-    def _add_themes(self, menu: QMenu) -> None:
-        preferences, group = self._window.preferences, QActionGroup(menu)
-        for name in theme.THEMES:
-            action = group.addAction(menu.addAction(f"&{name.capitalize()} theme"))
-            action.setCheckable(True)
-            action.setChecked(name == preferences.value("theme", "system"))
-            action.triggered.connect(lambda _=False, n=name: preferences.setValue("theme", n))
-            action.triggered.connect(lambda _=False, n=name: theme.apply(n))
+    def merge(self) -> None:
+        def report(result: tuple[int, list[str]]) -> None:
+            self._say(f"Added {wording.counted(result[0], 'design')}.")
+            if result[1]:
+                messages.warn(self._panels, "Some things were left out", "\n".join(result[1][:20]))
+
+        if path := QFileDialog.getOpenFileName(self._panels, "Merge a catalog", "", CATALOG_FILES)[
+            0
+        ]:
+            self._say("Merging…")
+            self._session.writer.call(
+                partial(upkeep.merge, path=Path(path)), report, self._failed("Nothing was merged")
+            )
+
+    def find(self) -> None:
+        self._panels.focus_search()
+
+    def delete(self) -> None:
+        self._with_some(self._delete)
+
+    def export_patterns(self) -> None:
+        self._with_some(self._save_patterns)
 
     def _resources(self) -> dict[str, Any]:
-        return resources(self._window.preferences)
+        return resources(self._preferences)
 
     def _say(self, text: str) -> None:
-        self._window.statusBar().showMessage(text, 15_000)
+        self._status.showMessage(text, 15_000)
 
     def _failed(self, heading: str) -> Callable[[str], None]:
-        return partial(messages.warn, self._window, heading)
+        return partial(messages.warn, self._panels, heading)
 
     def _with_some(self, then: Callable[[list[Subject]], object]) -> None:
-        self._window.with_selection(
+        self._panels.with_selection(
             lambda some: then(some) if some else self._say("Select a design first.")
         )
 
@@ -161,20 +138,20 @@ class Commands:
         dialog.open()
 
     def _resume(self) -> None:
-        if progress := self._window.jobs.current:
+        if progress := self._panels.jobs.current:
             changes = self._resources()
-            is_ilp = (
-                progress.job.request.get("uses_ilp") or progress.job.request.get("engine") == "ilp"
+            # None would keep the job's old scheduler, so "" stands for this computer.
+            changes["scheduler"] = (
+                "" if runner.uses_ilp(progress.job) else changes["scheduler"] or ""
             )
-            changes["scheduler"] = "" if is_ilp else changes["scheduler"] or ""
             self._session.jobs.resume(progress.job.number, **changes)
 
     def _delete_job(self) -> None:
-        if progress := self._window.jobs.current:
+        if progress := self._panels.jobs.current:
             work = partial(upkeep.delete_job, job=progress.job.number)
             delete = partial(self._session.writer.call, work, lambda _: self._session.jobs.reload())
             text = "It cannot be resumed afterwards. Its designs and proofs stay."
-            messages.confirm(self._window, "Delete this job?", text, "Delete", "Keep", delete)
+            messages.confirm(self._panels, "Delete this job?", text, "Delete", "Keep", delete)
 
     def _delete(self, subjects: list[Subject]) -> None:
         work = partial(upkeep.delete_designs, ids=[subject.entry.id for subject in subjects])
@@ -183,15 +160,7 @@ class Commands:
             self._session.writer.call, work, lambda _: self._session.designs_changed.emit(), failed
         )
         heading = f"Delete {wording.counted(len(subjects), 'design')}?"
-        messages.confirm(self._window, heading, "This cannot be undone.", "Delete", "Keep", delete)
-
-    def _find(self) -> None:
-        window = self._window
-        (window.filters.text if window.side.currentIndex() else window.need.name).setFocus()
-
-    def _open(self) -> None:
-        if path := QFileDialog.getOpenFileName(self._window, "Open a design")[0]:
-            self.open_path(path)
+        messages.confirm(self._panels, heading, "This cannot be undone.", "Delete", "Keep", delete)
 
     def _preview(self, origin: str, read: Callable[[], reader.Contents]) -> None:
         def work(_: Catalog) -> tuple[reader.Contents, list[Role]]:
@@ -200,7 +169,7 @@ class Commands:
             return contents, guess_roles(table) if table else []
 
         def show(result: tuple[reader.Contents, list[Role]]) -> None:
-            dialog = ImportDialog(self._window, self._session, origin, *result)
+            dialog = ImportDialog(self._panels, self._session, origin, *result)
             dialog.opened.connect(partial(self._show_file, origin))
             dialog.open()
 
@@ -210,7 +179,7 @@ class Commands:
         subjects = [Subject(v.entry, v.found.factors, " ".join(v.sentences)) for v in verdicts]
         better = {v.better.id: Subject(v.better) for v in verdicts if v.better}
         title = f"From {origin}" + ", then the best known of that size" * bool(better)
-        self._window.show_subjects(title, [*subjects, *better.values()])
+        self._panels.show_subjects(title, [*subjects, *better.values()])
         if stores:
             self._session.writer.call(
                 partial(evaluation.store, verdicts=verdicts), lambda _: self._say("Stored.")
@@ -218,29 +187,10 @@ class Commands:
 
     def _save_patterns(self, subjects: list[Subject]) -> None:
         kinds = "CSV (*.csv);;LaTeX (*.tex)"
-        if path := QFileDialog.getSaveFileName(self._window, "Save the table", "gwp.csv", kinds)[0]:
+        if path := QFileDialog.getSaveFileName(self._panels, "Save the table", "gwp.csv", kinds)[0]:
             work = partial(export_patterns, entries=[s.entry for s in subjects], path=Path(path))
             self._session.writer.call(
                 work, lambda _: self._say(f"Saved {path}"), self._failed("Not saved")
-            )
-
-    def _open_catalog(self) -> None:
-        if path := QFileDialog.getOpenFileName(self._window, "Open a catalog", "", _CATALOGS)[0]:
-            other = type(self._window)(Session(Path(path)), self._window.preferences)
-            other.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            _other_windows.append(other)
-            other.show()
-
-    def _merge(self) -> None:
-        def report(result: tuple[int, list[str]]) -> None:
-            self._say(f"Added {wording.counted(result[0], 'design')}.")
-            if result[1]:
-                messages.warn(self._window, "Some things were left out", "\n".join(result[1][:20]))
-
-        if path := QFileDialog.getOpenFileName(self._window, "Merge a catalog", "", _CATALOGS)[0]:
-            self._say("Merging…")
-            self._session.writer.call(
-                partial(upkeep.merge, path=Path(path)), report, self._failed("Nothing was merged")
             )
 
 

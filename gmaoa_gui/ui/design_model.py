@@ -36,11 +36,11 @@ COLUMNS = {
     SortKey.NAME: Column("Name", "The design's familiar name, if it has one.", False),
 }
 COLUMN_SAMPLES = (
-    "Runs  ",
+    "Runs      ",
     "Factors  ",
     "4 (×1), 2 (×12)",
     "Resolution  ",
-    *["99,999.9"] * 4,
+    *["9,999.9"] * 4,
     "Best found, no proof",
 )
 _STATUS_COLUMN = list(COLUMNS).index(SortKey.STATUS)
@@ -79,16 +79,20 @@ class DesignModel(GridModel):
         return kept[1][column] if kept else "…" * (column == 0)
 
     def hint(self, row: int, column: int) -> str:
-        entry = (self._row(row) or (None,))[0]
+        entry = self._entry(row)
         if entry is None:
             return ""
         return entry.status.meaning if column == _STATUS_COLUMN else wording.title(entry)
 
     def style(self, row: int, column: int, role: int) -> Any:
         if role == _FONT and column == _STATUS_COLUMN:
-            entry = (self._row(row) or (None,))[0]
+            entry = self._entry(row)
             return self._bold if entry and entry.status is Status.GMA else None
         return super().style(row, column, role)
+
+    def _entry(self, row: int) -> Entry | None:
+        kept = self._row(row)
+        return kept[0] if kept else None
 
     def _row(self, row: int) -> _Row | None:
         number = int(self.rows[row])

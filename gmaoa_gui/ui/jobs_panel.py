@@ -1,18 +1,15 @@
 """The list of jobs, and a live row for each number of factors of the selected one."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
+from gmaoa_gui.arrays.word_lengths import WordCounts
 from gmaoa_gui.catalog.job_log import Step
 from gmaoa_gui.ui import wording
 from gmaoa_gui.ui.controls import Notice, Table, heading
 from gmaoa_gui.ui.grid_model import Column, GridModel
 from gmaoa_gui.ui.job_queue import JobQueue, Progress
-
-if TYPE_CHECKING:
-    from gmaoa_gui.ui.plots import Plot
+from gmaoa_gui.ui.lazy_plot import LazyPlot, Lines
 
 _BAR = 8
 _REDRAW_MILLISECONDS = 100
@@ -29,11 +26,11 @@ class JobsPanel(QWidget):
         )
         self.steps = GridModel(
             [
-                *(
-                    Column("Factors"),
-                    Column("Classes", "Essentially different arrays found so far."),
-                ),
-                *(Column("Progress", numeric=False), Column("Time"), Column("Best", numeric=False)),
+                Column("Factors"),
+                Column("Classes", "Essentially different arrays found so far."),
+                Column("Progress", numeric=False),
+                Column("Time"),
+                Column("Best", numeric=False),
             ]
         )
         self.job_table, self.step_table = Table(self.jobs, "Jobs"), Table(self.steps, "Levels")
@@ -42,9 +39,8 @@ class JobsPanel(QWidget):
         self.new, self.stop = QPushButton("New enumeration…"), QPushButton("Stop")
         self.resume, self.delete = QPushButton("Resume"), QPushButton("Delete")
         self.notice = Notice()
-        self._plot: Plot | None = None
-        self._drawn: tuple[int, int] | None = None
-        top, self._tables = QHBoxLayout(), QHBoxLayout()
+        self._plot = LazyPlot("Seconds", "% of first", has_legend=False)
+        top, tables = QHBoxLayout(), QHBoxLayout()
         top.addWidget(heading("Jobs"))
         for button in (self.new, self.stop, self.resume, self.delete):
             top.addWidget(button)
@@ -52,11 +48,12 @@ class JobsPanel(QWidget):
         top.addStretch()
         for table, stretch in ((self.job_table, 2), (self.step_table, 3)):
             table.list_rows()
-            self._tables.addWidget(table, stretch)
+            tables.addWidget(table, stretch)
+        tables.addWidget(self._plot, 1)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 2, 8, 6)
         layout.addLayout(top)
-        layout.addLayout(self._tables, 1)
+        layout.addLayout(tables, 1)
         self._redraw = QTimer(self, singleShot=True, interval=_REDRAW_MILLISECONDS)
         self._redraw.timeout.connect(self._refresh)
         queue.changed.connect(lambda: self._redraw.isActive() or self._redraw.start())
@@ -110,34 +107,22 @@ class JobsPanel(QWidget):
         if outlook and not text:
             text = f"{outlook.text} {outlook.advice}"
         self.notice.say(text or "", warning=bool(outlook and outlook.advice))
-        self._draw(progress)
+        self._plot.draw(_gains(progress) if progress else {})
 
-    def _draw(self, progress: Progress | None) -> None:
-        history = progress.history if progress else ()
-        if history and self._plot is None:
-            from gmaoa_gui.ui.plots import Plot
 
-            self._plot = Plot("Seconds", "% of first")
-            self._tables.addWidget(self._plot, 1)
-        if self._plot is not None:
-            self._plot.setVisible(bool(history))
-        if (
-            self._plot is not None
-            and progress
-            and self._drawn != (progress.job.number, len(history))
-        ):
-            self._drawn = progress.job.number, len(history)
-            series: dict[str, tuple[list[float], list[float]]] = {}
-            firsts: dict[int, tuple[int, ...]] = {}
-            for seconds, k, counts in history:
-                first = firsts.setdefault(k, counts)
-                best = next(c for _, own, c in reversed(history) if own == k)
-                j = next((j for j in range(k) if first[j] != best[j]), None)
-                if j is not None:
-                    times, values = series.setdefault(f"k={k}", ([], []))
-                    times.append(seconds)
-                    values.append(100 * counts[j] / first[j])
-            self._plot.lines(dict(series), has_legend=False)
+def _gains(progress: Progress) -> Lines:
+    """For each k that a search improved: the first count that changed, as a % of its start."""
+    finds: dict[int, list[tuple[float, WordCounts]]] = {}
+    for seconds, k, counts in progress.history:
+        finds.setdefault(k, []).append((seconds, counts))
+    lines: Lines = {}
+    for k, own in finds.items():
+        times, patterns = zip(*own, strict=True)
+        for values in zip(*patterns, strict=True):
+            if values[0] != values[-1]:
+                lines[f"k={k}"] = times, [100 * value / values[0] for value in values]
+                break
+    return lines
 
 
 def _cells(progress: Progress, step: Step) -> tuple[str, ...]:

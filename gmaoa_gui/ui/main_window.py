@@ -1,37 +1,27 @@
-"""The main window: its panels, and which design is on show."""
+"""The main window: its frame, its saved layout, and closing it."""
 
-from collections.abc import Callable
+from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
+    QFileDialog,
     QMainWindow,
-    QSplitter,
-    QStackedWidget,
-    QTabWidget,
-    QVBoxLayout,
     QWidget,
 )
 
-from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.ui import messages, theme
-from gmaoa_gui.ui.answer_table import AnswerTable
-from gmaoa_gui.ui.design_browser import DesignBrowser
-from gmaoa_gui.ui.design_panel import DesignPanel
-from gmaoa_gui.ui.filter_panel import FilterPanel
-from gmaoa_gui.ui.jobs_panel import JobsPanel
-from gmaoa_gui.ui.need_panel import NeedPanel
+from gmaoa_gui.ui.commands import CATALOG_FILES, Commands
+from gmaoa_gui.ui.menus import add_menus
+from gmaoa_gui.ui.panels import Panels
 from gmaoa_gui.ui.session import Session
-from gmaoa_gui.ui.views.base import Subject
 
-_MOST_SELECTED = 5000
-_ANSWERS = "Designs for your factors"
+# Windows on other catalogs. Nothing else keeps them alive.
+_other_windows: list[QWidget] = []
 
 
 class MainWindow(QMainWindow):
     def __init__(self, session: Session, preferences: QSettings) -> None:
-        from gmaoa_gui.ui.commands import Commands
-
         super().__init__()
         self.session, self.preferences = session, preferences
         self._may_close = False
@@ -39,54 +29,15 @@ class MainWindow(QMainWindow):
         self.setWindowTitle("gmaoa")
         self.setWindowIcon(theme.icon())
         self.setAcceptDrops(True)
-        self.need, self.filters = NeedPanel(session), FilterPanel()
-        self.browser, self.answers = DesignBrowser(session, self.filters.value()), AnswerTable()
-        self.design, self.jobs = DesignPanel(session), JobsPanel(session.jobs)
-        self.side, self.lists = QTabWidget(), QStackedWidget()
-        self._lay_out()
-        self.need.answered.connect(self._show_answer)
-        self.need.cleared.connect(self._show_catalog)
-        self.side.currentChanged.connect(
-            lambda i: self._show_catalog() if i else self.need.look_up()
-        )
-        self.filters.changed.connect(self.browser.set_filter)
-        self.filters.changed.connect(self._show_catalog)
-        self.browser.reset_wanted.connect(self.filters.clear)
-        self.browser.chosen.connect(self._browsed)
-        self.answers.chosen.connect(self.design.display)
-        self.jobs.design_wanted.connect(self.show_design)
         session.problem.connect(lambda heading, text: messages.warn(self, heading, text))
         session.opened.connect(lambda: self.setWindowTitle(f"gmaoa – {session.path}"))
-        self._last_browsed: Subject | None = None
-        self._asked: object = None
-        self.commands = Commands(self)
+        self.panels = Panels(session)
+        self.setCentralWidget(self.panels)
+        self.commands = Commands(self.panels, session, preferences, self.statusBar())
+        add_menus(self, self.commands, preferences, self._open_catalog)
+        self.resize(1280, 720)
+        self._restore_layout()
         session.open()
-
-    def show_subjects(
-        self, title: str, subjects: list[Subject], row: int = 0, if_none: str = ""
-    ) -> None:
-        self.lists.setCurrentWidget(self.answers)
-        self.answers.fill(title, subjects, row, if_none)
-
-    def show_design(self, key: str) -> None:
-        def show(entry: Entry) -> None:
-            self.show_subjects("The job's best design", [Subject(entry)])
-
-        self.session.reader.call(lambda catalog: catalog.get(key), show)
-
-    def with_selection(self, then: Callable[[list[Subject]], object]) -> None:
-        """Call `then` with the selected designs, which may first have to be read."""
-        if self.lists.currentWidget() is self.answers:
-            then(self.answers.selected())
-            return
-        numbers = self.browser.selected_numbers().tolist()
-        if len(numbers) > _MOST_SELECTED:
-            messages.warn(self, "Too many designs", f"Select at most {_MOST_SELECTED:,} at a time.")
-            return
-        self.session.reader.call(
-            lambda catalog: catalog.numbered(numbers),
-            lambda entries: then([Subject(entries[n]) for n in numbers if n in entries]),
-        )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -106,7 +57,7 @@ class MainWindow(QMainWindow):
             )
             return
         self.preferences.setValue("geometry", self.saveGeometry())
-        for name, splitter in self._splitters.items():
+        for name, splitter in self.panels.splitters.items():
             self.preferences.setValue(name, splitter.saveState())
         self.session.close()
         event.accept()
@@ -115,54 +66,15 @@ class MainWindow(QMainWindow):
         self._may_close = True
         self.close()
 
-    def _lay_out(self) -> None:
-        browse = QWidget()
-        column = QVBoxLayout(browse)
-        column.addWidget(self.filters)
-        column.addStretch()
-        self.side.addTab(self.need, "What do you need?")
-        self.side.addTab(browse, "Browse")
-        self.side.setMinimumWidth(330)
-        self.lists.addWidget(self.browser)
-        self.lists.addWidget(self.answers)
-        right = _splitter(Qt.Orientation.Vertical, {self.lists: 200, self.design: 320})
-        upper = _splitter(Qt.Orientation.Horizontal, {self.side: 330, right: 950})
-        whole = _splitter(Qt.Orientation.Vertical, {upper: 520, self.jobs: 155})
-        upper.setStretchFactor(1, 1)
-        self.setCentralWidget(whole)
-        self.statusBar()
-        self.resize(1280, 720)
-        self._splitters = {"right": right, "upper": upper, "whole": whole}
-        restorers = {name: splitter.restoreState for name, splitter in self._splitters.items()}
+    def _restore_layout(self) -> None:
+        restorers = {name: part.restoreState for name, part in self.panels.splitters.items()}
         for name, restore in (restorers | {"geometry": self.restoreGeometry}).items():
             if isinstance(saved := self.preferences.value(name), QByteArray):
                 restore(saved)
 
-    def _show_answer(self, entries: list[Entry], choice: Entry | None, if_none: str) -> None:
-        asked = self.need.need, self.need.name.text()
-        is_repeat = asked == self._asked and self.lists.currentWidget() is self.answers
-        shown = self.answers.current
-        # A file or a job's design stays on show when the same need is only looked up again.
-        if self.side.currentIndex() or (is_repeat and self.answers.title.text() != _ANSWERS):
-            return
-        runs = shown.entry.design.runs if is_repeat and shown else choice and choice.design.runs
-        row = next((i for i, entry in enumerate(entries) if entry.design.runs == runs), 0)
-        self._asked = asked
-        self.show_subjects(_ANSWERS, list(map(Subject, entries)), row, if_none)
-
-    def _show_catalog(self) -> None:
-        self.lists.setCurrentWidget(self.browser)
-        self.design.display(self._last_browsed)
-
-    def _browsed(self, entry: Entry | None) -> None:
-        self._last_browsed = Subject(entry) if entry else None
-        if self.lists.currentWidget() is self.browser:
-            self.design.display(self._last_browsed)
-
-
-def _splitter(orientation: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:
-    splitter = QSplitter(orientation, childrenCollapsible=False)
-    for widget in sizes:
-        splitter.addWidget(widget)
-    splitter.setSizes(list(sizes.values()))
-    return splitter
+    def _open_catalog(self) -> None:
+        if path := QFileDialog.getOpenFileName(self, "Open a catalog", "", CATALOG_FILES)[0]:
+            other = MainWindow(Session(Path(path)), self.preferences)
+            other.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            _other_windows.append(other)
+            other.show()

@@ -1,7 +1,5 @@
 """What do you need? The factors, the budget and what must be estimable; and the answer."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QComboBox,
@@ -23,10 +21,8 @@ from gmaoa_gui.jobs.finding import Answer, Need, find
 from gmaoa_gui.ui import wording
 from gmaoa_gui.ui.background import Latest
 from gmaoa_gui.ui.controls import Notice, spin_box
+from gmaoa_gui.ui.lazy_plot import LazyPlot, Lines
 from gmaoa_gui.ui.session import Session
-
-if TYPE_CHECKING:
-    from gmaoa_gui.ui.plots import Plot
 
 _STRENGTHS = {
     "Main effects": 2,
@@ -57,19 +53,21 @@ class NeedPanel(QScrollArea):
         self.name = QLineEdit(placeholderText="L18, PB12, resolution IV", clearButtonEnabled=True)
         self.advice = Notice()
         self.better = QPushButton("Find a better one…")
-        self._plot: Plot | None = None
+        self._plot = LazyPlot("Runs", "Aliasing")
+        self._plot.setMinimumHeight(130)
         form = QFormLayout()
         form.addRow("Most runs", self.budget)
         form.addRow("Estimate", self.strength)
         form.addRow("Or a name", self.name)
         body = QWidget()
-        self._column = QVBoxLayout(body)
-        self._column.addLayout(self._rows)
-        self._column.addWidget(self.more)
-        self._column.addLayout(form)
-        self._column.addWidget(self.advice)
-        self._column.addWidget(self.better)
-        self._column.addStretch()
+        column = QVBoxLayout(body)
+        column.addLayout(self._rows)
+        column.addWidget(self.more)
+        column.addLayout(form)
+        column.addWidget(self.advice)
+        column.addWidget(self.better)
+        column.addWidget(self._plot, 100)
+        column.addStretch()
         self.setWidget(body)
         self.add_group()
         self.more.clicked.connect(self.add_group)
@@ -112,7 +110,7 @@ class NeedPanel(QScrollArea):
         else:
             self._latest.drop()
             self.advice.say("Say how many factors you have, and the best designs appear.")
-            self._draw([])
+            self._plot.draw({})
             self.cleared.emit()
 
     def _refresh(self) -> None:
@@ -121,7 +119,7 @@ class NeedPanel(QScrollArea):
 
     def _show_named(self, entries: list[Entry]) -> None:
         self.advice.say(f"{wording.counted(len(entries), 'design')} with that name.")
-        self._draw([])
+        self._plot.draw({})
         self.answered.emit(entries, None, "No design has that name. Try L18, PB12 or 2^(7-3).")
 
     def _show(self, answer: Answer) -> None:
@@ -129,24 +127,15 @@ class NeedPanel(QScrollArea):
         self.advice.say(advice(answer), warning=not answer.designs)
         is_unknown = not answer.designs and bool(answer.unknown)
         self.better.setText("Search for one…" if is_unknown else "Find a better one…")
-        self._draw(answer.designs)
+        self._plot.draw(_aliasing_by_runs(answer.designs))
         self.answered.emit(answer.designs, recommended(answer), advice(answer))
 
-    def _draw(self, designs: list[Entry]) -> None:
-        is_useful = len(designs) > 1 and designs[0].design.factors > 3
-        if is_useful and self._plot is None:
-            from gmaoa_gui.ui.plots import Plot
 
-            self._plot = Plot("Runs", "Aliasing")
-            self._plot.setMinimumHeight(130)
-            self._column.insertWidget(self._column.count() - 1, self._plot, 100)
-        if self._plot is not None:
-            self._plot.setVisible(is_useful)
-        if self._plot is not None and is_useful:
-            runs = [entry.design.runs for entry in designs]
-            self._plot.lines(
-                {
-                    f"A{j}": (runs, [float(e.word_length_pattern[j - 1]) for e in designs])
-                    for j in (3, 4)
-                }
-            )
+def _aliasing_by_runs(designs: list[Entry]) -> Lines:
+    if len(designs) < 2 or designs[0].design.factors < 4:
+        return {}
+    runs = [entry.design.runs for entry in designs]
+    return {
+        f"A{j}": (runs, [float(entry.word_length_pattern[j - 1]) for entry in designs])
+        for j in (3, 4)
+    }

@@ -90,8 +90,7 @@ def level_list(levels: Sequence[int]) -> str:
 
 
 def status_name(entry: Entry) -> str:
-    is_foreign = entry.proof is not None and not entry.is_proven_here
-    return "Proof from elsewhere" if is_foreign else STATUS_NAMES[entry.status]
+    return "Proof from elsewhere" if entry.is_proven_elsewhere else STATUS_NAMES[entry.status]
 
 
 def title(entry: Entry) -> str:
@@ -105,6 +104,4 @@ def summary(entry: Entry) -> str:
         ability = "Every combination of levels is run, so no effect is aliased with another."
     else:
         ability = _STRENGTH_MEANINGS[min(entry.strength, len(_STRENGTH_MEANINGS) - 1)]
-    return f"{ability} {entry.status.meaning}" + " (Proven elsewhere.)" * bool(
-        entry.proof and not entry.is_proven_here
-    )
+    return f"{ability} {entry.status.meaning}" + " (Proven elsewhere.)" * entry.is_proven_elsewhere

@@ -1,5 +1,11 @@
-"""The desktop bundle's entry point."""
+"""The desktop bundle's entry point, which also stands in for Python in helper processes."""
+
+import sys
 
 from gmaoa_gui.cli.main import main
+from gmaoa_gui.engine.processes import SERVE_ARGUMENT, serve
 
-main()
+if sys.argv[1:] == [SERVE_ARGUMENT]:
+    serve()
+else:
+    main()

@@ -52,3 +52,11 @@ def test_nothing_that_exists_is_called_impossible():
                 int(row["runs"]), parse_levels(row["levels"]), int(row["strength"])
             )
     assert "Delsarte" in why_impossible(64, [2] * 9, 4)
+
+
+@pytest.mark.parametrize(
+    ("runs", "levels"),
+    [(36, "3^1 2^27"), (36, "3^2 2^20"), (36, "3^4 2^16"), (36, "3^13 2^4"), (36, "6^3 3^7")],
+)
+def test_the_largest_known_mixes_are_not_called_impossible(runs, levels):
+    assert not why_impossible(runs, parse_levels(levels), 2)

@@ -42,7 +42,8 @@ def test_projections():
 
 def test_a_sample_says_so():
     sample = subsets(40, 5, 100)
-    assert sample.is_sample and (np.diff(sample.columns) > 0).all() and sample.columns.max() < 40
+    assert len(sample.columns) < sample.total
+    assert (np.diff(sample.columns) > 0).all() and sample.columns.max() < 40
 
 
 def test_power_agrees_with_the_t_test_and_a_simulation():

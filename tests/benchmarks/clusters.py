@@ -8,7 +8,7 @@ from gmaoa_gui.engine.fast.descent import Descent
 from gmaoa_gui.engine.fast.enumerator import FastEnumerator
 from gmaoa_gui.engine.fast.worker import Worker
 from gmaoa_gui.engine.series import Series
-from gmaoa_gui.jobs.cluster import ClusterCrew, slice_seconds
+from gmaoa_gui.jobs.cluster import ClusterCrew, pace
 from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
 from tests.benchmarks.measuring import RUNS_36, timed, timed_job
 from tests.clusters import cluster
@@ -41,14 +41,18 @@ class SimulatedCrew:
     """Does every task here and now, and keeps the clock of a cluster with this many threads."""
 
     def __init__(self, threads):
-        self.threads, self.size = threads, 2 * threads
+        self.threads = threads
         self.clock = self.work = 0.0
         self.tasks = count()
         self._worker, self._free, self._ends = Worker(), [0.0] * threads, []
 
+    @property
+    def size(self):
+        return pace(self.threads, self.clock).tasks
+
     def submit(self, assignment):
         self.clock += CLIENT_SECONDS_PER_TASK
-        with self._worker.hurried_after(slice_seconds(self.threads, self.clock)):
+        with self._worker.hurried_after(pace(self.threads, self.clock).seconds):
             seconds, result = timed(assignment, self._worker)
         future = Future()
         future.set_result(result)

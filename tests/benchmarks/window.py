@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QApplication
 window = open_window()
 QApplication.processEvents()
 print(flush=True)
-while not window.design.subject:
+while not window.panels.design.subject:
     QApplication.processEvents(); QApplication.instance().thread().msleep(5)
 print(flush=True)
 window.session.close()
@@ -65,7 +65,7 @@ def window():
             ):
                 print(f"look-up of {need}: {1000 * timed(find, catalog, need)[0]:.0f} ms")
         main = open_window()
-        longest_stall(lambda: main.design.subject)
+        longest_stall(lambda: main.panels.design.subject)
         jobs = main.session.jobs
         jobs.submit(EnumerationRequest(RUNS_36))
         print(f"longest stall during the job: {longest_stall(lambda: not jobs.busy):.0f} ms")
@@ -89,10 +89,13 @@ def million():
                 "a5, a6, '', 'local', NULL, '', '', rows FROM n, designs WHERE id = ?",
                 (original := catalog.best(24, (2,) * 8).id,),
             )
-        with patch("gmaoa_gui.catalog.store.fingerprint", lambda *_: _AnyId(original)):
+        with patch("gmaoa_gui.catalog.encoding.fingerprint", lambda *_: _AnyId(original)):
             main = open_window()
-            browser, places = main.browser, list(np.random.default_rng(0).integers(10**6, size=200))
-            main.filters.best_only.setChecked(False)
+            browser, places = (
+                main.panels.browser,
+                list(np.random.default_rng(0).integers(10**6, size=200)),
+            )
+            main.panels.filters.best_only.setChecked(False)
             seconds, stall = timed(longest_stall, lambda: len(browser.model.rows) > 10**6)
             print(f"listed in {seconds:.1f} s, longest stall {stall:.0f} ms")
             bar = browser.table.verticalScrollBar()
@@ -109,7 +112,5 @@ def million():
 class _AnyId(str):
     """Lets the copies, whose ids are made up, pass for intact."""
 
-    def __eq__(self, other):
-        return True
-
-    __hash__ = str.__hash__
+    def __ne__(self, other):
+        return False

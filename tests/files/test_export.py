@@ -8,9 +8,11 @@ import pytest
 
 from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.files import writers
+from gmaoa_gui.files.blocking.plan import BlockingError
+from gmaoa_gui.files.factors import Factor
 from gmaoa_gui.files.reading.reader import read_file
-from gmaoa_gui.files.run_sheet import LAYOUTS, BlockingError, Factor, SheetOptions, build_sheet
-from gmaoa_gui.files.setup import read_setup, write_setup
+from gmaoa_gui.files.run_sheet import LAYOUTS, SheetOptions, build_sheet
+from gmaoa_gui.files.setup import parse_setup, read_setup, write_setup
 from tests.published import plackett_burman_12
 
 PB12 = plackett_burman_12()
@@ -98,3 +100,16 @@ def test_blocks_are_orthogonal_or_refused():
         assert set(Counter((row[2], row[column]) for row in sheet.rows).values()) == {2}
     with pytest.raises(BlockingError, match="proved"):
         build_sheet(PB12, SheetOptions(blocks=2))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Unit,Low,High\nHeat,°C,60,80\nOil,,olive,palm\n",
+        "Factor,Low,High,Unit\nHeat,60,80,°C\nOil,olive,palm\n",
+        "Unit,Name,Level 1,Level 2,Level 3\n°C,Heat,60,80,\n,Oil,olive,palm,\n",
+    ],
+)
+def test_a_setup_is_read_by_its_headings(text):
+    expected = Factor("Heat", "°C", ("60", "80")), Factor("Oil", "", ("olive", "palm"))
+    assert parse_setup(text).factors == expected

@@ -150,3 +150,9 @@ def test_evaluate_names_faults_twins_and_gains(bundled, gmaoa, tmp_path):
     result = gmaoa(f"import {path} --columns 9,1,2")
     assert "at fault: 9." in result["notes"][-2] and "better" in result["notes"][-2]
     assert bundled.get(result["designs"][0]["id"]).status == "other"
+
+
+def test_one_stray_byte_does_not_garble_a_utf8_file(read):
+    reading = read("Größe,Höhe,Süße\n".encode() + L4.encode() + b"# 20 \xb0C\n")
+    assert reading.designs[0].columns == ("Größe", "Höhe", "Süße")
+    assert "not valid Unicode" in reading.notes[0]

@@ -40,3 +40,10 @@ def test_an_unreachable_scheduler_is_named(gmaoa, monkeypatch):
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
         assert address in gmaoa(f"enumerate --runs 12 --levels 2 --scheduler {address}", 2)
+
+
+@pytest.mark.parametrize("threads", [0, 2, 100, 1000])
+def test_a_cluster_is_filled_without_flooding_the_client(threads):
+    paces = [connection.pace(threads, age) for age in (0, 1, 10, 100, 1000)]
+    assert all(1 <= tasks <= 20 * seconds for tasks, seconds in paces)
+    assert paces[-1].tasks >= threads

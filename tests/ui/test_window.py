@@ -55,7 +55,7 @@ def person(qtbot, tmp_path, monkeypatch):
 
 def test_from_an_enumeration_to_a_csv(person, tmp_path):
     window = person.window
-    person.click(window.jobs.new)
+    person.click(window.panels.jobs.new)
     dialog = person.dialog()
     person.type(dialog.runs, "17")
     assert "try 16 or 20" in dialog.problem.text() and not dialog.start.isEnabled()
@@ -64,14 +64,20 @@ def test_from_an_enumeration_to_a_csv(person, tmp_path):
     person.type(dialog.runs, "28")
     dialog.method.setCurrentText("directed")
     person.click(dialog.start)
-    person.wait(lambda: window.jobs.jobs.rows and window.jobs.jobs.rows[0][1] == "done")
-    rows = window.jobs.steps.rows
+    person.wait(
+        lambda: window.panels.jobs.jobs.rows and window.panels.jobs.jobs.rows[0][1] == "done"
+    )
+    rows = window.panels.jobs.steps.rows
     assert [row[1] for row in rows] == [f"{count:,}" for count in TABLE_2]
     assert "exists" not in rows[-1][-1]
-    window.jobs.step_table.activated.emit(window.jobs.steps.index(7, 0))
-    person.wait(lambda: window.design.subject and window.design.subject.entry.design.factors == 10)
-    assert "Proven best" in window.design.summary.text()
-    person.click(window.design.export)
+    window.panels.jobs.step_table.activated.emit(window.panels.jobs.steps.index(7, 0))
+    person.wait(
+        lambda: (
+            window.panels.design.subject and window.panels.design.subject.entry.design.factors == 10
+        )
+    )
+    assert "Proven best" in window.panels.design.summary.text()
+    person.click(window.panels.design.export)
     person.click(person.dialog().save)
     person.wait((tmp_path / "sheet.csv").exists)
     assert (
@@ -81,13 +87,13 @@ def test_from_an_enumeration_to_a_csv(person, tmp_path):
 
 
 def test_from_factors_to_a_randomised_sheet(bundled, person, tmp_path):
-    window, need = person.window, person.window.need
+    window, need = person.window, person.window.panels.need
     person.type(need.groups[0][0], "7")
     person.click(need.more)
     person.type(need.groups[1][0], "1")
     person.type(need.budget, "30")
     person.wait(lambda: need.answer and "24 runs" in need.advice.text())
-    person.click(window.design.export)
+    person.click(window.panels.design.export)
     dialog = person.dialog()
     cells = "".join(f"Dose {j}\tµg\t0.20\t0.50\n" for j in range(7)) + "Oil\t\tolive\tpalm\tsoy\n"
     QApplication.clipboard().setText(cells)
@@ -107,20 +113,22 @@ def test_from_factors_to_a_randomised_sheet(bundled, person, tmp_path):
 
 def test_every_view_and_a_comparison(bundled, person, tmp_path):
     window = person.window
-    person.type(window.need.groups[0][0], "11")
-    person.wait(lambda: window.need.answer)
-    window.answers.table.selectRow(0)
+    person.type(window.panels.need.groups[0][0], "11")
+    person.wait(lambda: window.panels.need.answer)
+    window.panels.answers.table.selectRow(0)
     texts = []
-    for index in range(window.design.tabs.count()):
-        window.design.tabs.setCurrentIndex(index)
-        person.wait(lambda: window.design.view.is_ready)
-        texts.append(window.design.view.explanation.text())
+    for index in range(window.panels.design.tabs.count()):
+        window.panels.design.tabs.setCurrentIndex(index)
+        person.wait(lambda: window.panels.design.view.is_ready)
+        texts.append(window.panels.design.view.explanation.text())
     assert "3.67" in texts[2] and "No runs are left" in texts[6] and "Proven best" in texts[7]
     for name, start in (("plot.png", b"\x89PNG"), ("plot.svg", b"<?xml")):
-        window.design.findChild(Plot).save(tmp_path / name)
+        window.panels.design.findChild(Plot).save(tmp_path / name)
         assert (tmp_path / name).read_bytes().startswith(start)
-    person.qtbot.keyClick(window.answers.table, Qt.Key.Key_Down, Qt.KeyboardModifier.ShiftModifier)
-    person.click(window.design.compare)
+    person.qtbot.keyClick(
+        window.panels.answers.table, Qt.Key.Key_Down, Qt.KeyboardModifier.ShiftModifier
+    )
+    person.click(window.panels.design.compare)
     dialog = person.dialog()
     person.wait(lambda: dialog.model.rows)
     assert ("Runs", "★ 12", "16") in dialog.model.rows
@@ -135,7 +143,7 @@ def test_pasted_cells_can_have_their_roles_changed(person):
     assert dialog.columns.item(3).text() == "Oven: ambiguous"
     dialog.columns.item(3).setCheckState(Qt.CheckState.Checked)
     person.click(dialog.open_button)
-    assert "B with Oven" in person.window.design.summary.text()
+    assert "B with Oven" in person.window.panels.design.summary.text()
 
 
 def test_queue_stop_and_close(person, catalog):

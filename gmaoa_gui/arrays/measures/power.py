@@ -31,7 +31,8 @@ def power(
         return None
     covariance, start, powers = np.linalg.inv(model.T @ model) / replicates, 1, []
     for size in design.levels:
-        own = slice(start, start := start + size - 1)
+        own = slice(start, start + size - 1)
+        start = own.stop
         means = contrasts(size) @ covariance[own, own] @ contrasts(size).T
         pairs = combinations(range(size), 2)
         variance = max(means[a, a] + means[b, b] - 2 * means[a, b] for a, b in pairs)

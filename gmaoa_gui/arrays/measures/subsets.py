@@ -12,10 +12,6 @@ class Subsets(NamedTuple):
     columns: NDArray[np.int64]  # [set, member]
     total: int
 
-    @property
-    def is_sample(self) -> bool:
-        return len(self.columns) < self.total
-
 
 def subsets(factors: int, size: int, most: int) -> Subsets:
     total = comb(factors, size)

@@ -52,7 +52,7 @@ def command(
         answer = find(catalog, Need(parse_levels(levels or ""), strength, runs, max_runs))
         if answer.is_impossible:
             raise RequestError(advice(answer))
-        for entry in answer.designs if not catalog.connection.read_only else ():
+        for entry in answer.designs:
             catalog.keep(entry)
     choice = recommended(answer)
     extras = {"recommended": choice and choice.id, "unknown": answer.unknown[:100]}

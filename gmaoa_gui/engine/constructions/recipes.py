@@ -17,6 +17,9 @@ from gmaoa_gui.engine.constructions.fields import prime_power
 from gmaoa_gui.engine.constructions.linear import bush, rao_hamming
 from gmaoa_gui.engine.constructions.schemes import develop, difference_scheme
 
+REGULAR = "a regular fraction"
+QUATERNARY = "the Gray image of a quaternary code"
+
 _MOST_RECIPES = 24
 
 
@@ -44,9 +47,9 @@ def code_families(runs: int, levels: int) -> dict[str, codes.Family]:
     dimension = _dimension(runs, levels)
     families = {}
     if dimension:
-        families["a regular fraction"] = codes.regular_fractions(levels, dimension)
+        families[REGULAR] = codes.regular_fractions(levels, dimension)
     if levels == 2 and dimension >= 4:
-        families["the Gray image of a quaternary code"] = codes.quaternary_codes(dimension)
+        families[QUATERNARY] = codes.quaternary_codes(dimension)
     return families
 
 

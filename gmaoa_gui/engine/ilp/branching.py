@@ -66,10 +66,8 @@ class Tree:
                 if least > high or most < low:
                     return None
                 if least < most and (least == high or most == low):
-                    free, (up, down) = (
-                        ~(ones | zeros),
-                        (plus, minus) if most == low else (minus, plus),
-                    )
+                    free = ~(ones | zeros)
+                    up, down = (plus, minus) if most == low else (minus, plus)
                     ones, zeros, is_changed = ones | up & free, zeros | down & free, True
         return Node(ones, zeros)
 

@@ -59,7 +59,7 @@ def assign_blocks(
     return [numbers[block] for block in blocks.tolist()], [note]
 
 
-def _plan(whole: Problem, replicates: int, halves: int, count: int, best: bool) -> _Outcome:
+def _plan(whole: Problem, replicates: int, halves: int, count: int, wants_best: bool) -> _Outcome:
     design = whole.design
     if design.runs % count:
         return _Outcome(None, f"{design.runs} runs do not divide into {count} equal parts")
@@ -67,12 +67,14 @@ def _plan(whole: Problem, replicates: int, halves: int, count: int, best: bool) 
         total = whole.totals[whole.totals % count > 0][0]
         return _Outcome(None, f"the {total} runs at one level cannot be shared among them equally")
     size = design.runs // replicates
-    found = list(islice(_from_parts(whole, replicates, halves, count, best), None if best else 1))
+    found = list(
+        islice(_from_parts(whole, replicates, halves, count, wants_best), None if wants_best else 1)
+    )
     if found and design.runs <= _MOST_RUNS_TO_SEARCH:
         return _Outcome(min(found, key=lambda blocks: whole.confounding(blocks, count)))
     if found:
         return _Outcome(found[0])
-    outcome = _split(design, count, best)
+    outcome = _split(design, count, wants_best)
     if outcome.blocks is None and halves == 2 and design.runs // 2 % count == 0:
         # A run and its mirror image balance each other in every two-level factor.
         run = np.arange(design.runs)
@@ -83,7 +85,7 @@ def _plan(whole: Problem, replicates: int, halves: int, count: int, best: bool) 
 
 
 def _from_parts(
-    whole: Problem, replicates: int, halves: int, count: int, best: bool
+    whole: Problem, replicates: int, halves: int, count: int, wants_best: bool
 ) -> Iterator[Blocks]:
     """Deal out replicates, or their halves, to groups, and split each of them in the same way."""
     design = whole.design
@@ -92,7 +94,7 @@ def _from_parts(
         size, within = design.runs // parts, count // groups
         if parts == 1 or (parts > replicates and groups == gcd(replicates, count)):
             continue
-        inner = _split(Design(design.rows[:size], design.levels), within, best).blocks
+        inner = _split(Design(design.rows[:size], design.levels), within, wants_best).blocks
         if inner is not None:
             group = (
                 np.arange(parts) % groups
@@ -107,8 +109,8 @@ def _from_parts(
 
 
 @lru_cache(maxsize=64)
-def _split(design: Design, count: int, best: bool) -> _Outcome:
-    """Split one array. Unless the `best` blocks are wanted, stop at the first that are valid."""
+def _split(design: Design, count: int, wants_best: bool) -> _Outcome:
+    """Split one array. Unless the best blocks are wanted, stop at the first that are valid."""
     problem = Problem(design)
     if count == 1:
         return _Outcome(np.zeros(design.runs, np.int64))
@@ -126,7 +128,7 @@ def _split(design: Design, count: int, best: bool) -> _Outcome:
         confounding = problem.confounding(blocks, count)
         if least is None or confounding < least:
             chosen, least = blocks, confounding
-        if least == 0 or not best:
+        if least == 0 or not wants_best:
             break
     return _Outcome(chosen)
 

@@ -8,7 +8,7 @@ from gmaoa_gui.files.reading.cells import is_text, value_of
 from gmaoa_gui.files.reading.grid import Grid
 
 
-def saturated_arrays(grid: Grid) -> list[Design]:
+def read_matrices(grid: Grid) -> list[Design]:
     """Return an array for each matrix, or nothing unless the grid holds only Hadamard matrices.
 
     Matrices need a blank line or a title between them, because two in a row may be a foldover.

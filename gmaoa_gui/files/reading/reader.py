@@ -15,8 +15,7 @@ from gmaoa_gui.files.reading.grid import Grid
 from gmaoa_gui.files.reading.roles import chosen_roles, guess_roles
 from gmaoa_gui.files.reading.sheet import Found, design_of
 from gmaoa_gui.files.reading.table import Table, find_table
-
-_FACTS_SHEET = "About"
+from gmaoa_gui.files.workbook import FACTS_SHEET
 
 
 @dataclass
@@ -93,10 +92,10 @@ def interpret(
 def _from_grids(grids: list[Grid]) -> Contents:
     contents, errors = Contents(), []
     for grid in grids:
-        if grid.name == _FACTS_SHEET and len(grids) > 1:
-            contents.notes.append(f"The sheet {_FACTS_SHEET} was set aside.")
-        elif arrays := hadamard.saturated_arrays(grid):
-            contents.arrays += [Found(a, _numbers(a.factors), is_hadamard=True) for a in arrays]
+        if grid.name == FACTS_SHEET and len(grids) > 1:
+            contents.notes.append(f"The sheet {FACTS_SHEET} was set aside.")
+        elif arrays := hadamard.read_matrices(grid):
+            contents.arrays += [Found.numbered(a, is_hadamard=True) for a in arrays]
             contents.notes.append(
                 f"Hadamard matrices: {len(arrays):,}. In each, one column was made constant and "
                 "set aside, which leaves a saturated array."
@@ -116,11 +115,7 @@ def _from_arrays(arrays: list[np.ndarray]) -> Contents:
     for number, array in enumerate(arrays, 1):
         if array.min() < 0 or array.max() >= MOST_LEVELS:
             raise FileError(f"Array {number} has a level outside 0 to {MOST_LEVELS - 1}.")
-    return Contents([Found(Design(array), _numbers(array.shape[1])) for array in arrays])
-
-
-def _numbers(count: int) -> tuple[str, ...]:
-    return tuple(str(j + 1) for j in range(count))
+    return Contents([Found.numbered(Design(array)) for array in arrays])
 
 
 def _some_columns(found: Found, given: Sequence[str | int]) -> Found:

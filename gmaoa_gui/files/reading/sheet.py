@@ -29,6 +29,11 @@ class Found:
     factors: tuple[Factor, ...] = ()
     is_hadamard: bool = False
 
+    @classmethod
+    def numbered(cls, design: Design, *, is_hadamard: bool = False) -> "Found":
+        """Name the columns of a bare array 1, 2, 3 …"""
+        return cls(design, tuple(str(j + 1) for j in range(design.factors)), (), is_hadamard)
+
 
 def design_of(
     table: Table, roles: Sequence[Role], order: Sequence[int] = (), keep_replicates: bool = False

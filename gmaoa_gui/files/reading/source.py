@@ -50,17 +50,15 @@ def check_size(size: int) -> None:
         raise FileError(f"It holds more than the limit of {MOST_BYTES // 10**6} MB. Split it up.")
 
 
-def decode(content: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
+def decode(content: bytes) -> tuple[str, list[str]]:
     """Return the text, and a note if its encoding had to be guessed."""
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise FileError(f"It is {kind}. {SAVE_AS}")
-    encoding = encoding or _evident_encoding(content)
+    encoding = _evident_encoding(content)
     notes = []
     try:
         text = content.decode(encoding or "utf-8")
-    except LookupError as error:
-        raise FileError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from error
     except UnicodeError as error:
         if encoding:
             raise FileError(f"It is cut short, or is not {encoding} text. {SAVE_AS}") from error

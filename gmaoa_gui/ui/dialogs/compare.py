@@ -2,22 +2,20 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QHeaderView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHeaderView, QVBoxLayout, QWidget
 
 from gmaoa_gui.arrays.measures.comparison import comparison
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.ui import wording
 from gmaoa_gui.ui.controls import Table, paragraph
+from gmaoa_gui.ui.dialogs.base import Dialog
 from gmaoa_gui.ui.grid_model import Column, GridModel
 from gmaoa_gui.ui.session import Session
 
 
-class CompareDialog(QDialog):
+class CompareDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session, entries: Sequence[Entry]) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Compare designs")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Compare designs")
         self.resize(360 + 190 * len(entries), 560)
         columns = [Column(f"{e.design.runs} runs", wording.title(e)) for e in entries]
         self.model = GridModel([Column("Measure", numeric=False), *columns])

@@ -1,8 +1,8 @@
 """The field's words, in plain ones."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTextBrowser, QVBoxLayout, QWidget
 
+from gmaoa_gui.ui.dialogs.base import Dialog
 from gmaoa_gui.ui.wording import STATUS_NAMES
 
 _TERMS = {
@@ -26,11 +26,9 @@ _TERMS = {
 }
 
 
-class GlossaryDialog(QDialog):
+class GlossaryDialog(Dialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Glossary")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Glossary")
         self.resize(640, 560)
         text = QTextBrowser()
         text.setHtml(

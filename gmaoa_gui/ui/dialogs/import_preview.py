@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
-    QDialog,
     QDialogButtonBox,
     QHBoxLayout,
     QListWidget,
@@ -21,13 +20,14 @@ from gmaoa_gui.files.reading.roles import Role, with_factors
 from gmaoa_gui.jobs.evaluation import Verdict, evaluate
 from gmaoa_gui.ui.background import Latest
 from gmaoa_gui.ui.controls import Table, paragraph
+from gmaoa_gui.ui.dialogs.base import Dialog
 from gmaoa_gui.ui.grid_model import Column, GridModel
 from gmaoa_gui.ui.session import Session
 
 _PREVIEW_ROWS = 200
 
 
-class ImportDialog(QDialog):
+class ImportDialog(Dialog):
     """`roles` are those guessed for the file's first table. `opened` says whether to store too."""
 
     opened = Signal(object, bool)
@@ -40,9 +40,7 @@ class ImportDialog(QDialog):
         contents: Contents,
         roles: Sequence[Role],
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(f"Open {origin}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, f"Open {origin}")
         self.resize(900, 560)
         self._origin, self._contents, self._guessed = origin, contents, roles
         self._table = next(iter(contents.tables.values()), None)

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from gmaoa_gui.jobs.resources import MOST_WORKERS
 from gmaoa_gui.ui.controls import paragraph, spin_box
+from gmaoa_gui.ui.dialogs.base import Dialog
 
 
 def resources(preferences: QSettings) -> dict[str, Any]:
@@ -20,11 +21,9 @@ def _number(preferences: QSettings, name: str) -> int:
     return int(text) if text.isdecimal() else 0
 
 
-class SettingsDialog(QDialog):
+class SettingsDialog(Dialog):
     def __init__(self, parent: QWidget, preferences: QSettings) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Settings")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Settings")
         self.setMinimumWidth(460)
         workers = spin_box(
             0, MOST_WORKERS, _number(preferences, "workers"), "Threads.", lowest_means="every core"

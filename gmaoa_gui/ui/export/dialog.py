@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
     QComboBox,
-    QDialog,
     QFileDialog,
     QFormLayout,
     QHBoxLayout,
@@ -29,6 +28,7 @@ from gmaoa_gui.files.run_sheet import RunSheet, SheetOptions, build_sheet
 from gmaoa_gui.jobs.exporting import export
 from gmaoa_gui.ui.background import Latest
 from gmaoa_gui.ui.controls import Notice, Table, heading, paragraph, primary_button, spin_box
+from gmaoa_gui.ui.dialogs.base import Dialog
 from gmaoa_gui.ui.export.factor_editor import FactorEditor
 from gmaoa_gui.ui.grid_model import Column, GridModel
 from gmaoa_gui.ui.session import Session
@@ -42,7 +42,7 @@ _FORMATS = {
 }
 
 
-class ExportDialog(QDialog):
+class ExportDialog(Dialog):
     """Of several designs the first is previewed. They share factors only if they have the same."""
 
     saved = Signal(str)
@@ -54,11 +54,10 @@ class ExportDialog(QDialog):
         entries: Sequence[Entry],
         factors: Sequence[Factor] = (),
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(
-            "Export a run sheet" if len(entries) == 1 else f"Export {len(entries):,} designs"
+        super().__init__(
+            parent,
+            "Export a run sheet" if len(entries) == 1 else f"Export {len(entries):,} designs",
         )
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(1100, 640)
         self._session, self._entries, self._levels = session, entries, entries[0].design.levels
         self._latest = Latest(session.analyst, self)
@@ -113,11 +112,7 @@ class ExportDialog(QDialog):
         )
 
     def save_to(self, path: Path) -> None:
-        entries, options, file_format = (
-            self._entries,
-            self.options(),
-            _FORMATS[self.format.currentText()],
-        )
+        entries, options, file_format = self._entries, self.options(), self._chosen_format()
         if path.suffix.lower() in (".xlsx", ".oa", ".tsv") or (
             path.suffix and file_format in ("xlsx", "oa")
         ):
@@ -137,6 +132,9 @@ class ExportDialog(QDialog):
             name = self._setting
             self._session.writer.call(lambda catalog: catalog.save_setting(name, typed), None, str)
         super().done(result)
+
+    def _chosen_format(self) -> str:
+        return _FORMATS[self.format.currentText()]
 
     def _lay_out(self) -> None:
         form = QFormLayout()
@@ -200,14 +198,14 @@ class ExportDialog(QDialog):
 
     def _copy(self) -> None:
         if self.sheet:
-            commas = _FORMATS[self.format.currentText()] == "csv-semicolon"
+            commas = self._chosen_format() == "csv-semicolon"
             QApplication.clipboard().setText(
                 writers.sheet_text(self.sheet, "tsv", decimal_comma=commas)
             )
             self.notice.say("Copied. Paste it into a spreadsheet.")
 
     def _ask_where(self) -> None:
-        extension = writers.FORMATS[_FORMATS[self.format.currentText()]]
+        extension = writers.FORMATS[self._chosen_format()]
         if len(self._entries) > 1 and extension == ".csv":
             path = QFileDialog.getExistingDirectory(self, "Choose a folder for the sheets")
         else:

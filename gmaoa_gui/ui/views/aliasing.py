@@ -70,10 +70,10 @@ class _AliasModel(GridModel):
     names: list[str]
 
     def text(self, row: int, column: int) -> str:
-        value = self.rows[row, column - 1] if column else 0
-        return (
-            self.names[row] if not column else f"{value:+.2f}" if abs(value) > NEGLIGIBLE else "0"
-        )
+        if not column:
+            return self.names[row]
+        value = self.rows[row, column - 1]
+        return f"{value:+.2f}" if abs(value) > NEGLIGIBLE else "0"
 
 
 class AliasMatrixView(View):

@@ -52,9 +52,7 @@ class View(QWidget):
     def display(self, subject: Subject) -> None:
         self.subject, self.is_ready = subject, False
         # What is on screen belongs to another design until the answer comes.
-        for index in range(self.row.count()):
-            if (item := self.row.itemAt(index)) and (widget := item.widget()):
-                widget.setEnabled(False)
+        self._enable(False)
         self.explanation.setText("Computing…")
         self._latest.ask(lambda _: self.compute(subject), self._finish, self.explanation.setText)
 
@@ -83,6 +81,9 @@ class View(QWidget):
     def _finish(self, result: Any) -> None:
         self.present(result)
         self.is_ready = True
+        self._enable(True)
+
+    def _enable(self, is_enabled: bool) -> None:
         for index in range(self.row.count()):
             if (item := self.row.itemAt(index)) and (widget := item.widget()):
-                widget.setEnabled(True)
+                widget.setEnabled(is_enabled)

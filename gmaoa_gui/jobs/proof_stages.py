@@ -1,0 +1,60 @@
+"""The enumerations that a proof goes through, and what each shows.
+
+The stages go from the highest strength down, and directed before full. Every design outside a
+stage is worse than every design inside it, so the first stage that holds any holds the best.
+"""
+
+from gmaoa_gui.arrays import bounds, parity
+from gmaoa_gui.arrays.levels import Levels
+from gmaoa_gui.catalog.entries import Entry, Origin
+from gmaoa_gui.catalog.proofs import Proofs
+from gmaoa_gui.engine.fast.descent import Descent
+from gmaoa_gui.engine.fast.limits import leading_length
+from gmaoa_gui.engine.series import STRENGTHS, Method, Series, applicable_methods
+from gmaoa_gui.errors import CheckError
+
+
+def stages(runs: int, levels: Levels) -> list[Series]:
+    found = []
+    for t in reversed(STRENGTHS):
+        if t < len(levels) and not bounds.why_impossible(runs, levels, t):
+            if Method.DIRECTED in applicable_methods(runs, levels, t):
+                found.append(Series(runs, levels, t, Method.DIRECTED))
+            found.append(Series(runs, levels, t))
+    return found
+
+
+def holds(stage: Series, entry: Entry) -> bool:
+    return stage.method.admits(stage.runs, stage.strength, entry.word_counts)
+
+
+def is_known_empty(stage: Series, best: Entry | None, proofs: Proofs) -> bool:
+    runs, levels, t = stage.runs, stage.levels, stage.strength
+    if best and holds(stage, best):
+        return False
+    known = proofs.impossible(runs, levels, t)
+    if known and known.origin is not Origin.MERGED:
+        return True
+    if best is None or best.strength < t:
+        return False
+    certificate = bounds.certify(runs, levels, best.word_counts)
+    least = parity.least_word_count(runs, t, len(levels), t + 1)
+    return certificate.proven > t or certificate.floor > least
+
+
+def evidence(descent: Descent) -> str:
+    """Give the bounds and counts of a finished descent whose stage holds the best design."""
+    stage = descent.series
+    if not descent.classes[stage.last_factors]:
+        raise CheckError(
+            "The enumeration did not meet the best design itself. This is a fault in gmaoa; "
+            "no proof was recorded."
+        )
+    ks = range(stage.first_factors, stage.last_factors + 1)
+    which = f" with the least possible A{stage.strength + 1}" * stage.is_directed
+    return (
+        f"An enumeration compared all the strength-{stage.strength} arrays{which} that could "
+        f"be as good. For {ks[0]} to {ks[-1]} factors it bounded N²·A{leading_length(stage)} by "
+        f"{', '.join(str(descent.limits[k]) for k in ks)}, and met "
+        f"{', '.join(str(descent.classes[k]) for k in ks)} classes."
+    )
