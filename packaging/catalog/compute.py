@@ -15,7 +15,7 @@ from itertools import count, product
 from gmaoa_gui.arrays.bounds import why_impossible
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.catalog.entries import Status
-from gmaoa_gui.catalog.job_log import State
+from gmaoa_gui.catalog.job_log import Job, Lease, State
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import Method, Series, applicable_methods
@@ -28,6 +28,8 @@ from gmaoa_gui.jobs.search_request import SearchRequest
 
 EFFORT = float(os.environ.get("EFFORT", 1))
 SEED = int(os.environ.get("SEED", 1))
+# A proof that promises to end is given this many spells.
+PATIENCE = 12
 
 PURE = {
     2: [*range(4, 101, 4), 128],
@@ -42,7 +44,7 @@ SERIES = [
     *((runs, "2", 2) for runs in (4, 8, 12, 16, 20, 24)),
     *((runs, "2", 3) for runs in (8, 16, 24, 32, 40, 48)),
     *((runs, "2", 4) for runs in (16, 32, 48, 64, 80, 96, 112)),
-    *((runs, "3", t) for runs, t in ((9, 2), (18, 2), (27, 3), (54, 3))),
+    *((runs, "3", t) for runs, t in ((9, 2), (18, 2), (27, 2), (27, 3), (54, 3))),
     *((runs, levels, t) for runs, levels, t in ((16, "4", 2), (25, "5", 2), (64, "4", 3))),
 ]
 
@@ -68,10 +70,23 @@ def longest(runs: int, fixed: Levels, last: int, strength: int = 2) -> Levels:
     return (fixed + (last,) * fits)[: MOST_FACTORS.get(runs)]
 
 
-def perform(catalog: Catalog, request: runner.Request) -> State:
-    job = runner.run(catalog, runner.submit(catalog, request))
-    print(f"{request.title}: {job.state}. {job.message[:110]}", flush=True)
-    return job.state
+def run(catalog: Catalog, lease: Lease) -> Job:
+    job = runner.run(catalog, lease)
+    print(f"{job.title}: {job.state}. {job.message[:110]}", flush=True)
+    return job
+
+
+def perform(catalog: Catalog, request: runner.Request) -> Job:
+    return run(catalog, runner.submit(catalog, request))
+
+
+def prove(catalog: Catalog, request: ProofRequest, most_seconds: float) -> bool:
+    """Start or resume a proof, and go on while it looks like ending within `most_seconds`."""
+    begun = [job for job in catalog.jobs.all() if job.title == request.title]
+    job = begun[-1] if begun else perform(catalog, request)
+    while job.state.can_resume and job.steps[-1].seconds < most_seconds * job.steps[-1].fraction:
+        job = run(catalog, runner.resubmit(catalog, job.number, seconds=request.seconds))
+    return job.state is State.DONE
 
 
 def search(catalog: Catalog, seconds: float, *arguments: object) -> None:
@@ -129,7 +144,7 @@ def proofs(catalog: Catalog, runs: int) -> None:
                 continue
             seconds = EFFORT * (1 if fixed else 3)
             request = ProofRequest(runs, levels[:k], seconds, 0 if best else 64, workers=1)
-            if perform(catalog, request) is not State.DONE:
+            if not prove(catalog, request, seconds * PATIENCE):
                 break
 
 
