@@ -55,6 +55,10 @@ class ProofRun:
             return State.DONE, none_exists(runs, levels, 2)
         return State.DONE, self._catalog.get(self._best.id).evidence
 
+    @property
+    def _is_proven(self) -> bool:
+        return self._best is not None and self._best.is_proven_best_here
+
     def _is_over(self, share: float = 1.0) -> bool:
         seconds = self._request.seconds
         is_late = seconds is not None and time.monotonic() - self._started >= share * seconds
@@ -74,7 +78,7 @@ class ProofRun:
 
     def _search(self) -> None:
         def is_over() -> bool:
-            return self._is_over(0.5) or bool(self._best and self._best.is_proven_best_here)
+            return self._is_over(0.5) or self._is_proven
 
         request = self._request
         self._monitor.report(Activity("Searching for a good design to beat."))
@@ -101,7 +105,8 @@ class ProofRun:
                     continue
                 descent = self._descend(series, number, crew)
                 if not descent.is_complete:
-                    return False
+                    # It may have found a design that meets the lower bounds.
+                    return self._is_proven
                 if self._best and holds(series, self._best):
                     source = self._source(evidence(descent))
                     proofs.record(runs, levels, Status.GMA, self._best.word_counts, source)
@@ -124,7 +129,7 @@ class ProofRun:
         source = self._source("Found by the enumeration that sought the best.")
         saved = reported = time.monotonic()
         self._tighten(descent)
-        while not descent.is_complete and not self._is_over():
+        while not (descent.is_complete or self._is_proven or self._is_over()):
             shortlist = Shortlist(self._runs, self._levels, 1)
             shortlist.offer(
                 descent.advance(), better_than=self._best.word_counts if self._best else None

@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
@@ -6,6 +8,7 @@ from gmaoa_gui.arrays.word_lengths import word_counts_of_many
 from gmaoa_gui.catalog.entries import Source, Status
 from gmaoa_gui.catalog.job_log import State
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.engine.fast.descent import Descent
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.jobs import runner
 from gmaoa_gui.jobs.proof_request import ProofRequest
@@ -49,6 +52,13 @@ def test_prove_agrees_with_full_enumeration(tmp_path, monkeypatch, spec, is_poor
                 min(patterns),
                 Status.GMA,
             )
+
+
+def test_an_enumeration_ends_at_a_design_that_meets_the_bounds(catalog):
+    request = ProofRequest(16, (2,) * 15, seconds=60, iterations=0)
+    with patch.object(Descent, "is_complete", False):
+        job = runner.run(catalog, runner.submit(catalog, request))
+    assert job.state is State.DONE and "meets the lower bound" in job.message
 
 
 def test_prove_shows_that_nothing_exists(gmaoa):
