@@ -17,6 +17,7 @@ from gmaoa_gui.files.writers import table_text, text_bytes
 _NAME = re.compile(r"(fa[ck]t(or|eur)s?|variables?|parameters?)?[ _]?(names?)?", re.IGNORECASE)
 _UNIT = re.compile(r"units?|unité|unidad|einheit", re.IGNORECASE)
 _LEVEL = re.compile(r"(level|label|value|stufe|niveau)s?([ _]?\d+)?|low|min", re.IGNORECASE)
+_REMARK = re.compile(r"(note|comment|remark|description)s?", re.IGNORECASE)
 _SHAPE = "Each line holds a factor's name, its unit (may be empty) and its level labels."
 
 
@@ -60,16 +61,17 @@ def write_setup(factors: Sequence[Factor], path: Path | str) -> None:
 
 
 def _with_name_and_unit_first(rows: list[_Line]) -> list[_Line]:
-    """Go by the header where it names both columns, wherever they stand."""
+    """Go by the header where it names both columns, wherever they stand, and drop remarks."""
     header = rows[0][1] if rows else []
     names = [j for j, cell in enumerate(header) if cell and _NAME.fullmatch(cell)]
     units = [j for j, cell in enumerate(header) if _UNIT.fullmatch(cell)]
     if len(names) != 1 or len(units) != 1:
         return rows
+    remarks = [j for j, cell in enumerate(header) if _REMARK.fullmatch(cell)]
     arranged = []
     for line, row in rows:
         cells = row + [""] * (len(header) - len(row))
-        labels = [cell for j, cell in enumerate(cells) if j not in names + units]
+        labels = [cell for j, cell in enumerate(cells) if j not in names + units + remarks]
         while labels and not labels[-1]:
             labels.pop()
         arranged.append((line, [cells[names[0]], cells[units[0]], *labels]))

@@ -106,6 +106,7 @@ def test_blocks_are_orthogonal_or_refused():
     "text",
     [
         "Name,Unit,Low,High\nHeat,°C,60,80\nOil,,olive,palm\n",
+        "Name,Unit,Low,High,Notes\nHeat,°C,60,80,checked\nOil,,olive,palm\n",
         "Factor,Low,High,Unit\nHeat,60,80,°C\nOil,olive,palm\n",
         "Unit,Name,Level 1,Level 2,Level 3\n°C,Heat,60,80,\n,Oil,olive,palm,\n",
     ],

@@ -109,6 +109,7 @@ def test_a_mutated_file_gives_a_result_or_a_clear_error(read):
             "order",
         ),
         ("sep=;\nA;B;C\n" + L4.replace(",", ";") + "Mean;0;0;0\n", "ABC", 4, "footer"),
+        ("A,B\nd\u00e9,0\nde\u0301,1\nx,0\nx,1\n", "AB", 4, ""),
         ("000\n011\n101\n110\n", "123", 4, ""),
         ("++++\n+-+-\n++--\n+--+\n", "123", 4, "Hadamard"),
         ("++++\n+-+-\n++--\n+--+\n----\n-+-+\n--++\n-++-\n", "1234", 8, ""),

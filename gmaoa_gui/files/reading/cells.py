@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from functools import lru_cache
+from unicodedata import normalize
 
 from gmaoa_gui.files.labels import number_of, plain_signs, unguard_formula
 
@@ -14,7 +15,7 @@ _RANKS = {"low": -1, "lo": -1, "off": -1, "no": -1, "high": 1, "hi": 1, "on": 1,
 
 @lru_cache(maxsize=1 << 16)
 def value_of(cell: str) -> Value:
-    text = " ".join(plain_signs(unguard_formula(cell)).split())
+    text = " ".join(plain_signs(unguard_formula(normalize("NFC", cell))).split())
     number = _SIGNS.get(text) or number_of(text[0] + text[2:] if text[:2] in ("- ", "+ ") else text)
     return text.casefold() if number is None else number
 
