@@ -41,7 +41,8 @@ def test_coverage(bundled):
     stored = set(map(tuple, bundled.connection.rows("SELECT runs, levels FROM sizes")))
     assert {(runs, f"{s}^{k}") for runs, s, most in sizes for k in range(3, most + 1)} <= stored
     small = [(runs, k) for runs, k in product(range(4, 25, 4), range(3, 24)) if k < runs]
-    assert {bundled.best(runs, (2,) * k).status for runs, k in [*small, (36, 10)]} == {Status.GMA}
+    settled = [*small, (36, 10), (36, 11), *((28, k) for k in (15, 16, 24, 25, 26))]
+    assert {bundled.best(runs, (2,) * k).status for runs, k in settled} == {Status.GMA}
 
 
 def test_it_verifies(bundled, gmaoa):
