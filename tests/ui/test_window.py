@@ -2,7 +2,7 @@ import csv
 
 import pytest
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox, QPushButton
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMenu, QMessageBox, QPushButton
 
 from gmaoa_gui.catalog.job_log import State
 from gmaoa_gui.engine.search.scope import Scope
@@ -160,3 +160,26 @@ def test_queue_stop_and_close(person, catalog):
     assert not window.isVisible()
     assert [job.state for job in catalog.jobs.all()] == [State.DONE, State.STOPPED, State.STOPPED]
     assert catalog.jobs.get(2).steps[0].complete
+
+
+def test_every_menu_item_works(bundled, person, monkeypatch, tmp_path):
+    window = person.window
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: ("", ""))
+    person.wait(lambda: window.panels.design.subject)
+    QApplication.clipboard().setText("0 0\n0 1\n1 0\n1 1\n")
+    items = {a.text(): a for menu in window.menuBar().findChildren(QMenu) for a in menu.actions()}
+    del items["&Quit"]
+    titles = []
+    for action in items.values():
+        action.trigger()
+        for thread in (window.session.reader, window.session.analyst, window.session.writer):
+            thread.flush()
+        for dialog in [d for d in window.findChildren(QDialog) if d.isVisible()]:
+            titles.append(dialog.windowTitle())
+            dialog.close()
+    assert titles == [
+        *("Export a run sheet", "Open the pasted cells", "Delete 1 design?", "Settings"),
+        *("Which designs?", "Find a better one", "New enumeration", "New search", "Glossary"),
+    ]
+    assert "A1" in (tmp_path / "sheet.csv").read_text(encoding="utf-8-sig")
+    assert window.preferences.value("theme") == "dark"
