@@ -78,10 +78,8 @@ def tour(window: MainWindow, shoot: Callable[[str, QWidget], object]) -> None:
             shoot(f"{window.panels.design.view.title.lower().replace(' ', '-')}-{runs}", window)
     commands = window.commands
     dialog("export", commands.export, fills=True)
-    flags, selection = (
-        QItemSelectionModel.SelectionFlag,
-        window.panels.answers.table.selectionModel(),
-    )
+    flags = QItemSelectionModel.SelectionFlag
+    selection = window.panels.answers.table.selectionModel()
     for row in (2, 3):
         selection.select(window.panels.answers.model.index(row, 0), flags.Select | flags.Rows)
     dialog("compare", commands.compare)

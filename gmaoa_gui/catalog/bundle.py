@@ -119,11 +119,6 @@ def _load(connection: Connection, record: Record) -> int | None:
         ),
     )
     for claim, (description, command) in record["proofs"].items():
-        insert_proof(
-            connection,
-            size,
-            Status(claim),
-            counts,
-            Source(description, command, None, Origin.BUNDLED),
-        )
+        source = Source(description, command, origin=Origin.BUNDLED)
+        insert_proof(connection, size, Status(claim), counts, source)
     return size

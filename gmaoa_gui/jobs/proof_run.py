@@ -91,17 +91,11 @@ class ProofRun:
         """Go through the stages that are left, and return False if time or the user stops it."""
         if self._is_over():
             return False
-        request, runs, levels, proofs = (
-            self._request,
-            self._runs,
-            self._levels,
-            self._catalog.proofs,
-        )
+        request, runs, levels = self._request, self._runs, self._levels
+        proofs, first = self._catalog.proofs, self._state.get("stage", 0)
         with closing(open_crew(request.workers, request.scheduler, self._monitor)) as crew:
             for number, series in enumerate(stages(runs, levels)):
-                if number < self._state.get("stage", 0) or is_known_empty(
-                    series, self._best, proofs
-                ):
+                if number < first or is_known_empty(series, self._best, proofs):
                     continue
                 descent = self._descend(series, number, crew)
                 if not descent.is_complete:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QSettings
-from PySide6.QtWidgets import QApplication, QFileDialog, QStatusBar
+from PySide6.QtWidgets import QApplication, QFileDialog, QStatusBar, QWidget
 
 from gmaoa_gui.catalog import upkeep
 from gmaoa_gui.catalog.store import Catalog
@@ -29,7 +29,10 @@ from gmaoa_gui.ui.panels import Panels
 from gmaoa_gui.ui.session import Session
 from gmaoa_gui.ui.views.base import Subject
 
-CATALOG_FILES = "Catalogs (*.sqlite *.db);;All files (*)"
+
+def choose_catalog(parent: QWidget, title: str) -> str:
+    kinds = "Catalogs (*.sqlite *.db);;All files (*)"
+    return QFileDialog.getOpenFileName(parent, title, "", kinds)[0]
 
 
 class Commands:
@@ -102,9 +105,7 @@ class Commands:
             if result[1]:
                 messages.warn(self._panels, "Some things were left out", "\n".join(result[1][:20]))
 
-        if path := QFileDialog.getOpenFileName(self._panels, "Merge a catalog", "", CATALOG_FILES)[
-            0
-        ]:
+        if path := choose_catalog(self._panels, "Merge a catalog"):
             self._say("Merging…")
             self._session.writer.call(
                 partial(upkeep.merge, path=Path(path)), report, self._failed("Nothing was merged")

@@ -4,14 +4,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import (
-    QFileDialog,
-    QMainWindow,
-    QWidget,
-)
+from PySide6.QtWidgets import QMainWindow, QWidget
 
 from gmaoa_gui.ui import messages, theme
-from gmaoa_gui.ui.commands import CATALOG_FILES, Commands
+from gmaoa_gui.ui.commands import Commands, choose_catalog
 from gmaoa_gui.ui.menus import add_menus
 from gmaoa_gui.ui.panels import Panels
 from gmaoa_gui.ui.session import Session
@@ -73,7 +69,7 @@ class MainWindow(QMainWindow):
                 restore(saved)
 
     def _open_catalog(self) -> None:
-        if path := QFileDialog.getOpenFileName(self, "Open a catalog", "", CATALOG_FILES)[0]:
+        if path := choose_catalog(self, "Open a catalog"):
             other = MainWindow(Session(Path(path)), self.preferences)
             other.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             _other_windows.append(other)

@@ -91,10 +91,8 @@ def million():
             )
         with patch("gmaoa_gui.catalog.encoding.fingerprint", lambda *_: _AnyId(original)):
             main = open_window()
-            browser, places = (
-                main.panels.browser,
-                list(np.random.default_rng(0).integers(10**6, size=200)),
-            )
+            browser = main.panels.browser
+            places = list(np.random.default_rng(0).integers(10**6, size=200))
             main.panels.filters.best_only.setChecked(False)
             seconds, stall = timed(longest_stall, lambda: len(browser.model.rows) > 10**6)
             print(f"listed in {seconds:.1f} s, longest stall {stall:.0f} ms")

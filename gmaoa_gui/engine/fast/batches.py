@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from gmaoa_gui.engine.enumerator import Wanted
 from gmaoa_gui.engine.fast import packing
+from gmaoa_gui.engine.fast.limits import leading_length
 from gmaoa_gui.engine.fast.tasks import FEW_DESIGNS, Task
 from gmaoa_gui.engine.fast.worker import MOST_CHILDREN, Level, Order, Worker
 
@@ -59,10 +60,10 @@ class Batch:
 
     def _choose(self, leading: NDArray[np.int64]) -> NDArray[np.intp]:
         """Pick the children whose leading word count does not already rule them out."""
-        series, wanted = self.level.series, self.wanted
-        place, most = series.strength + series.is_directed, int(leading.max(initial=0))
+        wanted, length = self.wanted, leading_length(self.level.series)
+        most = int(leading.max(initial=0))
         if wanted.count is not None and wanted.count < len(leading):
             most = int(np.partition(leading, wanted.count - 1)[wanted.count - 1])
-        if wanted.cutoff is not None and place < self.level.factors:
-            most = min(most, wanted.cutoff[place])
+        if wanted.cutoff is not None and length <= self.level.factors:
+            most = min(most, wanted.cutoff[length - 1])
         return np.flatnonzero(leading <= most)

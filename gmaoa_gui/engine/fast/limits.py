@@ -8,7 +8,7 @@ from gmaoa_gui.engine.series import Series
 
 
 def leading_length(series: Series) -> int:
-    """Return the length of the words that a proof bounds."""
+    """Return the length of the first words that a series leaves free, which a proof bounds."""
     return series.strength + 1 + series.is_directed
 
 

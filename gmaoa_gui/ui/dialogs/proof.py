@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import (
-    QWidget,
-)
+from PySide6.QtWidgets import QWidget
 
 from gmaoa_gui.arrays.levels import Levels, format_levels, parse_levels
 from gmaoa_gui.jobs.proof_request import ProofRequest

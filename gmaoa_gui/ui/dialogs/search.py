@@ -2,12 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QLineEdit,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels
