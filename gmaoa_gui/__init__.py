@@ -6,10 +6,14 @@ The functions are in `gmaoa_gui.api`, which is imported on first use so that com
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gmaoa_gui import aliases
+
 if TYPE_CHECKING:
     from gmaoa_gui.api import enumerate, evaluate, export, find, prove, search
 
 __all__ = ["enumerate", "evaluate", "export", "find", "prove", "search"]
+
+aliases.install()
 
 
 def __getattr__(name: str) -> Any:

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmaoa_gui.answers import evaluation, exporting, finding
+from gmaoa_gui.answers.advice import advice
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels, parse_levels
 from gmaoa_gui.catalog.entries import Entry, Source
@@ -19,14 +21,13 @@ from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import Method, Series
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.run_sheet import SheetOptions
 from gmaoa_gui.files.reading.reader import read_file
 from gmaoa_gui.files.reading.sheet import Found
-from gmaoa_gui.files.run_sheet import SheetOptions
-from gmaoa_gui.jobs import evaluation, exporting, finding, runner
-from gmaoa_gui.jobs.advice import advice
-from gmaoa_gui.jobs.enumeration_request import DEFAULT_KEEP, EnumerationRequest
-from gmaoa_gui.jobs.proof_request import ProofRequest
-from gmaoa_gui.jobs.search_request import SearchRequest, parse_factors, usable_parents
+from gmaoa_gui.jobs import runner
+from gmaoa_gui.jobs.enumeration.request import DEFAULT_KEEP, EnumerationRequest
+from gmaoa_gui.jobs.proof.request import ProofRequest
+from gmaoa_gui.jobs.search.request import SearchRequest, parse_factors, usable_parents
 
 LevelList = str | Sequence[int]
 

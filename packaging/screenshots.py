@@ -16,14 +16,14 @@ from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from gmaoa_gui.engine.search.scope import Scope
 from gmaoa_gui.engine.series import Series
-from gmaoa_gui.files.factors import Factor
-from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
-from gmaoa_gui.jobs.search_request import SearchRequest
-from gmaoa_gui.ui import theme
+from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
+from gmaoa_gui.jobs.search.request import SearchRequest
 from gmaoa_gui.ui.dialogs.glossary import GlossaryDialog
 from gmaoa_gui.ui.dialogs.settings import SettingsDialog
 from gmaoa_gui.ui.main_window import MainWindow
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.widgets import theme
 
 FACTORS = [
     Factor("Temperature", "°C", ("60", "80")),

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import click
 
+from gmaoa_gui.answers import evaluation
 from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli.output import design_json, json_option, print_designs, print_json
 from gmaoa_gui.files.reading.reader import read_file
-from gmaoa_gui.jobs import evaluation
 from gmaoa_gui.jobs.commands import command_line
 
 

@@ -1,13 +1,13 @@
 """The largest files that are read or written. docs/files.md repeats these."""
 
 from gmaoa_gui.errors import FileError
+from gmaoa_gui.experiment import limits
 
 MOST_RUNS = 4096
 MOST_FACTORS = 512
-# A sheet also holds replicates, centre points, responses and bookkeeping.
-MOST_ROWS = 20_000
+MOST_ROWS = limits.MOST_ROWS
 MOST_COLUMNS = 1024
-MOST_CELLS = 2_500_000
+MOST_CELLS = limits.MOST_CELLS
 MOST_BYTES = 100_000_000
 MOST_ARRAYS = 100_000
 MOST_ARRAY_CELLS = 20_000_000

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gmaoa_gui.errors import FileError, RequestError
+from gmaoa_gui.experiment.factors import Factor, check_factor
+from gmaoa_gui.experiment.labels import number_of, unguard_formula
 from gmaoa_gui.files.atomic import write_file
-from gmaoa_gui.files.factors import Factor, check_factor
-from gmaoa_gui.files.labels import number_of, unguard_formula
 from gmaoa_gui.files.reading import source, worksheets
 from gmaoa_gui.files.reading.delimited import split_text
 from gmaoa_gui.files.reading.grid import Grid

@@ -8,9 +8,9 @@ from pathlib import Path
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.errors import FileError, RequestError
+from gmaoa_gui.experiment.labels import guard_formula, number_of
+from gmaoa_gui.experiment.run_sheet import RunSheet, SheetOptions
 from gmaoa_gui.files.atomic import write_file, write_files
-from gmaoa_gui.files.labels import guard_formula, number_of
-from gmaoa_gui.files.run_sheet import RunSheet, SheetOptions
 from gmaoa_gui.files.workbook import sheet_titles, unique_name, workbook_bytes
 
 # Each format's extension. "csv-semicolon" also has decimal commas; "tsv" suits the clipboard.

@@ -41,9 +41,9 @@ def open_window() -> "MainWindow":
     _start_qt()
     from PySide6.QtCore import QSettings
 
-    from gmaoa_gui.ui import messages
     from gmaoa_gui.ui.main_window import MainWindow
-    from gmaoa_gui.ui.session import Session
+    from gmaoa_gui.ui.threads.session import Session
+    from gmaoa_gui.ui.widgets import messages
 
     sys.excepthook = messages.report_uncaught
     # Painting a table takes Python's lock once for each cell, so it must come back quickly.

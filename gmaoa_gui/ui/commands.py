@@ -8,26 +8,27 @@ from typing import Any
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication, QFileDialog, QStatusBar, QWidget
 
+from gmaoa_gui.answers import evaluation
+from gmaoa_gui.answers.exporting import export_patterns
 from gmaoa_gui.catalog import upkeep
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.files.reading import reader
 from gmaoa_gui.files.reading.roles import Role, guess_roles
 from gmaoa_gui.files.writers import table_text
-from gmaoa_gui.jobs import evaluation, runner
-from gmaoa_gui.jobs.exporting import export_patterns
-from gmaoa_gui.ui import messages, wording
-from gmaoa_gui.ui.design_model import COLUMNS, cells
+from gmaoa_gui.jobs import runner
+from gmaoa_gui.ui.browse.model import COLUMNS, cells
 from gmaoa_gui.ui.dialogs.compare import CompareDialog
-from gmaoa_gui.ui.dialogs.enumeration import EnumerationDialog
 from gmaoa_gui.ui.dialogs.import_preview import ImportDialog
-from gmaoa_gui.ui.dialogs.job import JobDialog
-from gmaoa_gui.ui.dialogs.proof import ProofDialog
-from gmaoa_gui.ui.dialogs.search import SearchDialog
 from gmaoa_gui.ui.dialogs.settings import resources
-from gmaoa_gui.ui.export.dialog import ExportDialog
+from gmaoa_gui.ui.jobs.dialog import JobDialog
+from gmaoa_gui.ui.jobs.enumeration import EnumerationDialog
+from gmaoa_gui.ui.jobs.proof import ProofDialog
+from gmaoa_gui.ui.jobs.search import SearchDialog
 from gmaoa_gui.ui.panels import Panels
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.sheet.dialog import ExportDialog
+from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject
+from gmaoa_gui.ui.widgets import messages, wording
 
 
 def choose_catalog(parent: QWidget, title: str) -> str:

@@ -6,11 +6,11 @@ from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QWidget
 
-from gmaoa_gui.ui import messages, theme
 from gmaoa_gui.ui.commands import Commands, choose_catalog
 from gmaoa_gui.ui.menus import add_menus
 from gmaoa_gui.ui.panels import Panels
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.widgets import messages, theme
 
 # Windows on other catalogs. Nothing else keeps them alive.
 _other_windows: list[QWidget] = []

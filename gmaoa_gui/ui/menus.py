@@ -6,10 +6,10 @@ from PySide6.QtCore import QSettings
 from PySide6.QtGui import QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from gmaoa_gui.ui import theme
 from gmaoa_gui.ui.commands import Commands
 from gmaoa_gui.ui.dialogs.glossary import GlossaryDialog
 from gmaoa_gui.ui.dialogs.settings import SettingsDialog
+from gmaoa_gui.ui.widgets import theme
 
 _Key = QKeySequence.StandardKey
 _Item = tuple[str, str | _Key, Callable[[], object]]

@@ -6,15 +6,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from gmaoa_gui.catalog.entries import Entry
-from gmaoa_gui.ui import messages
-from gmaoa_gui.ui.answer_table import AnswerTable
-from gmaoa_gui.ui.design_browser import DesignBrowser
-from gmaoa_gui.ui.design_panel import DesignPanel
-from gmaoa_gui.ui.filter_panel import FilterPanel
-from gmaoa_gui.ui.jobs_panel import JobsPanel
-from gmaoa_gui.ui.need_panel import NeedPanel
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.browse.browser import DesignBrowser
+from gmaoa_gui.ui.browse.filters import FilterPanel
+from gmaoa_gui.ui.jobs.panel import JobsPanel
+from gmaoa_gui.ui.need.answer_table import AnswerTable
+from gmaoa_gui.ui.need.panel import NeedPanel
+from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject
+from gmaoa_gui.ui.views.panel import DesignPanel
+from gmaoa_gui.ui.widgets import messages
 
 _MOST_SELECTED = 5000
 _ANSWERS = "Designs for your factors"

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import count, product
 
+from gmaoa_gui.answers.constructing import construct
 from gmaoa_gui.arrays.bounds import why_impossible
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.catalog.entries import Status
@@ -21,10 +22,9 @@ from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import Method, Series, applicable_methods
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.jobs import runner
-from gmaoa_gui.jobs.constructing import construct
-from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
-from gmaoa_gui.jobs.proof_request import ProofRequest
-from gmaoa_gui.jobs.search_request import SearchRequest
+from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
+from gmaoa_gui.jobs.proof.request import ProofRequest
+from gmaoa_gui.jobs.search.request import SearchRequest
 
 EFFORT = float(os.environ.get("EFFORT", 1))
 SEED = int(os.environ.get("SEED", 1))

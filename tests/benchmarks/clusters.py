@@ -9,7 +9,7 @@ from gmaoa_gui.engine.fast.enumerator import FastEnumerator
 from gmaoa_gui.engine.fast.worker import Worker
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.jobs.cluster import ClusterCrew, pace
-from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
+from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from tests.benchmarks.measuring import RUNS_36, timed, timed_job
 from tests.clusters import cluster
 from tests.enumerating import levels_of

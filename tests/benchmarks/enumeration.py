@@ -5,12 +5,12 @@ from statistics import geometric_mean
 
 import psutil
 
+from gmaoa_gui.answers.constructing import saturated_classes
 from gmaoa_gui.engine.enumerator import Wanted
 from gmaoa_gui.engine.ilp.enumerator import IlpEnumerator
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.files.reading.reader import read_file
-from gmaoa_gui.jobs.constructing import saturated_classes
-from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
+from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from gmaoa_gui.jobs.monitor import Monitor
 from tests.benchmarks.measuring import RUNS_36, timed, timed_job
 from tests.enumerating import class_counts, published_series

@@ -9,8 +9,8 @@ from unittest.mock import patch
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.jobs import runner
-from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
-from gmaoa_gui.jobs.proof_request import ProofRequest
+from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
+from gmaoa_gui.jobs.proof.request import ProofRequest
 
 RUNS_36 = Series.parse(36, "2", 2, None, "bounded", "18:120000/1296")
 

@@ -3,8 +3,8 @@ from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import Method
 from gmaoa_gui.jobs import runner
 from gmaoa_gui.jobs.monitor import Improvement, Monitor
-from gmaoa_gui.jobs.proof_request import ProofRequest
-from gmaoa_gui.jobs.search_request import SearchRequest
+from gmaoa_gui.jobs.proof.request import ProofRequest
+from gmaoa_gui.jobs.search.request import SearchRequest
 from tests.benchmarks.measuring import empty_catalog, timed, timed_job
 from tests.published import gma_word_counts, reference
 

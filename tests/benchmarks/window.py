@@ -8,9 +8,9 @@ from unittest.mock import patch
 
 import numpy as np
 
+from gmaoa_gui.answers.finding import Need, find
 from gmaoa_gui.catalog.store import Catalog
-from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
-from gmaoa_gui.jobs.finding import Need, find
+from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from tests.benchmarks.measuring import RUNS_36, timed
 
 START = """

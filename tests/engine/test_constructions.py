@@ -3,11 +3,11 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from gmaoa_gui.answers.constructing import saturated_classes
 from gmaoa_gui.arrays.characteristics import has_strength
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.engine.constructions import codes, hadamard, linear, switching
 from gmaoa_gui.engine.constructions.recipes import recipes
-from gmaoa_gui.jobs.constructing import saturated_classes
 from tests.enumerating import needs_ilp
 
 

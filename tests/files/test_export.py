@@ -7,11 +7,11 @@ import openpyxl
 import pytest
 
 from gmaoa_gui.arrays.design import Design, full_factorial
+from gmaoa_gui.experiment.blocking.plan import BlockingError
+from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions, build_sheet
 from gmaoa_gui.files import writers
-from gmaoa_gui.files.blocking.plan import BlockingError
-from gmaoa_gui.files.factors import Factor
 from gmaoa_gui.files.reading.reader import read_file
-from gmaoa_gui.files.run_sheet import LAYOUTS, SheetOptions, build_sheet
 from gmaoa_gui.files.setup import parse_setup, read_setup, write_setup
 from tests.published import plackett_burman_12
 

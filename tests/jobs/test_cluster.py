@@ -6,7 +6,7 @@ from gmaoa_gui.catalog.job_log import Step
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.jobs import cluster as connection
 from gmaoa_gui.jobs import runner
-from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
+from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from gmaoa_gui.jobs.monitor import Monitor
 from tests.clusters import cluster
 from tests.published import TABLE_2

@@ -10,7 +10,7 @@ from gmaoa_gui.catalog.job_log import State, Step
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.errors import CatalogError
 from gmaoa_gui.jobs import runner
-from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
+from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from gmaoa_gui.jobs.monitor import Monitor, Outlook
 from tests.enumerating import needs_ilp
 from tests.published import TABLE_2, gma_word_counts, word_counts_in

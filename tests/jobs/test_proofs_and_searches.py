@@ -11,7 +11,7 @@ from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.fast.descent import Descent
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.jobs import runner
-from gmaoa_gui.jobs.proof_request import ProofRequest
+from gmaoa_gui.jobs.proof.request import ProofRequest
 from tests.enumerating import all_classes, needs_ilp
 from tests.published import gma_word_counts, plackett_burman_12, word_counts_in
 

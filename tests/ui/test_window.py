@@ -8,11 +8,11 @@ from gmaoa_gui.catalog.job_log import State
 from gmaoa_gui.engine.search.scope import Scope
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.files.reading.reader import read_file
-from gmaoa_gui.jobs.enumeration_request import EnumerationRequest
-from gmaoa_gui.jobs.search_request import SearchRequest
+from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
+from gmaoa_gui.jobs.search.request import SearchRequest
 from gmaoa_gui.ui.main_window import MainWindow
-from gmaoa_gui.ui.plots import Plot
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.widgets.plots import Plot
 from tests.published import TABLE_2, gma_word_counts
 
 

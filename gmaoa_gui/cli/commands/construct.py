@@ -1,12 +1,17 @@
 import click
 
+from gmaoa_gui.answers.constructing import (
+    FAMILIES,
+    construct,
+    construct_symmetric,
+    saturated_classes,
+)
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.catalog.entries import Source
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli.output import design_json, json_option, print_designs, print_json
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.files.reading.reader import read_file
-from gmaoa_gui.jobs.constructing import FAMILIES, construct, construct_symmetric, saturated_classes
 
 
 @click.command("construct")

@@ -8,7 +8,7 @@ from gmaoa_gui.cli.progress import run_in_foreground
 from gmaoa_gui.engine.series import Method, Series
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.jobs import runner
-from gmaoa_gui.jobs.enumeration_request import DEFAULT_KEEP, Engine, EnumerationRequest
+from gmaoa_gui.jobs.enumeration.request import DEFAULT_KEEP, Engine, EnumerationRequest
 
 
 @click.command("enumerate")

@@ -4,13 +4,13 @@ from typing import Any
 
 import click
 
+from gmaoa_gui.answers.exporting import export, export_patterns, protect
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli.output import json_option, print_json
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions
 from gmaoa_gui.files import writers
-from gmaoa_gui.files.run_sheet import LAYOUTS, SheetOptions
 from gmaoa_gui.files.setup import read_setup
-from gmaoa_gui.jobs.exporting import export, export_patterns, protect
 
 
 @click.command("export")

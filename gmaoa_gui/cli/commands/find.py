@@ -2,6 +2,8 @@ import re
 
 import click
 
+from gmaoa_gui.answers.advice import advice, recommended
+from gmaoa_gui.answers.finding import Need, find
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.arrays.names import ROMAN
 from gmaoa_gui.catalog import lookup
@@ -9,8 +11,6 @@ from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli.output import design_json, json_option, print_designs, print_json
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.jobs.advice import advice, recommended
-from gmaoa_gui.jobs.finding import Need, find
 
 
 @click.command("find")

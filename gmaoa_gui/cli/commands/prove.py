@@ -7,7 +7,7 @@ from gmaoa_gui.cli.job_report import report_and_exit
 from gmaoa_gui.cli.output import json_option
 from gmaoa_gui.cli.progress import run_in_foreground
 from gmaoa_gui.jobs import runner
-from gmaoa_gui.jobs.proof_request import ProofRequest
+from gmaoa_gui.jobs.proof.request import ProofRequest
 
 
 @click.command("prove")

@@ -13,7 +13,7 @@ from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import Method
 from gmaoa_gui.files.reading.reader import read_file
 from gmaoa_gui.jobs import runner
-from gmaoa_gui.jobs.search_request import (
+from gmaoa_gui.jobs.search.request import (
     SearchRequest,
     catalog_parents,
     parse_factors,

@@ -4,7 +4,7 @@ from decimal import Decimal
 from functools import lru_cache
 from unicodedata import normalize
 
-from gmaoa_gui.files.labels import number_of, plain_signs, unguard_formula
+from gmaoa_gui.experiment.labels import number_of, plain_signs, unguard_formula
 
 # A number, or text without its stray spaces and letter case. An empty cell is "".
 Value = Decimal | str

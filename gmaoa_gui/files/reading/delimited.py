@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from gmaoa_gui.errors import FileError
-from gmaoa_gui.files.labels import number_of, plain_signs
+from gmaoa_gui.experiment.labels import number_of, plain_signs
 from gmaoa_gui.files.reading.grid import Grid
 from gmaoa_gui.files.reading.source import lines_of
 

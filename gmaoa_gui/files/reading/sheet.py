@@ -11,8 +11,8 @@ import numpy as np
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import MOST_LEVELS
 from gmaoa_gui.errors import FileError
-from gmaoa_gui.files.factors import Factor
-from gmaoa_gui.files.labels import unguard_formula
+from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.labels import unguard_formula
 from gmaoa_gui.files.limits import check_shape
 from gmaoa_gui.files.reading.cells import Value, is_text, level_order
 from gmaoa_gui.files.reading.centres import centre_rows, marked_rows

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from gmaoa_gui.errors import FileError
-from gmaoa_gui.files.labels import unguard_formula
+from gmaoa_gui.experiment.labels import unguard_formula
 from gmaoa_gui.files.limits import MOST_ROWS
 from gmaoa_gui.files.reading.cells import Value, is_text, value_of
 from gmaoa_gui.files.reading.delimited import SPACES

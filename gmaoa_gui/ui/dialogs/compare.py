@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QHeaderView, QVBoxLayout, QWidget
 
 from gmaoa_gui.arrays.measures.comparison import comparison
 from gmaoa_gui.catalog.entries import Entry
-from gmaoa_gui.ui import wording
-from gmaoa_gui.ui.controls import Table, paragraph
 from gmaoa_gui.ui.dialogs.base import Dialog
-from gmaoa_gui.ui.grid_model import Column, GridModel
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.widgets import wording
+from gmaoa_gui.ui.widgets.controls import Table, paragraph
+from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
 
 
 class CompareDialog(Dialog):

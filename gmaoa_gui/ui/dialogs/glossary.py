@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QTextBrowser, QVBoxLayout, QWidget
 
 from gmaoa_gui.ui.dialogs.base import Dialog
-from gmaoa_gui.ui.wording import STATUS_NAMES
+from gmaoa_gui.ui.widgets.wording import STATUS_NAMES
 
 _TERMS = {
     "Run": "One experiment: a setting for every factor.",

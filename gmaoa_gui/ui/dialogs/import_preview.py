@@ -14,15 +14,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from gmaoa_gui.answers.evaluation import Verdict, evaluate
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.files.reading.reader import Contents, interpret
 from gmaoa_gui.files.reading.roles import Role, with_factors
-from gmaoa_gui.jobs.evaluation import Verdict, evaluate
-from gmaoa_gui.ui.background import Latest
-from gmaoa_gui.ui.controls import Table, paragraph
 from gmaoa_gui.ui.dialogs.base import Dialog
-from gmaoa_gui.ui.grid_model import Column, GridModel
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.threads.background import Latest
+from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.widgets.controls import Table, paragraph
+from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
 
 _PREVIEW_ROWS = 200
 

@@ -6,8 +6,8 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from gmaoa_gui.jobs.resources import MOST_WORKERS
-from gmaoa_gui.ui.controls import paragraph, spin_box
 from gmaoa_gui.ui.dialogs.base import Dialog
+from gmaoa_gui.ui.widgets.controls import paragraph, spin_box
 
 
 def resources(preferences: QSettings) -> dict[str, Any]:

@@ -4,10 +4,10 @@ import numpy as np
 from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, Effects, Matrix
-from gmaoa_gui.ui.controls import Table
-from gmaoa_gui.ui.grid_model import Column, GridModel
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
+from gmaoa_gui.ui.widgets.controls import Table
+from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
 
 _MOST_MAPPED = 500
 

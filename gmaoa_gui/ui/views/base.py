@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QVBoxLayout, QWidget
 
 from gmaoa_gui.catalog.entries import Entry
-from gmaoa_gui.files.factors import Factor
-from gmaoa_gui.files.labels import factor_names
-from gmaoa_gui.ui.background import Latest
-from gmaoa_gui.ui.controls import Table, paragraph
-from gmaoa_gui.ui.grid_model import Column, GridModel
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.labels import factor_names
+from gmaoa_gui.ui.threads.background import Latest
+from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.widgets.controls import Table, paragraph
+from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
 
 if TYPE_CHECKING:
-    from gmaoa_gui.ui.plots import Plot
+    from gmaoa_gui.ui.widgets.plots import Plot
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class View(QWidget):
         return model
 
     def add_plot(self, bottom: str = "", left: str = "") -> "Plot":
-        from gmaoa_gui.ui.plots import Plot
+        from gmaoa_gui.ui.widgets.plots import Plot
 
         plot = Plot(bottom, left)
         self.row.addWidget(plot, 1)

@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QPlainTextEdit
 from gmaoa_gui.catalog import upkeep
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.catalog.store import Catalog
-from gmaoa_gui.ui import wording
-from gmaoa_gui.ui.background import Latest
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.threads.background import Latest
+from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
+from gmaoa_gui.ui.widgets import wording
 
 
 class EvidenceView(View):

@@ -5,12 +5,12 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
-from gmaoa_gui.files.labels import coded_labels
-from gmaoa_gui.ui.controls import Table
-from gmaoa_gui.ui.grid_model import ALIGNMENT, Column, GridModel
-from gmaoa_gui.ui.session import Session
-from gmaoa_gui.ui.theme import level_colour
+from gmaoa_gui.experiment.labels import coded_labels
+from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
+from gmaoa_gui.ui.widgets.controls import Table
+from gmaoa_gui.ui.widgets.grid_model import ALIGNMENT, Column, GridModel
+from gmaoa_gui.ui.widgets.theme import level_colour
 
 _BACKGROUND = int(Qt.ItemDataRole.BackgroundRole)
 _FIXED = {

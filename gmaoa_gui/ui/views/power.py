@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout
 
 from gmaoa_gui.arrays.measures.power import power
-from gmaoa_gui.ui.controls import spin_box
-from gmaoa_gui.ui.grid_model import Column
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
+from gmaoa_gui.ui.widgets.controls import spin_box
+from gmaoa_gui.ui.widgets.grid_model import Column
 
 
 class PowerView(View):

@@ -1,9 +1,9 @@
 """What a design can fit if only a few factors matter."""
 
 from gmaoa_gui.arrays.measures.projections import SIZES, Projections, projections
-from gmaoa_gui.ui.grid_model import Column
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
+from gmaoa_gui.ui.widgets.grid_model import Column
 
 
 class ProjectionView(View):

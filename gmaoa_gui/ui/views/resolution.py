@@ -1,9 +1,9 @@
 """Generalized resolution, and how often each degree of aliasing occurs."""
 
 from gmaoa_gui.arrays.measures.resolution import Frequencies, frequencies, generalized_resolution
-from gmaoa_gui.ui.grid_model import Column
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
+from gmaoa_gui.ui.widgets.grid_model import Column
 
 
 class ResolutionView(View):

@@ -3,10 +3,10 @@
 from fractions import Fraction
 from math import log10
 
-from gmaoa_gui.ui import wording
-from gmaoa_gui.ui.grid_model import Column
-from gmaoa_gui.ui.session import Session
+from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
+from gmaoa_gui.ui.widgets import wording
+from gmaoa_gui.ui.widgets.grid_model import Column
 
 _Values = tuple[tuple[Fraction, ...], tuple[Fraction, ...]]
 

@@ -1,0 +1,113 @@
+"""Judging a user's design: is it orthogonal, is it in the catalog, and is there a better one?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from gmaoa_gui.answers.finding import Need, find
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.faults import faults
+from gmaoa_gui.arrays.isomorphism import are_isomorphic
+from gmaoa_gui.catalog import lookup
+from gmaoa_gui.catalog.entries import Entry, Source, Status
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.files.reading.sheet import Found
+
+_MOST_NAMED = 12
+_MOST_COMPARED = 200
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`twin` is a stored design isomorphic to the user's. `better` is an orthogonal one."""
+
+    found: Found
+    entry: Entry
+    twin: Entry | None
+    better: Entry | None
+    sentences: tuple[str, ...]
+
+
+def evaluate(catalog: Catalog, designs: Sequence[Found], origin: str) -> list[Verdict]:
+    """Nothing is stored."""
+    best_of_size: dict[tuple[int, tuple[int, ...]], tuple[Entry | None, str]] = {}
+    verdicts = []
+    for found in designs:
+        design = found.design
+        entry = catalog.assess(design, Source(f"Read from {origin}."))
+        size = design.runs, design.levels
+        if size not in best_of_size:
+            best_of_size[size] = _best_of_size(catalog, design)
+        best, alternative = best_of_size[size]
+        better = best if best and best.word_counts < entry.word_counts else None
+        if better and entry.status is Status.BEST_FOUND:
+            entry = replace(entry, status=Status.OTHER)
+        twin, kinship = _twin(catalog, design)
+        comparison = _gain(entry, better) if better else alternative or entry.evidence
+        sentences = (_orthogonality(found), kinship, comparison)
+        verdicts.append(Verdict(found, entry, twin, better, sentences))
+    return verdicts
+
+
+def store(catalog: Catalog, verdicts: Sequence[Verdict]) -> list[Verdict]:
+    """Store all the designs or none, with any better ones, which decide their status."""
+    with catalog.transaction():
+        for verdict in verdicts:
+            for entry in filter(None, (verdict.entry, verdict.better)):
+                catalog.keep(entry)
+    return [replace(verdict, entry=catalog.get(verdict.entry.id)) for verdict in verdicts]
+
+
+def _best_of_size(catalog: Catalog, design: Design) -> tuple[Entry | None, str]:
+    answer = find(catalog, Need(design.levels, runs=design.runs))
+    if answer.designs or design.strength >= 2:
+        return next(iter(answer.designs), None), ""
+    sizes = " or ".join(str(entry.design.runs) for entry in answer.nearest)
+    verdict = "exists" if answer.is_impossible else "is known"
+    return None, f"No orthogonal array of this size {verdict}." + f" One has {sizes} runs." * bool(
+        sizes
+    )
+
+
+def _orthogonality(found: Found) -> str:
+    design, names = found.design, found.columns
+    if design.strength >= min(2, design.factors):
+        return f"It is an orthogonal array of strength {design.strength}."
+    unbalanced, pairs, culprits = faults(design)
+    text = f"It is not orthogonal. Columns at fault: {_some([names[j] for j in culprits])}."
+    if unbalanced:
+        text += f" Not balanced: {_some([names[j] for j in unbalanced])}."
+    if rest := [f"{names[a]} with {names[b]}" for a, b in pairs if not {a, b} & set(unbalanced)]:
+        text += f" Not orthogonal to each other: {_some(rest)}."
+    return text
+
+
+def _twin(catalog: Catalog, design: Design) -> tuple[Entry | None, str]:
+    alike = lookup.with_pattern(catalog, design, _MOST_COMPARED)
+    is_sure = len(alike) < _MOST_COMPARED
+    for entry in alike:
+        outcome = are_isomorphic(design, entry.design)
+        if outcome:
+            name = f" ({entry.name})" * bool(entry.name)
+            return entry, f"It is the catalog's design {entry.id}{name}, up to isomorphism."
+        if outcome is None:
+            is_sure = False
+            break
+    if not alike:
+        return None, "It is not one of the catalog's designs."
+    relation = "is not isomorphic to it" if is_sure else "may or may not be isomorphic to it"
+    return None, f"It has the pattern of the catalog's design {alike[0].id}, but {relation}."
+
+
+def _gain(own: Entry, better: Entry) -> str:
+    pairs = zip(own.word_length_pattern, better.word_length_pattern, strict=True)
+    length, (yours, theirs) = next((j, p) for j, p in enumerate(pairs, 1) if p[0] != p[1])
+    strength = f", and has strength {better.strength}" * (better.strength > own.strength)
+    return (
+        f"A better design of this size exists ({better.status}): it lowers A{length} from "
+        f"{float(yours):.4g} to {float(theirs):.4g}{strength}."
+    )
+
+
+def _some(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)

@@ -1,0 +1,84 @@
+"""Writing designs to files, with the facts that identify them."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from gmaoa_gui.arrays.levels import format_levels
+from gmaoa_gui.catalog.entries import Entry
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.errors import FileError, RequestError
+from gmaoa_gui.experiment.run_sheet import SheetOptions, build_sheet
+from gmaoa_gui.files import writers
+from gmaoa_gui.files.pattern_table import write_pattern_table
+
+
+def export(
+    catalog: Catalog,
+    entries: Sequence[Entry],
+    path: Path,
+    options: SheetOptions,
+    file_format: str | None = None,
+    *,
+    to_folder: bool = False,
+) -> tuple[list[Path], list[str]]:
+    """Return the files written, and notes. Several designs need a folder, a workbook or .oa."""
+    sheets = {entry.id: build_sheet(entry.design, options) for entry in entries}
+    facts = {entry.id: _facts(entry) for entry in entries}
+    to_folder |= len(sheets) > 1 and (not path.suffix or os.path.isdir(path))  # noqa: PTH112
+    file_format = file_format or ("csv" if to_folder else writers.format_of(path))
+    paths = writers.folder_paths(sheets, path, file_format) if to_folder else [path]
+    _protect_catalog(catalog, paths)
+    # The sheet may name its design's id, which is of use only if the design is stored.
+    for entry in entries:
+        catalog.keep(entry)
+    if to_folder:
+        writers.write_folder(sheets, path, file_format, facts=facts)
+    elif len(sheets) == 1:
+        writers.write_sheet(sheets[entries[0].id], path, file_format, facts=facts[entries[0].id])
+    elif file_format == "xlsx":
+        writers.write_workbook(sheets, path, facts=facts)
+    elif file_format == "oa":
+        writers.write_oa([writers.bare_design(sheet) for sheet in sheets.values()], path)
+    else:
+        raise RequestError(
+            f"{path} can hold only one design. For {len(sheets)}, name an .xlsx or .oa file, "
+            "or a folder."
+        )
+    notes = (note for sheet in sheets.values() for note in sheet.notes if file_format != "oa")
+    return paths, list(dict.fromkeys(notes))
+
+
+def export_patterns(
+    catalog: Catalog, entries: Sequence[Entry], path: Path, file_format: str | None = None
+) -> None:
+    _protect_catalog(catalog, [path])
+    write_pattern_table({entry.id: entry.design for entry in entries}, path, file_format)
+
+
+def protect(paths: Iterable[Path], kept: Path, what: str) -> None:
+    """Refuse to write over a file that the user needs."""
+    for path in paths:
+        try:
+            same = path.samefile(kept)
+        except (OSError, ValueError):
+            same = os.path.realpath(path) == os.path.realpath(kept)
+        if same:
+            raise FileError(f"Cannot write {path}: it is {what}. Choose another name.")
+
+
+def _protect_catalog(catalog: Catalog, paths: Sequence[Path]) -> None:
+    for ending in ("", "-wal", "-shm"):
+        protect(paths, Path(f"{catalog.path}{ending}"), "the catalog")
+
+
+def _facts(entry: Entry) -> dict[str, object]:
+    return {
+        "Id": entry.id,
+        **({"Name": entry.name} if entry.name else {}),
+        "Runs": entry.design.runs,
+        "Levels": format_levels(entry.design.levels),
+        "GWP": ", ".join(map(str, entry.word_length_pattern)),
+        "Status": entry.status,
+        "Evidence": entry.evidence,
+    }

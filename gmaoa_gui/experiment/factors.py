@@ -1,0 +1,114 @@
+"""The user's factors, and how they are matched to a design's columns."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal, localcontext
+
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.levels import format_levels
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.labels import coded_labels, factor_names, number_of
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_LONGEST_TEXT = 255
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A factor's name, its unit (may be empty) and one label for each level, lowest first."""
+
+    name: str
+    unit: str
+    labels: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "labels", tuple(self.labels))
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+
+def default_factors(levels: Sequence[int], layout: str = "plain") -> tuple[Factor, ...]:
+    """Return the names and coded labels that a sheet has when the user gives none."""
+    count = len(levels)
+    names = [f"X{j + 1}" for j in range(count)] if layout == "jmp" else factor_names(count)
+    return tuple(Factor(name, "", coded_labels(s)) for name, s in zip(names, levels, strict=True))
+
+
+def check_text(text: str, what: str) -> None:
+    """Refuse a name or a label that no cell can show."""
+    if not text.strip():
+        raise RequestError(f"{what} is empty.")
+    if _CONTROL.search(text):
+        raise RequestError(f"{what}, {text!r}, holds a line break or a control character.")
+    if len(text) > _LONGEST_TEXT:
+        raise RequestError(f"{what} is longer than {_LONGEST_TEXT} characters.")
+
+
+def check_factor(factor: Factor, number: int) -> None:
+    check_text(factor.name, f"The name of factor {number}")
+    if factor.unit:
+        check_text(factor.unit, f"The unit of {factor.name}")
+    if len(factor.labels) < 2:
+        raise RequestError(f"{factor.name} needs at least two level labels, each in its own cell.")
+    seen: dict[Decimal | str, str] = {}
+    for level, label in enumerate(factor.labels, 1):
+        check_text(label, f"Level {level} of {factor.name}")
+        value = number_of(label)
+        key = " ".join(label.split()) if value is None else value
+        if key in seen:
+            raise RequestError(
+                f"The labels {seen[key]!r} and {label!r} of {factor.name} are the same level. "
+                "Give each level a label of its own."
+            )
+        seen[key] = label
+
+
+def match_columns(design: Design, factors: Sequence[Factor]) -> list[int]:
+    """Give each factor, in order, the first free column that has its number of levels."""
+    sizes = [len(factor.labels) for factor in factors]
+    wanted, offered = Counter(sizes), Counter(design.levels)
+    if wanted != offered:
+        faults = []
+        for size in sorted(wanted | offered):
+            if wanted[size] != offered[size]:
+                names = ", ".join(f.name for f in factors if len(f.labels) == size)
+                faults.append(
+                    f"with {size} levels the design has {offered[size]} and the set-up has "
+                    f"{wanted[size]}" + (f" ({names})" if names else "")
+                )
+        raise RequestError(
+            f"The factors do not match the design ({format_levels(design.levels)}): "
+            f"{'; '.join(faults)}. Change the factors, or find a design for "
+            f"{format_levels(sizes) or 'them'}."
+        )
+    free = {size: iter([j for j, s in enumerate(design.levels) if s == size]) for size in offered}
+    return [next(free[size]) for size in sizes]
+
+
+def centre_label(factor: Factor) -> str:
+    """Return the exact midpoint of a numeric two-level factor, written like its labels."""
+    values = [value for value in map(number_of, factor.labels) if value is not None]
+    if len(factor.labels) != 2 or len(values) != 2:
+        fault = (
+            f"has {len(factor.labels)} levels"
+            if len(factor.labels) != 2
+            else f"has the labels {factor.labels[0]!r} and {factor.labels[1]!r}"
+        )
+        raise RequestError(
+            f"Centre points need every factor to have two numeric levels, but {factor.name} "
+            f"{fault}. Leave out the centre points, or use replicates to estimate the error."
+        )
+    for label in factor.labels:
+        if _THOUSANDS_OR_DECIMAL.fullmatch(label.strip()):
+            raise RequestError(
+                f"The centre of {factor.name} depends on what the comma in {label} means. "
+                f"Write {label.replace(',', '')} or {label.replace(',', '.')}."
+            )
+    with localcontext(prec=100):
+        text = f"{(values[0] + values[1]) / 2:f}"
+    return text.replace(".", ",") if any("," in label for label in factor.labels) else text

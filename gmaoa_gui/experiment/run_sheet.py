@@ -1,0 +1,201 @@
+"""From a design and the user's choices to the table that goes to the laboratory."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.blocking.plan import assign_blocks
+from gmaoa_gui.experiment.factors import (
+    Factor,
+    centre_label,
+    check_factor,
+    check_text,
+    default_factors,
+    match_columns,
+)
+from gmaoa_gui.experiment.limits import MOST_CELLS, MOST_ROWS
+
+LAYOUTS = ("plain", "minitab", "jmp", "r")
+
+_Column = tuple[str, list[str]]
+
+
+@dataclass(frozen=True)
+class SheetOptions:
+    """`center_points` counts for each block. Without a `seed` the runs are not randomised."""
+
+    factors: Sequence[Factor] | None = None
+    seed: int | None = None
+    replicates: int = 1
+    center_points: int = 0
+    blocks: int = 1
+    foldover: bool = False
+    responses: Sequence[str] = ()
+    layout: str = "plain"
+
+
+@dataclass(frozen=True)
+class RunSheet:
+    """A table of text. `design` is one replicate, with its foldover, in the sheet's columns."""
+
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    notes: tuple[str, ...]
+    design: Design
+    options: SheetOptions
+
+
+class _Run(NamedTuple):
+    standard: int
+    block: int
+    levels: list[int] | None  # None at a centre point
+
+
+def build_sheet(design: Design, options: SheetOptions | None = None) -> RunSheet:
+    """Lay out a design's runs. Raises RequestError, or BlockingError if the blocks are at fault."""
+    options = options or SheetOptions()
+    _check(design, options)
+    factors = options.factors
+    if factors is None:
+        factors = default_factors(design.levels, options.layout)
+    for number, factor in enumerate(factors, 1):
+        check_factor(factor, number)
+    design = design.project(match_columns(design, factors)).in_standard_order()
+    centre = [centre_label(factor) if options.center_points else "" for factor in factors]
+
+    mirror = Design(np.array(design.levels) - 1 - design.rows, design.levels)
+    parts = [design, mirror] if options.foldover else [design]
+    replicate = Design(np.vstack([part.rows for part in parts]), design.levels)
+    blocks, block_notes = assign_blocks(replicate, options.replicates, options.blocks, len(parts))
+    runs = _ordered_runs(replicate.rows.tolist() * options.replicates, blocks, options)
+
+    before, after = _bookkeeping(runs, replicate, options)
+    settings = [
+        (f.heading, [centre[j] if run.levels is None else f.labels[run.levels[j]] for run in runs])
+        for j, f in enumerate(factors)
+    ]
+    responses = options.responses
+    if not responses and options.layout == "jmp" and all(f.heading != "Y" for f in factors):
+        responses = ("Y",)
+    columns = [*before, *settings, *after, *((name, [""] * len(runs)) for name in responses)]
+    header = tuple(name for name, _ in columns)
+    _check_header(header)
+    rows = tuple(zip(*(cells for _, cells in columns), strict=True))
+    notes = (*block_notes, *_notes(design, mirror, options))
+    return RunSheet(header, rows, notes, replicate, options)
+
+
+def _check(design: Design, options: SheetOptions) -> None:
+    if options.layout not in LAYOUTS:
+        raise RequestError(f"There is no layout {options.layout!r}. Use {', '.join(LAYOUTS)}.")
+    for what, value, least in (
+        ("replicates", options.replicates, 1),
+        ("blocks", options.blocks, 1),
+        ("centre points", options.center_points, 0),
+    ):
+        if value < least:
+            raise RequestError(f"The number of {what} must be at least {least}, not {value}.")
+    for number, name in enumerate(options.responses, 1):
+        check_text(name, f"The name of response {number}")
+    rows = design.runs * options.replicates * (1 + options.foldover)
+    rows += options.center_points * options.blocks
+    most = min(MOST_ROWS, MOST_CELLS // (design.factors + len(options.responses) + 6)) - 1
+    if rows > most:
+        raise RequestError(
+            f"This sheet would have {rows:,} runs, and the limit is {most:,}. "
+            "Use fewer replicates or centre points."
+        )
+
+
+def _check_header(header: Sequence[str]) -> None:
+    seen = set()
+    for name in header:
+        if name.strip() in seen:
+            raise RequestError(f"Two columns would be called {name!r}. Rename one of them.")
+        seen.add(name.strip())
+
+
+def _ordered_runs(
+    corners: list[list[int]], blocks: Sequence[int], options: SheetOptions
+) -> list[_Run]:
+    runs = [_Run(i + 1, blocks[i] + 1, levels) for i, levels in enumerate(corners)]
+    for block in range(options.blocks):
+        for _ in range(options.center_points):
+            runs.append(_Run(len(runs) + 1, block + 1, None))
+    if options.seed is not None:
+        # A hash, unlike a library's generator, is the same in every version and on every system.
+        runs.sort(
+            key=lambda run: hashlib.sha256(f"{options.seed}:{run.standard}".encode()).digest()
+        )
+    return sorted(runs, key=lambda run: run.block)
+
+
+def _bookkeeping(
+    runs: Sequence[_Run], replicate: Design, options: SheetOptions
+) -> tuple[list[_Column], list[_Column]]:
+    """Return the columns that the layout puts before the factors, and those after them."""
+    standard = ("StdOrder", [str(run.standard) for run in runs])
+    order = [str(number + 1) for number in range(len(runs))]
+    corner = ("CenterPt", ["0" if run.levels is None else "1" for run in runs])
+    blocks = [str(run.block) for run in runs]
+    blocked = options.blocks > 1
+    reordered = blocked or options.seed is not None
+    if options.layout == "minitab":
+        return [standard, ("RunOrder", order), corner, ("Blocks", blocks)], []
+    if options.layout == "r":
+        places = [
+            (0, -1) if run.levels is None else divmod(run.standard - 1, replicate.runs)
+            for run in runs
+        ]
+        within = [str(place + 1) for _, place in places]
+        with_copy = [f"{place + 1}.{copy + 1}" for copy, place in places]
+        before = [
+            ("name", order),
+            ("run.no.in.std.order", within),
+            ("run.no", order),
+            ("run.no.std.rp", with_copy if options.replicates > 1 else within),
+        ]
+        return before, [("Blocks", blocks)] * blocked
+    # With one factor, nothing else would tell a centre point from a third level.
+    marks = [corner] * (replicate.factors == 1 and options.center_points > 0)
+    if options.layout == "jmp":
+        pattern = ("Pattern", [_pattern(run, replicate.levels) for run in runs])
+        # Only the standard order tells a design's own repeated runs from replicates.
+        repeats = len(np.unique(replicate.rows, axis=0)) < replicate.runs
+        after = [standard] * (reordered and repeats) + marks
+        return [pattern] + [("Block", blocks)] * blocked, after
+    return [standard, ("RunOrder", order)] * reordered + marks + [("Block", blocks)] * blocked, []
+
+
+def _pattern(run: _Run, sizes: Sequence[int]) -> str:
+    if run.levels is None:
+        return "0" * len(sizes)
+    pairs = zip(run.levels, sizes, strict=True)
+    return "".join("−+"[level] if size == 2 else str(level + 1) for level, size in pairs)
+
+
+def _notes(design: Design, mirror: Design, options: SheetOptions) -> list[str]:
+    notes = []
+    if options.foldover and mirror.in_standard_order() == design:
+        notes.append("This design is its own mirror image, so the foldover only repeats its runs.")
+    elif options.foldover:
+        notes.append(
+            f"The foldover adds {design.runs} runs in which every factor's levels are reversed. "
+            "The design's id and pattern describe the runs without it."
+        )
+    if options.center_points and options.blocks > 1:
+        notes.append(
+            f"Each block has its own centre points: {options.center_points * options.blocks} "
+            "in all."
+        )
+    if options.seed is None:
+        notes.append("The runs are not randomised. Give a seed before you carry them out.")
+    else:
+        within = " within each block" if options.blocks > 1 else ""
+        notes.append(f"The runs are randomised{within} with the seed {options.seed}.")
+    return notes

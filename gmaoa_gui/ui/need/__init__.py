@@ -1,0 +1,1 @@
+"""Stating what is needed, and the designs that answer it."""

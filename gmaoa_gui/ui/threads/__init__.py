@@ -1,0 +1,1 @@
+"""The threads that keep the window from waiting."""

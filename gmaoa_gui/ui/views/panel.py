@@ -1,0 +1,73 @@
+"""The selected design: one plain sentence about it, its views, and what can be done with it."""
+
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
+
+from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.views.aliasing import AliasMatrixView, CorrelationView
+from gmaoa_gui.ui.views.base import Subject, View
+from gmaoa_gui.ui.views.evidence import EvidenceView
+from gmaoa_gui.ui.views.matrix import MatrixView
+from gmaoa_gui.ui.views.power import PowerView
+from gmaoa_gui.ui.views.projections import ProjectionView
+from gmaoa_gui.ui.views.resolution import ResolutionView
+from gmaoa_gui.ui.views.word_lengths import WordLengthView
+from gmaoa_gui.ui.widgets import wording
+from gmaoa_gui.ui.widgets.controls import paragraph, primary_button
+
+VIEWS: tuple[type[View], ...] = (
+    *(MatrixView, WordLengthView, ResolutionView, CorrelationView),
+    *(AliasMatrixView, ProjectionView, PowerView, EvidenceView),
+)
+
+
+class DesignPanel(QWidget):
+    """A view is built when it is first shown, and computes only while it is in front."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.subject: Subject | None = None
+        self.summary = paragraph()
+        self.compare, self.export = QPushButton("Compare"), primary_button("Export…")
+        self.tabs = QTabWidget()
+        self._views: dict[int, View] = {}
+        for kind in VIEWS:
+            page = QWidget()
+            QVBoxLayout(page).setContentsMargins(0, 0, 0, 0)
+            self.tabs.addTab(page, kind.title)
+        top = QHBoxLayout()
+        top.addWidget(self.summary, 1)
+        top.addWidget(self.compare)
+        top.addWidget(self.export)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 2, 8, 2)
+        layout.addLayout(top)
+        layout.addWidget(self.tabs, 1)
+        self.tabs.currentChanged.connect(self._refresh)
+        self.display(None)
+
+    @property
+    def view(self) -> View:
+        index = self.tabs.currentIndex()
+        if index not in self._views:
+            self._views[index] = VIEWS[index](self._session)
+            if layout := self.tabs.currentWidget().layout():
+                layout.addWidget(self._views[index])
+        return self._views[index]
+
+    def display(self, subject: Subject | None) -> None:
+        self.subject = subject
+        for control in (self.compare, self.export, self.tabs):
+            control.setEnabled(subject is not None)
+        for view in self._views.values():
+            view.setVisible(subject is not None)
+        if subject is None:
+            self.summary.setText("Select a design above to see its runs and what it can estimate.")
+        else:
+            text = subject.verdict or wording.summary(subject.entry)
+            self.summary.setText(f"{wording.title(subject.entry)}. {text}")
+            self._refresh()
+
+    def _refresh(self) -> None:
+        if self.subject and self.view.subject != self.subject:
+            self.view.display(self.subject)

@@ -1,0 +1,1 @@
+"""The controls, colours and words that every part of the window shares."""
