@@ -1,4 +1,4 @@
-"""What `evaluate` and `import` share."""
+"""What the commands that read a user's file share."""
 
 import csv
 from collections.abc import Callable
@@ -13,21 +13,45 @@ from gmaoa_gui.files.reading.reader import read_file
 from gmaoa_gui.jobs.commands import command_line
 
 
+def names_in(text: str | None) -> list[str] | None:
+    """Split A,B,… at its commas. A name that holds one goes in quotation marks."""
+    return None if text is None else next(csv.reader([" ".join(text.splitlines())])) or [""]
+
+
+columns_option = click.option(
+    "--columns",
+    metavar="A,B,…",
+    callback=lambda _context, _option, text: names_in(text),
+    help="The factors, by heading or by place from 1.  [default: guessed, and reported]",
+)
+
+
+def table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that say where a file's table is: `sheet`, `cell_range` and `encoding`."""
+    for *names, metavar, text in (
+        ("--encoding", "NAME", "The encoding of a text file, such as cp1250."),
+        ("--range", "cell_range", "B4:H20", "The table's cells, with its header."),
+        ("--sheet", "NAME", "The worksheet, by name or by place from 1."),
+    ):
+        command = click.option(*names, metavar=metavar, help=f"{text}  [default: found]")(command)
+    return command
+
+
 def reading_command(name: str, summary: str, *, stores: bool) -> Callable[..., None]:
     @click.command(name, help=summary)
     @click.argument("file")
-    @click.option(
-        "--columns",
-        metavar="A,B,…",
-        help="The factors, by heading or by place from 1.  [default: guessed, and reported]",
-    )
+    @columns_option
+    @table_options
     @click.option("--keep-replicates", is_flag=True, help="Do not reduce replicates to one.")
     @json_option
-    def command(file: str, columns: str | None, keep_replicates: bool, as_json: bool) -> None:
-        names = (
-            None if columns is None else next(csv.reader([" ".join(columns.splitlines())])) or [""]
-        )
-        reading = read_file(file, names, keep_replicates=keep_replicates)
+    def command(
+        file: str,
+        columns: list[str] | None,
+        keep_replicates: bool,
+        as_json: bool,
+        **where: str | None,
+    ) -> None:
+        reading = read_file(file, columns, keep_replicates=keep_replicates, **where)
         with Catalog.open() as catalog:
             origin = click.format_filename(file, shorten=True)
             verdicts = evaluation.evaluate(catalog, reading.designs, origin)

@@ -8,7 +8,8 @@ import pytest
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import FileError, GmaoaError
-from gmaoa_gui.files.reading.reader import read_file
+from gmaoa_gui.files.reading.reader import read_file, read_runs
+from gmaoa_gui.files.reading.roles import Role
 from tests.published import plackett_burman_12
 
 DESIGN = plackett_burman_12().project(range(7))
@@ -157,3 +158,14 @@ def test_one_stray_byte_does_not_garble_a_utf8_file(read):
     reading = read("Größe,Höhe,Süße\n".encode() + L4.encode() + b"# 20 \xb0C\n")
     assert reading.designs[0].columns == ("Größe", "Höhe", "Süße")
     assert "not valid Unicode" in reading.notes[0]
+
+
+def test_every_run_is_kept_for_analysis(tmp_path):
+    path = tmp_path / "filled.csv"
+    rows = ["1,150,a,3.5", "1,180,a,", "2,150,b,n/a", "2,180,b,4.1", "3,150,a,3.9", "3,180,a,2.2"]
+    path.write_text("\n".join(["Trial", "WholePlot,Heat,Glue,Peel", *rows]))
+    runs = read_runs(path)
+    assert runs.levels.T.tolist() == [[0, 1] * 3, [0, 0, 1, 1, 0, 0]]
+    assert runs.groups(Role.WHOLE_PLOT) == [0, 0, 1, 1, 2, 2] and not runs.groups(Role.BLOCK)
+    (peel,) = runs.columns(Role.RESPONSE)
+    assert (peel.cells[2], runs.table.where(peel, 2)) == ("n/a", "Line 5, column 4 (Peel)")

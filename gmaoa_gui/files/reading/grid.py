@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from gmaoa_gui.errors import FileError
 from gmaoa_gui.files.limits import MOST_CELLS, MOST_COLUMNS
+from gmaoa_gui.files.reading.ranges import CellRange
 
 _BLANKS = " \t\r\n\f\v\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 # Above a sheet's limit, because a file may hold many matrices.
@@ -19,6 +20,15 @@ class Grid:
     name: str = ""
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
+
+    def within(self, area: CellRange) -> "Grid":
+        """Return the cells of a range, in their places."""
+        margin = [""] * min(area.left - 1, MOST_COLUMNS)
+        return Grid(self.separator, self.name).fill(
+            (line, margin + row[area.left - 1 : area.right])
+            for line, row in zip(self.lines, self.rows, strict=True)
+            if area.top <= line <= area.bottom
+        )
 
     def fill(self, rows: Iterable[tuple[int, list[str]]]) -> "Grid":
         cells = 0

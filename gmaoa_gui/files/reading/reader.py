@@ -1,7 +1,7 @@
 """Reading the designs in a file or in pasted text. The format is recognised by its content."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +12,10 @@ from gmaoa_gui.errors import FileError, GmaoaError, RequestError
 from gmaoa_gui.files.reading import hadamard, oapackage, source, worksheets
 from gmaoa_gui.files.reading.delimited import split_text
 from gmaoa_gui.files.reading.grid import Grid
-from gmaoa_gui.files.reading.roles import chosen_roles, guess_roles
-from gmaoa_gui.files.reading.sheet import Found, design_of
+from gmaoa_gui.files.reading.ranges import parse_range
+from gmaoa_gui.files.reading.roles import Role, chosen_roles, guess_roles
+from gmaoa_gui.files.reading.runs import Runs
+from gmaoa_gui.files.reading.sheet import Found, design_of, runs_in
 from gmaoa_gui.files.reading.table import Table, find_table
 from gmaoa_gui.files.workbook import FACTS_SHEET
 
@@ -36,36 +38,82 @@ class Reading:
 
 
 def read_file(
-    path: Path | str, columns: Sequence[str] | None = None, *, keep_replicates: bool = False
+    path: Path | str,
+    columns: Sequence[str] | None = None,
+    *,
+    keep_replicates: bool = False,
+    sheet: str | None = None,
+    cell_range: str | None = None,
+    encoding: str | None = None,
 ) -> Reading:
-    """`columns` names the factors, which are otherwise guessed."""
-    contents = open_file(path)
+    """`columns` names the factors. They, and whatever else is not given, are guessed."""
+    contents = open_file(path, sheet=sheet, cell_range=cell_range, encoding=encoding)
     try:
         return interpret(contents, columns, keep_replicates=keep_replicates)
     except FileError as error:
         raise FileError(f"Cannot read {path}. {error}") from error
 
 
-def open_file(path: Path | str) -> Contents:
+def read_runs(
+    path: Path | str,
+    columns: Sequence[str | int] | None = None,
+    *,
+    responses: Sequence[str | int] = (),
+    sheet: str | None = None,
+    cell_range: str | None = None,
+    encoding: str | None = None,
+) -> Runs:
+    """Read every run of one table. `responses` names columns that are results, not factors."""
+    contents = open_file(path, sheet=sheet, cell_range=cell_range, encoding=encoding)
+    try:
+        return runs_of(contents, columns, responses=responses)
+    except FileError as error:
+        raise FileError(f"Cannot read {path}. {error}") from error
+
+
+def open_file(
+    path: Path | str,
+    *,
+    sheet: str | None = None,
+    cell_range: str | None = None,
+    encoding: str | None = None,
+) -> Contents:
     try:
         content = source.load(Path(path))
         if oapackage.is_binary(content):
             return _from_arrays(oapackage.read_binary(content))
         if worksheets.is_workbook(content):
-            return _from_grids(worksheets.read_worksheets(content))
-        text, notes = source.decode(content)
-        contents = open_text(text)
+            grids = worksheets.read_worksheets(content)
+            return _from_grids([g for g in grids if sheet in (None, g.name)], cell_range)
+        text, notes = source.decode(content, encoding)
+        contents = open_text(text, cell_range=cell_range)
         contents.notes[:0] = notes
         return contents
     except FileError as error:
         raise FileError(f"Cannot read {path}. {error}") from error
 
 
-def open_text(text: str) -> Contents:
+def open_text(text: str, *, cell_range: str | None = None) -> Contents:
     source.check_size(len(text))
     if oapackage.is_text(text):
         return _from_arrays(oapackage.read_text(text))
-    return _from_grids([split_text(text.lstrip("\ufeff"))])
+    return _from_grids([split_text(text.lstrip("\ufeff"))], cell_range)
+
+
+def runs_of(
+    contents: Contents,
+    columns: Sequence[str | int] | None = None,
+    *,
+    responses: Sequence[str | int] = (),
+) -> Runs:
+    if not contents.tables:
+        raise FileError("It holds bare arrays, and no table of runs. Export one as CSV or XLSX.")
+    table = next(iter(contents.tables.values()))
+    roles, order = chosen_roles(table, columns) if columns else (guess_roles(table), [])
+    for j in chosen_roles(table, responses)[1]:
+        roles[j] = Role.RESPONSE
+    runs = runs_in(table, roles, order)
+    return replace(runs, notes=(*contents.notes, *runs.notes))
 
 
 def interpret(
@@ -89,7 +137,9 @@ def interpret(
     return Reading(designs, notes)
 
 
-def _from_grids(grids: list[Grid]) -> Contents:
+def _from_grids(grids: list[Grid], cell_range: str | None) -> Contents:
+    if cell_range:
+        grids = [grid.within(parse_range(cell_range)) for grid in grids]
     contents, errors = Contents(), []
     for grid in grids:
         if grid.name == FACTS_SHEET and len(grids) > 1:

@@ -16,8 +16,12 @@ class Role(StrEnum):
     FACTOR = "factor"
     ORDER = "run order"
     BLOCK = "block or replicate"
+    WHOLE_PLOT = "whole plot"
     MARKER = "centre point marker"
     PATTERN = "pattern"
+    DUPLICATE = "a factor given again"
+    PRODUCT = "product of factors"
+    DUMMY = "dummy factor"
     RESPONSE = "response or covariate"
     CONSTANT = "constant"
     UNSURE = "ambiguous"
@@ -30,6 +34,7 @@ _BY_NAME = {
         rf"{STANDARD_ORDER.pattern}|run(order|no|nr|number|id|nostdrp)?|(trial|exp|experiment)(no|number)?"
     ),
     Role.BLOCK: re.compile(r"blocks?|blk|rep|replicates?|replication"),
+    Role.WHOLE_PLOT: re.compile(r"wp|(whole|main)plots?"),
     Role.MARKER: re.compile(r"cent(er|re)(pt|points?)|pttype|pointtype"),
 }
 _RESPONSE = re.compile(r"y[0-9]*|(response|result|yield|output|outcome|score|rating|defect|pass).*")

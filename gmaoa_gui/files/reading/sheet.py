@@ -17,6 +17,7 @@ from gmaoa_gui.files.limits import check_shape
 from gmaoa_gui.files.reading.cells import Value, is_text, level_order
 from gmaoa_gui.files.reading.centres import centre_rows, marked_rows
 from gmaoa_gui.files.reading.roles import STANDARD_ORDER, Role, plain_name
+from gmaoa_gui.files.reading.runs import RunKind, Runs
 from gmaoa_gui.files.reading.table import Column, Table
 
 
@@ -68,6 +69,25 @@ def design_of(
     )
     design = Design(rows, [len(factor.labels) for factor in factors])
     return Found(design, tuple(c.name for c in columns), factors * table.has_header), notes
+
+
+def runs_in(table: Table, roles: Sequence[Role], order: Sequence[int] = ()) -> Runs:
+    found, notes = design_of(table, roles, order, keep_replicates=True)
+    columns = [table.columns[j] for j in order or range(len(roles)) if roles[j] is Role.FACTOR]
+    centres = marked_rows(table.columns, [role is Role.MARKER for role in roles])
+    centres |= centre_rows(columns, [i for i in range(len(table.lines)) if i not in centres])
+    kinds = [RunKind.CENTRE if i in centres else RunKind.DESIGN for i in range(len(table.lines))]
+    runs = [i for i in range(len(kinds)) if i not in centres]
+    levels = np.full((len(kinds), len(columns)), -1, np.int64)
+    factors = []
+    for f, column in enumerate(columns):
+        codes, labels = _coded(table, column, runs, [])
+        code = {column.values[i]: level for i, level in zip(runs, codes, strict=True)}
+        levels[:, f] = [code.get(value, -1) for value in column.values]
+        factors.append(Factor(found.columns[f], "", labels))
+    return Runs(
+        table, tuple(roles), tuple(columns), tuple(factors), levels, tuple(kinds), tuple(notes)
+    )
 
 
 def _role_notes(table: Table, roles: Sequence[Role]) -> list[str]:

@@ -50,12 +50,12 @@ def check_size(size: int) -> None:
         raise FileError(f"It holds more than the limit of {MOST_BYTES // 10**6} MB. Split it up.")
 
 
-def decode(content: bytes) -> tuple[str, list[str]]:
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     """Return the text, and a note if its encoding had to be guessed."""
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise FileError(f"It is {kind}. {SAVE_AS}")
-    encoding = _evident_encoding(content)
+    encoding = encoding or _evident_encoding(content)
     notes = []
     try:
         text = content.decode(encoding or "utf-8")

@@ -39,6 +39,20 @@ class Table:
     columns: tuple[Column, ...]
     lines: tuple[int, ...]
     notes: tuple[str, ...]
+    sheet: str = ""
+    separator: str = ""
+    header_line: int | None = None
+    is_transposed: bool = False
+
+    def position(self, column: Column, row: int) -> tuple[int, int]:
+        """Return a cell's line and column in the file, from 1."""
+        place = self.lines[row], column.place
+        return (place[1], place[0]) if self.is_transposed else place
+
+    def where(self, column: Column, row: int) -> str:
+        """Name a cell at the start of a sentence: Line 6, column 2 (Heat)."""
+        line, place = self.position(column, row)
+        return f"Line {line}, column {place}" + f" ({column.heading})" * bool(column.heading)
 
     @property
     def has_header(self) -> bool:
@@ -84,7 +98,8 @@ def find_table(grid: Grid) -> Table:
         cells = tuple(row[j] if j < len(row) else "" for row in rows)
         if heading or any(cells):
             columns.append(Column(j + 1, heading, cells))
-    return Table(tuple(columns), lines, tuple(notes))
+    header_line = None if header is None else grid.lines[header]
+    return Table(tuple(columns), lines, tuple(notes), grid.name, grid.separator, header_line)
 
 
 class _Profile:
