@@ -33,7 +33,7 @@ class Connection:
         try:
             with self._explained():
                 self.db = Database(self._sqlite, execute_plugins=False)
-                if self._needs_upgrade():
+                if self._needs_upgrade() and not (self.read_only and self.db.table_names()):
                     self._upgrade()
                 self._sqlite.execute("PRAGMA foreign_keys = ON")
                 # In WAL mode a power cut then loses the last commits at worst, never the file.

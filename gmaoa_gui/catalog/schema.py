@@ -1,5 +1,8 @@
 """The catalog's tables. A released migration never changes: add a new one below it."""
 
+import hashlib
+import json
+
 from sqlite_utils import Database, Migrations
 
 # "GMOA", in the file's header, tells a catalog from any other SQLite database.
@@ -103,3 +106,42 @@ def m001_first_tables(db: Database) -> None:
     db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
     for statement in _FIRST_TABLES.split(";"):
         db.execute(statement)
+
+
+_EXPERIMENTS = """
+CREATE TABLE experiments (
+    key TEXT PRIMARY KEY,
+    name TEXT NOT NULL,
+    changed TEXT NOT NULL,
+    document TEXT NOT NULL
+)
+"""
+
+
+@migrations()
+def m002_experiments(db: Database) -> None:
+    """The factors that were saved for each list of levels become experiments, and stay too."""
+    db.execute(_EXPERIMENTS)
+    saved = db.execute("SELECT name, value FROM settings WHERE name LIKE 'factors %'").fetchall()
+    for setting, value in saved:
+        try:
+            factors = [{"name": n, "unit": u, "labels": x} for n, u, x in json.loads(value)]
+        except (ValueError, TypeError):
+            continue
+        if not factors:
+            continue
+        # Two copies of one catalog then agree, and merging them adds nothing.
+        digest = hashlib.sha256(f"{setting}={value}".encode()).hexdigest()
+        key, name = digest[:20], f"Saved {setting}"
+        plan = {"seed": int(digest[20:24], 16), "replicates": 1, "center_points": 0, "blocks": 1}
+        document = {
+            **{"kind": "gmaoa experiment", "format": 1, "key": key, "name": name},
+            **{"factors": factors, "interactions": [], "hard_to_change": [], "strength": 2},
+            **{"max_runs": None, "nearly_orthogonal": True, "design": None, "sheet": None},
+            "plan": plan | {"foldover": False, "whole_plots": None, "layout": "plain"},
+            "responses": [{"name": "Result", "values": [], "goal": ""}],
+            **{"is_chosen": False, "is_issued": False},
+        }
+        db.execute(
+            "INSERT INTO experiments VALUES (?, ?, '', ?)", (key, name, json.dumps(document))
+        )

@@ -64,6 +64,7 @@ def test_a_migration_makes_a_backup_first(gmaoa, catalog_path, monkeypatch):
 
     later = Migrations("gmaoa")
     later()(schema.m001_first_tables)
+    later()(schema.m002_experiments)
     later()(m002_later)
     monkeypatch.setattr(connection, "migrations", later)
     with Catalog.open() as catalog:

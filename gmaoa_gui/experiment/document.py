@@ -1,0 +1,135 @@
+"""An experiment as JSON text, which is how the catalog and an experiment's file both hold it."""
+
+import json
+from dataclasses import asdict, replace
+from typing import Any, TypeVar
+
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.errors import FileError
+from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.model import Cells, Experiment, Plan, Response, Sheet
+from gmaoa_gui.experiment.run_sheet import LAYOUTS
+
+T = TypeVar("T")
+
+KIND = "gmaoa experiment"
+FORMAT = 1
+_LARGEST_NUMBER = 10**9
+
+
+def to_text(experiment: Experiment) -> str:
+    content = asdict(replace(experiment, design=None))
+    if design := experiment.design:
+        content["design"] = {"levels": design.levels, "rows": design.rows.tolist()}
+    return json.dumps({"kind": KIND, "format": FORMAT, **content})
+
+
+def from_text(text: str | bytes) -> Experiment:
+    """Read and check a document. Raises FileError with the cause."""
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise FileError("It is not a gmaoa experiment, or it was cut short.") from error
+    if not isinstance(content, dict) or content.get("kind") != KIND:
+        raise FileError("It is not a gmaoa experiment.")
+    try:
+        if _count(content["format"], 1) > FORMAT:
+            raise FileError("It was written by a newer gmaoa. Upgrade gmaoa to open it.")
+        return _checked(_experiment(content))
+    except KeyError as error:
+        raise FileError(f"It is damaged: {error} is missing.") from error
+    except (TypeError, ValueError) as error:
+        raise FileError(f"It is damaged: {str(error).rstrip('.')}.") from error
+
+
+def _experiment(content: dict[str, Any]) -> Experiment:
+    design, sheet, most = content["design"], content["sheet"], content["max_runs"]
+    return Experiment(
+        name=_text(content["name"]),
+        factors=tuple(
+            Factor(_text(f["name"]), _text(f["unit"]), _texts(f["labels"]))
+            for f in _of(list, content["factors"])
+        ),
+        interactions=tuple((a, b) for a, b in map(_texts, _of(list, content["interactions"]))),
+        hard_to_change=_texts(content["hard_to_change"]),
+        strength=_count(content["strength"], 2),
+        max_runs=None if most is None else _count(most, 1),
+        nearly_orthogonal=_of(bool, content["nearly_orthogonal"]),
+        design=None if design is None else Design(design["rows"], _counts(design["levels"])),
+        plan=_plan(content["plan"]),
+        sheet=None if sheet is None else _sheet(sheet),
+        responses=tuple(
+            Response(_text(r["name"]), _texts(r["values"]), _text(r["goal"]))
+            for r in _of(list, content["responses"])
+        ),
+        is_chosen=_of(bool, content["is_chosen"]),
+        is_issued=_of(bool, content["is_issued"]),
+        key=_text(content["key"]),
+    )
+
+
+def _plan(content: dict[str, Any]) -> Plan:
+    seed, whole_plots = content["seed"], content["whole_plots"]
+    if content["layout"] not in LAYOUTS:
+        raise ValueError(f"there is no layout {content['layout']!r:.40}")
+    return Plan(
+        None if seed is None else _count(seed, 0),
+        _count(content["replicates"], 1),
+        _count(content["center_points"], 0),
+        _count(content["blocks"], 1),
+        _of(bool, content["foldover"]),
+        None if whole_plots is None else _count(whole_plots, 1),
+        content["layout"],
+    )
+
+
+def _sheet(content: dict[str, Any]) -> Sheet:
+    rows = tuple(map(_texts, _of(list, content["rows"])))
+    return Sheet(_texts(content["header"]), rows, _texts(content["notes"]))
+
+
+def _checked(experiment: Experiment) -> Experiment:
+    design, sheet = experiment.design, experiment.sheet
+    names = {factor.name for factor in experiment.factors}
+    if unknown := set(experiment.hard_to_change).union(*experiment.interactions) - names:
+        raise ValueError(f"it has no factor {min(unknown)!r}")
+    if design and design.levels != experiment.levels:
+        raise ValueError("its design does not fit its factors")
+    if sheet:
+        if not design or not sheet.rows or any(len(row) != len(sheet.header) for row in sheet.rows):
+            raise ValueError("its sheet is not whole")
+        if missing := {factor.heading for factor in experiment.factors} - set(sheet.header):
+            raise ValueError(f"its sheet has no column {min(missing)!r}")
+    elif experiment.is_locked:
+        raise ValueError("its sheet is missing")
+    if any(len(r.values) != len(sheet.rows if sheet else ()) for r in experiment.responses):
+        # Padding would hide which run's result was lost.
+        if experiment.has_results:
+            raise ValueError("its results do not match its runs")
+        return experiment.edited()
+    return experiment
+
+
+def _of(kind: type[T], value: object) -> T:
+    if type(value) is not kind:
+        raise TypeError(f"{value!r:.40} is out of place")
+    return value
+
+
+def _text(value: object) -> str:
+    return _of(str, value).encode(errors="replace").decode()
+
+
+def _texts(values: object) -> Cells:
+    return tuple(map(_text, _of(list, values)))
+
+
+def _count(value: object, least: int) -> int:
+    number = _of(int, value)
+    if not least <= number <= _LARGEST_NUMBER:
+        raise ValueError(f"the number {number!r:.40} is out of range")
+    return number
+
+
+def _counts(values: object) -> list[int]:
+    return [_count(value, 2) for value in _of(list, values)]

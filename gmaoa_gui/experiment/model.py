@@ -1,0 +1,203 @@
+"""An experiment: what its owner asked for, the design chosen, its run sheet and its results."""
+
+import secrets
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.levels import Levels
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.factors import Factor, check_factor, check_text
+
+Cells = tuple[str, ...]
+Pair = tuple[str, str]
+
+UNTITLED = "Untitled experiment"
+# What may still change once the sheet is in use.
+_ALWAYS_FREE = {"key", "name", "responses", "is_chosen", "is_issued"}
+# What the sheet is made from.
+_BEHIND_THE_SHEET = {"factors", "interactions", "hard_to_change", "design", "plan"}
+
+
+def new_key() -> str:
+    return secrets.token_hex(10)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How a design's runs become a sheet. No `whole_plots` leaves their number to the program."""
+
+    seed: int | None = field(default_factory=lambda: secrets.randbelow(10**5))
+    replicates: int = 1
+    center_points: int = 0
+    blocks: int = 1
+    foldover: bool = False
+    whole_plots: int | None = None
+    layout: str = "plain"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The runs as text, in the order of work and without the responses."""
+
+    header: Cells
+    rows: tuple[Cells, ...]
+    notes: tuple[str, ...] = ()
+
+    def column(self, name: str) -> Cells | None:
+        if name not in self.header:
+            return None
+        place = self.header.index(name)
+        return tuple(row[place] for row in self.rows)
+
+    @property
+    def blocks(self) -> Cells | None:
+        return self.column("Block") or self.column("Blocks")
+
+    @property
+    def whole_plots(self) -> Cells | None:
+        return self.column("WholePlot")
+
+
+@dataclass(frozen=True)
+class Response:
+    """`values` are as typed, one for each run of the sheet; a missing one is empty."""
+
+    name: str
+    values: Cells = ()
+    goal: str = ""
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Factors may be half typed. `design` has their order, and follows the recommendation until
+    it `is_chosen`. `is_issued` says that the sheet has been printed, saved or copied.
+
+    The sheet is kept as text and never rebuilt on opening, so no later version can change it.
+    """
+
+    name: str = UNTITLED
+    factors: tuple[Factor, ...] = ()
+    interactions: tuple[Pair, ...] = ()
+    hard_to_change: tuple[str, ...] = ()
+    strength: int = 2
+    max_runs: int | None = None
+    nearly_orthogonal: bool = True
+    design: Design | None = None
+    plan: Plan = field(default_factory=Plan)
+    sheet: Sheet | None = None
+    responses: tuple[Response, ...] = (Response("Result"),)
+    is_chosen: bool = False
+    is_issued: bool = False
+    key: str = field(default_factory=new_key)
+
+    @property
+    def levels(self) -> Levels:
+        return tuple(len(factor.labels) for factor in self.factors)
+
+    @property
+    def pairs(self) -> tuple[tuple[int, int], ...]:
+        """The interactions as column numbers."""
+        names = [factor.name for factor in self.factors]
+        return tuple((names.index(a), names.index(b)) for a, b in self.interactions)
+
+    @property
+    def has_results(self) -> bool:
+        return any(value.strip() for response in self.responses for value in response.values)
+
+    @property
+    def is_locked(self) -> bool:
+        return self.has_results or self.is_issued
+
+    def check_factors(self) -> None:
+        """Refuse factors that are not ready for a design."""
+        names = [factor.name for factor in self.factors]
+        for number, factor in enumerate(self.factors, 1):
+            check_factor(factor, number)
+            if names.count(factor.name) > 1:
+                raise RequestError(f"Two factors are called {factor.name}. Rename one of them.")
+
+    def table(self) -> tuple[Cells, tuple[Cells, ...]]:
+        """Return the sheet's header and rows, with a column for each response."""
+        if self.sheet is None:
+            raise RequestError(f"{self.name} has no run sheet yet. Choose a design first.")
+        header = (*self.sheet.header, *(response.name for response in self.responses))
+        columns = [response.values for response in self._padded(self.responses)]
+        rows = zip(self.sheet.rows, *columns, strict=True)
+        return header, tuple((*row, *values) for row, *values in rows)
+
+    def edited(self, **changes: Any) -> Self:
+        """Change some fields, and drop the design or the sheet if it no longer fits them."""
+        changed = {name for name, value in changes.items() if getattr(self, name) != value}
+        if self.is_locked and changed - _ALWAYS_FREE:
+            cause = "has results" if self.has_results else "has been printed or saved"
+            raise RequestError(f"The sheet of {self.name} {cause}, so it stays as it is.")
+        new = replace(self, **changes)
+        names = {factor.name for factor in new.factors}
+        new = replace(
+            new,
+            interactions=tuple(pair for pair in new.interactions if names.issuperset(pair)),
+            hard_to_change=tuple(name for name in new.hard_to_change if name in names),
+        )
+        if new.design is not None and not new._is_served(new.design, self):
+            new = replace(new, design=None, sheet=None, is_chosen=False)
+        if changed & _BEHIND_THE_SHEET and "sheet" not in changes:
+            new = replace(new, sheet=None)
+        return replace(new, responses=new._padded(new.responses))
+
+    def with_responses(self, responses: Iterable[Response]) -> Self:
+        responses = tuple(responses)
+        taken = {factor.heading for factor in self.factors}
+        taken.update(self.sheet.header if self.sheet else ())
+        for number, response in enumerate(responses, 1):
+            check_text(response.name, f"The name of response {number}")
+            if response.name in taken:
+                raise RequestError(f"Two columns would be called {response.name!r}. Rename one.")
+            taken.add(response.name)
+            if any(response.values[self._runs :]):
+                raise RequestError(
+                    f"{response.name} has {len(response.values)} results for {self._runs} runs."
+                )
+        return replace(self, responses=self._padded(responses))
+
+    def with_added_runs(self, sheet: Sheet) -> Self:
+        """Take a longer sheet, which must begin with the present one's cells."""
+        old = self.sheet
+        if old is None or any(
+            (sheet.column(name) or ())[: len(old.rows)] != old.column(name) for name in old.header
+        ):
+            raise RequestError("Runs can only be added after those of the present sheet.")
+        # No plan would rebuild this sheet, so it is locked like one that has been printed.
+        return replace(self, sheet=sheet, is_issued=True).with_responses(self.responses)
+
+    def copy(self) -> Self:
+        """Return a new experiment with the same choices, free to change and without results."""
+        return replace(
+            self,
+            key=new_key(),
+            name=f"{self.name} (copy)",
+            sheet=None,
+            responses=tuple(replace(response, values=()) for response in self.responses),
+            is_issued=False,
+        )
+
+    def _is_served(self, design: Design, before: "Experiment") -> bool:
+        """Whether a design that suited `before` still suits."""
+        is_stricter = self.strength > before.strength or (
+            before.nearly_orthogonal and not self.nearly_orthogonal
+        )
+        return (
+            design.levels == self.levels
+            and design.runs <= (self.max_runs or design.runs)
+            and set(self.pairs) <= set(before.pairs)
+            and not (is_stricter and design.strength < min(self.strength, design.factors))
+        )
+
+    @property
+    def _runs(self) -> int:
+        return len(self.sheet.rows) if self.sheet else 0
+
+    def _padded(self, responses: Sequence[Response]) -> tuple[Response, ...]:
+        blank = ("",) * self._runs
+        return tuple(replace(r, values=(*r.values, *blank)[: self._runs]) for r in responses)

@@ -1,0 +1,130 @@
+import json
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from gmaoa_gui.arrays.design import full_factorial
+from gmaoa_gui.catalog import experiments, upkeep
+from gmaoa_gui.catalog.connection import Connection
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.errors import FileError, RequestError
+from gmaoa_gui.experiment.document import from_text, to_text
+from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.model import Experiment, Plan, Response, Sheet
+from gmaoa_gui.files.experiment_file import read_experiment, write_experiment
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+HEAT, GLUE = Factor("Heat", "°C", ("150", "180")), Factor("Glue", "", ("A", "B"))
+ROWS = (("180", "A"), ("150", "B"), ("150", "A"), ("180", "B"))
+PLANNED = Experiment(
+    "Adhesive trial",
+    (HEAT, GLUE),
+    interactions=(("Heat", "Glue"),),
+    hard_to_change=("Heat",),
+    design=full_factorial([2, 2]),
+    plan=Plan(seed=7),
+    sheet=Sheet(("Heat (°C)", "Glue"), ROWS),
+    key="adhesive",
+).edited()
+DONE = PLANNED.with_responses([Response("Strength", ("3.10", "", "2.7"), "largest")])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"factors": (GLUE, HEAT)},
+        {"design": None},
+        {"sheet": None},
+        {"plan": Plan(seed=8)},
+        {"hard_to_change": ()},
+        {"max_runs": 3},
+    ],
+)
+def test_a_sheet_in_use_cannot_change(change):
+    assert PLANNED.edited(**change).sheet is None
+    for locked in (DONE, PLANNED.edited(is_issued=True), DONE.edited(is_issued=False)):
+        with pytest.raises(RequestError, match="stays as it is"):
+            locked.edited(**change)
+    assert not DONE.copy().edited(**change).has_results
+
+
+def test_a_design_is_dropped_only_when_it_no_longer_suits():
+    assert PLANNED.edited(factors=(replace(HEAT, unit="K"), GLUE), max_runs=4).design
+    assert not PLANNED.edited(factors=(HEAT, replace(GLUE, labels="ABC"))).design
+    assert not PLANNED.edited(interactions=()).edited(interactions=PLANNED.interactions).design
+    assert PLANNED.edited(factors=(GLUE,)).interactions == ()
+
+
+def test_added_runs_leave_the_old_ones_and_their_results():
+    longer = Sheet(("Block", *DONE.sheet.header), tuple(("1", *row) for row in ROWS * 2))
+    rows = DONE.with_added_runs(longer).table()[1]
+    assert [row[-1] for row in rows] == ["3.10", "", "2.7", *[""] * 5]
+    with pytest.raises(RequestError):
+        DONE.with_added_runs(replace(longer, rows=longer.rows[::-1]))
+
+
+def test_a_file_holds_the_whole_experiment(tmp_path):
+    write_experiment(DONE, tmp_path / "trial.gmaoa")
+    assert read_experiment(tmp_path / "trial.gmaoa") == DONE
+
+
+def test_a_damaged_document_is_refused_or_usable():
+    def places(value):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield value, key
+            if isinstance(value[key], dict | list):
+                yield from places(value[key])
+
+    content, refused = json.loads(to_text(DONE)), 0
+    for holder, key in list(places(content)):
+        kept = holder[key]
+        for holder[key] in (None, -1, 10**30, 1.5, "x", [], [[]], {}):
+            try:
+                read = from_text(json.dumps(content))
+                assert len(read.table()[1]) == 4 and read.design.levels == read.levels
+            except FileError:
+                refused += 1
+        holder[key] = kept
+    assert refused > 400
+    with pytest.raises(FileError, match="newer"):
+        from_text(json.dumps(content | {"format": 2}))
+
+
+def test_two_windows_do_not_overwrite_each_other(catalog):
+    experiments.save(catalog, PLANNED)
+    assert experiments.save(catalog, DONE, PLANNED) == DONE
+    other = experiments.save(catalog, PLANNED.edited(max_runs=9), PLANNED)
+    assert experiments.load(catalog, DONE.key) == DONE
+    assert experiments.load(catalog, other.key).max_runs == 9
+    assert experiments.adopt(catalog, PLANNED.edited(max_runs=9)) == other
+    assert len(experiments.headings(catalog)) == 2
+
+
+def test_the_first_formats_factors_become_an_experiment(catalog_path):
+    shutil.copy(FIXTURES / "catalog-format-1.sqlite", catalog_path)
+    with Catalog.open() as catalog:
+        (heading,) = experiments.headings(catalog)
+        factors = experiments.load(catalog, heading.key).factors
+    assert factors == (Factor("Heat", "°C", ("0.20", "0.50")),)
+
+
+def test_the_first_format_is_browsed_and_merged_without_being_changed(catalog, tmp_path):
+    old = Path(shutil.copy(FIXTURES / "catalog-format-1.sqlite", tmp_path / "old.sqlite"))
+    before = old.read_bytes()
+    assert upkeep.merge(catalog, old) == (22, [])
+    old.chmod(0o444)
+    with Catalog.open(old) as opened:
+        assert opened.best(12, (2,) * 11) and experiments.headings(opened) == []
+    assert old.read_bytes() == before
+
+
+def test_the_second_format_opens_whole_and_merges_once(catalog, tmp_path):
+    path = Path(shutil.copy(FIXTURES / "catalog-format-2.sqlite", tmp_path / "second.sqlite"))
+    with Catalog.open(path) as opened:
+        assert experiments.load(opened, DONE.key) == DONE
+    other = Connection(path, read_only=True)
+    assert experiments.merge(catalog, other) == experiments.merge(catalog, other) == []
+    other.close()
+    assert len(experiments.headings(catalog)) == 2
