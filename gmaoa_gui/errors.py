@@ -9,12 +9,20 @@ class RequestError(GmaoaError, ValueError):
     """A request that cannot be carried out as it stands."""
 
 
+class ArgumentError(RequestError, TypeError):
+    """A function was given the wrong kind of value."""
+
+
 class FileError(GmaoaError):
     """A file that cannot be read or written."""
 
 
 class CatalogError(GmaoaError):
     """The catalog cannot be opened, read or written."""
+
+
+class StoppedWaitingError(CatalogError):
+    """The user stopped the wait for a catalog that another program has locked."""
 
 
 class CheckError(GmaoaError):

@@ -28,32 +28,35 @@ def export(
     to_folder |= len(sheets) > 1 and (not path.suffix or os.path.isdir(path))  # noqa: PTH112
     file_format = file_format or ("csv" if to_folder else writers.format_of(path))
     paths = writers.folder_paths(sheets, path, file_format) if to_folder else [path]
-    _protect_catalog(catalog, paths)
+    protect_catalog(catalog, paths)
     # The sheet may name its design's id, which is of use only if the design is stored.
     for entry in entries:
         catalog.keep(entry)
+    kept: list[str] = []
     if to_folder:
-        writers.write_folder(sheets, path, file_format, facts=facts)
+        writers.write_folder(sheets, path, file_format, facts=facts, tell=kept.extend)
     elif len(sheets) == 1:
-        writers.write_sheet(sheets[entries[0].id], path, file_format, facts=facts[entries[0].id])
+        key = entries[0].id
+        kept = writers.write_sheet(sheets[key], path, file_format, facts=facts[key])
     elif file_format == "xlsx":
-        writers.write_workbook(sheets, path, facts=facts)
+        kept = writers.write_workbook(sheets, path, facts=facts)
     elif file_format == "oa":
-        writers.write_oa([writers.bare_design(sheet) for sheet in sheets.values()], path)
+        kept = writers.write_oa([writers.bare_design(sheet) for sheet in sheets.values()], path)
     else:
         raise RequestError(
             f"{path} can hold only one design. For {len(sheets)}, name an .xlsx or .oa file, "
             "or a folder."
         )
     notes = (note for sheet in sheets.values() for note in sheet.notes if file_format != "oa")
-    return paths, list(dict.fromkeys(notes))
+    return paths, [*kept, *dict.fromkeys(notes)]
 
 
 def export_patterns(
     catalog: Catalog, entries: Sequence[Entry], path: Path, file_format: str | None = None
-) -> None:
-    _protect_catalog(catalog, [path])
-    write_pattern_table({entry.id: entry.design for entry in entries}, path, file_format)
+) -> list[str]:
+    """Write the designs' word length patterns, and return notes."""
+    protect_catalog(catalog, [path])
+    return write_pattern_table({entry.id: entry.design for entry in entries}, path, file_format)
 
 
 def protect(paths: Iterable[Path], kept: Path, what: str) -> None:
@@ -61,14 +64,16 @@ def protect(paths: Iterable[Path], kept: Path, what: str) -> None:
     for path in paths:
         try:
             same = path.samefile(kept)
-        except (OSError, ValueError):
+        except ValueError as error:
+            raise FileError(f"Cannot write {str(path)!r}: {error}.") from error
+        except OSError:
             same = os.path.realpath(path) == os.path.realpath(kept)
         if same:
             raise FileError(f"Cannot write {path}: it is {what}. Choose another name.")
 
 
-def _protect_catalog(catalog: Catalog, paths: Sequence[Path]) -> None:
-    for ending in ("", "-wal", "-shm"):
+def protect_catalog(catalog: Catalog, paths: Sequence[Path]) -> None:
+    for ending in ("", "-wal", "-shm", "-journal"):
         protect(paths, Path(f"{catalog.path}{ending}"), "the catalog")
 
 

@@ -1,22 +1,34 @@
 """One thread's connection to a catalog file: opening it safely, and transactions."""
 
+import logging
 import os
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from sqlite_utils import Database
 
+from gmaoa_gui.catalog.drives import is_on_network
 from gmaoa_gui.catalog.schema import APPLICATION_ID, migrations
-from gmaoa_gui.errors import CatalogError
+from gmaoa_gui.errors import CatalogError, StoppedWaitingError
 
 Parameters = Sequence[Any] | Mapping[str, Any]
 
+T = TypeVar("T")
+
 _PATIENCE_SECONDS = 60
+# SQLite's own wait cannot be interrupted, so it is kept short and repeated.
+_ATTEMPT_SECONDS = 0.05
+# Other windows and jobs hold the lock for moments. That needs no word, and Stop outwaits it.
+_BRIEF_SECONDS = 0.5
+_PAGES_AT_ONCE = 1024
+_UNSUPPORTED = tuple(f"SQLITE_IOERR_{what}" for what in ("LOCK", "RDLOCK", "SHMLOCK", "SHMMAP"))
 
 
 class Connection:
@@ -24,20 +36,21 @@ class Connection:
 
     def __init__(self, path: Path, *, read_only: bool = False) -> None:
         self.path = path
+        # A job sets this, so that its Stop ends a wait for another program.
+        self.is_stopping: Callable[[], bool] = bool
+        self._interrupted = threading.Event()
         with self._explained():
             if path.is_dir():
                 raise CatalogError(f"The catalog {path} is a folder; name a file instead.")
             self._is_locked = path.exists() and not (_writable(path) and _writable(path.parent))
             self.read_only = read_only or self._is_locked
+            self._is_remote = is_on_network(path)
             self._sqlite = self._connect()
         try:
             with self._explained():
-                self.db = Database(self._sqlite, execute_plugins=False)
-                if self._needs_upgrade() and not (self.read_only and self.db.table_names()):
-                    self._upgrade()
-                self._sqlite.execute("PRAGMA foreign_keys = ON")
-                # In WAL mode a power cut then loses the last commits at worst, never the file.
-                self._sqlite.execute("PRAGMA synchronous = NORMAL")
+                if self._is_remote and not self.read_only:
+                    self._patiently(self._leave_wal)
+                self._patiently(self._prepare)
         except BaseException:
             self._sqlite.close()
             raise
@@ -46,7 +59,8 @@ class Connection:
         self._sqlite.close()
 
     def interrupt(self) -> None:
-        """End a running query. This alone may be called from another thread."""
+        """End a running query or a wait. This alone may be called from another thread."""
+        self._interrupted.set()
         self._sqlite.interrupt()
 
     def lock(self, name: str) -> FileLock:
@@ -63,7 +77,7 @@ class Connection:
         with self._explained():
             cursor = self._sqlite.cursor()
             cursor.row_factory = sqlite3.Row
-            cursor.execute(sql, parameters)
+            self._patiently(lambda: cursor.execute(sql, parameters))
             while batch := cursor.fetchmany(256):
                 yield from batch
 
@@ -90,29 +104,99 @@ class Connection:
             raise CatalogError(self._read_only_message())
         with self._explained():
             # Taking the write lock first waits for other writers; taking it later would fail.
-            self._sqlite.execute("BEGIN IMMEDIATE")
+            # In WAL mode an exclusive transaction still lets others read.
+            self._patiently(lambda: self._sqlite.execute("BEGIN EXCLUSIVE"))
             with self._sqlite:
                 yield
 
     def shrink(self) -> None:
         """Give unused pages back to the disk, a bounded number at a time."""
         with self._explained():
-            self._sqlite.executescript("PRAGMA incremental_vacuum(50000)")
+            self._patiently(lambda: self._sqlite.executescript("PRAGMA incremental_vacuum(50000)"))
+
+    def copy_to(self, path: Path) -> None:
+        """Fill an empty file with the catalog as it is at one moment, whoever is writing to it."""
+        with self._explained(), closing(sqlite3.connect(path)) as copy:
+            try:
+                copy.execute("PRAGMA journal_mode = OFF")
+                self._copy(copy)
+            except sqlite3.OperationalError as error:
+                if _code(error) not in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+                    raise
+                raise CatalogError(
+                    f"Cannot write a backup of {self.path} in {path.parent}: the disk is full or "
+                    f"failing ({error}). The catalog and its earlier backups are intact."
+                ) from error
+        with self._explained(), closing(_open(path, "?mode=ro&immutable=1")) as copy:
+            (verdict,) = copy.execute("PRAGMA quick_check(1)").fetchone()
+        if verdict != "ok":
+            raise CatalogError(self._damaged_message(" ".join(verdict.split())))
+
+    def _copy(self, copy: sqlite3.Connection) -> None:
+        # Outside one read transaction, the copy would begin again after each write of a job.
+        self._sqlite.execute("BEGIN")
+        try:
+            self.rows("SELECT count(*) FROM sqlite_master")
+            # Ctrl-C is noticed only when Python code runs.
+            self._sqlite.backup(copy, pages=_PAGES_AT_ONCE, progress=lambda *_: None)
+        finally:
+            self._sqlite.rollback()
+
+    def _patiently(self, attempt: Callable[[], T]) -> T:
+        """Try until no other program has the catalog locked, and say so if that takes long."""
+        start, has_spoken = time.monotonic(), False
+        self._interrupted.clear()
+        while True:
+            try:
+                return attempt()
+            except (sqlite3.OperationalError, Timeout) as error:
+                if not isinstance(error, Timeout) and _code(error) != sqlite3.SQLITE_BUSY:
+                    raise
+            waited = time.monotonic() - start
+            if self._interrupted.wait(0.005) or (waited > _BRIEF_SECONDS and self.is_stopping()):
+                raise StoppedWaitingError(f"Stopped waiting for the catalog {self.path}.")
+            if waited > _PATIENCE_SECONDS:
+                raise CatalogError(self._locked_message())
+            if waited > _BRIEF_SECONDS and not has_spoken:
+                has_spoken = True
+                logging.getLogger("gmaoa_gui.catalog").warning(
+                    f"Waiting for another program that has locked the catalog {self.path}, "
+                    f"for up to {_PATIENCE_SECONDS} seconds."
+                )
 
     def _connect(self) -> sqlite3.Connection:
-        options = ""
-        if self.read_only:
-            has_log = self.path.with_name(self.path.name + "-wal").exists()
-            options = "?mode=ro" if has_log or not self._is_locked else "?mode=ro&immutable=1"
-        else:
+        if not self.read_only:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-        return sqlite3.connect(
-            self.path.as_uri() + options, uri=True, timeout=_PATIENCE_SECONDS, isolation_level=None
+            return _open(self.path)
+        # Even a reader of a file in WAL mode makes files beside it, and shares memory through one.
+        has_log = self.path.with_name(self.path.name + "-wal").exists()
+        is_still = (self._is_locked or self._is_remote) and not has_log and _uses_wal(self.path)
+        return _open(self.path, "?mode=ro" + "&immutable=1" * is_still)
+
+    def _leave_wal(self) -> None:
+        """WAL needs shared memory, which computers on a network lack; a rollback journal does not.
+
+        A connection that keeps the file to itself can read the log without it.
+        """
+        with closing(_open(self.path)) as alone:
+            alone.execute("PRAGMA locking_mode = EXCLUSIVE")
+            if _is_wal(alone):
+                self._needs_upgrade(Database(alone, execute_plugins=False))
+                alone.execute("PRAGMA journal_mode = DELETE")
+
+    def _prepare(self) -> None:
+        self.db = Database(self._sqlite, execute_plugins=False)
+        if self._needs_upgrade(self.db):
+            self._upgrade()
+        self._sqlite.execute("PRAGMA foreign_keys = ON")
+        # A power cut then loses the last commits at worst, never the file.
+        self._sqlite.execute(
+            f"PRAGMA synchronous = {'NORMAL' if _is_wal(self._sqlite) else 'FULL'}"
         )
 
-    def _needs_upgrade(self) -> bool:
+    def _needs_upgrade(self, db: Database) -> bool:
         """Look without writing, so that a file that is not ours is left exactly as it was."""
-        tables, application = self._sqlite.execute(
+        tables, application = db.execute(
             "SELECT (SELECT count(*) FROM sqlite_master), application_id FROM pragma_application_id"
         ).fetchone()
         if not tables:
@@ -120,7 +204,7 @@ class Connection:
         if application != APPLICATION_ID:
             raise CatalogError(f"{self.path} is a database, but not a gmaoa catalog.")
         known = {step.name for step in migrations.pending(Database(memory=True))}
-        applied = {step.name for step in migrations.applied(self.db)}
+        applied = {step.name for step in migrations.applied(db)}
         if applied - known:
             raise CatalogError(
                 f"The catalog {self.path} was written by a newer gmaoa. It was left untouched: "
@@ -130,19 +214,48 @@ class Connection:
 
     def _upgrade(self) -> None:
         if self.read_only:
-            raise CatalogError(self._read_only_message())
-        with self.lock("upgrade"):
-            if not self._needs_upgrade():
+            self._upgrade_a_copy()
+            return
+        with self.lock("upgrade").acquire(timeout=_ATTEMPT_SECONDS):
+            if not self._needs_upgrade(self.db):
                 return
             if self.db.table_names():
-                backup = f"{self.path.name}.{datetime.now():%Y%m%d-%H%M%S}.backup"
-                with closing(sqlite3.connect(self.path.with_name(backup))) as copy:
-                    self._sqlite.backup(copy)
+                self._back_up()
             # Lets finished jobs give the space of their checkpoints back.
             self._sqlite.execute("PRAGMA auto_vacuum = INCREMENTAL")
-            self.db.enable_wal()
+            if not self._is_remote:
+                self._sqlite.execute("PRAGMA journal_mode = WAL")
             with self.transaction():
                 migrations.apply(self.db)
+
+    def _upgrade_a_copy(self) -> None:
+        if not self.db.table_names():
+            raise CatalogError(self._read_only_message())
+        # With no name, it is a temporary file that SQLite deletes.
+        copy = sqlite3.connect("", isolation_level=None)
+        self._copy(copy)
+        self._sqlite.close()
+        self._sqlite, self.db = copy, Database(copy, execute_plugins=False)
+        migrations.apply(self.db)
+
+    def _back_up(self) -> None:
+        draft = self.path.with_name(f".{self.path.name}.tmp")
+        try:
+            draft.write_bytes(b"")
+            self.copy_to(draft)
+            draft.replace(f"{self.path}.{datetime.now():%Y%m%d-%H%M%S}.backup")
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def _locked_message(self) -> str:
+        return f"Another program has kept the catalog {self.path} locked; close it and retry."
+
+    def _damaged_message(self, cause: object) -> str:
+        return (
+            f"{self.path} is damaged, or is not a catalog ({cause}). It was left untouched. Move "
+            "it away, with any files beside it that end in -wal, -shm or -journal, to start a new "
+            "catalog; or then restore a backup from gmaoa backup by copying it into its place."
+        )
 
     def _read_only_message(self) -> str:
         return (
@@ -162,11 +275,13 @@ class Connection:
             raise CatalogError(f"Cannot use the catalog {self.path}: {error.strerror}.") from error
 
     def _explain(self, error: sqlite3.DatabaseError) -> str:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        code = _code(error)
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            return self._damaged_message(error)
+        if getattr(error, "sqlite_errorname", "").startswith(_UNSUPPORTED):
             return (
-                f"{self.path} is damaged, or is not a catalog ({error}). It was left untouched: "
-                "restore a backup, or move it away to start a new catalog."
+                f"The drive of the catalog {self.path} cannot lock or share it ({error}). Set "
+                "GMAOA_NETWORK_DRIVE=1, or name a file on a local disk in GMAOA_CATALOG."
             )
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
             return (
@@ -176,8 +291,28 @@ class Connection:
         if code == sqlite3.SQLITE_READONLY:
             return self._read_only_message()
         if code == sqlite3.SQLITE_BUSY:
-            return f"Another program has kept the catalog {self.path} locked; close it and retry."
+            return self._locked_message()
         return f"Cannot use the catalog {self.path}: {error}."
+
+
+def _open(path: Path, options: str = "") -> sqlite3.Connection:
+    return sqlite3.connect(
+        path.as_uri() + options, uri=True, timeout=_ATTEMPT_SECONDS, isolation_level=None
+    )
+
+
+def _code(error: sqlite3.DatabaseError) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
+def _is_wal(connection: sqlite3.Connection) -> bool:
+    return bool(connection.execute("PRAGMA journal_mode").fetchone() == ("wal",))
+
+
+def _uses_wal(path: Path) -> bool:
+    """Read the format's version in the header, where asking SQLite would start a log."""
+    with path.open("rb") as file:
+        return file.read(19)[18:] == b"\x02"
 
 
 def _writable(path: Path) -> bool:

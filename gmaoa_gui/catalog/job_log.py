@@ -95,6 +95,11 @@ class JobLog:
             lock.acquire(timeout=0.3)
         except Timeout:
             raise RequestError(f"Job {job} is still running; stop it first.") from None
+        except (OSError, NotImplementedError) as error:
+            raise CatalogError(
+                f"Cannot lock {lock.lock_file} ({error}), so no job can run safely. "
+                "Name a file on a local disk in GMAOA_CATALOG."
+            ) from error
         return Lease(job, lock)
 
     def set_state(self, job: int, state: State, message: str = "") -> None:

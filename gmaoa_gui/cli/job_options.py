@@ -23,5 +23,5 @@ memory_option = click.option(
     metavar="SIZE",
     callback=lambda _context, _option, text: None if text is None else parse_memory(text),
     help="Pause when the classes held take more than this, such as 4GB.  "
-    "[default: half of the machine's memory]",
+    "[default: half of what the machine or the container allows]",
 )

@@ -1,14 +1,17 @@
 """The `gmaoa` command: finds the subcommands, and turns errors into exit statuses."""
 
+import os
 import pkgutil
 import sys
+import traceback
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 import click
 
 from gmaoa_gui.cli import commands
-from gmaoa_gui.errors import CheckError, GmaoaError
+from gmaoa_gui.errors import CheckError, GmaoaError, StoppedWaitingError
 
 CHECK_FAILED = 1
 BAD_REQUEST = 2
@@ -25,20 +28,39 @@ class _Commands(click.Group):
         module = self._modules().get(cmd_name)
         return import_module(f"{commands.__name__}.{module}").command if module else None
 
+    def main(self, *args: Any, **options: Any) -> Any:
+        """The system can fail anywhere, even while the help or an error is being printed."""
+        try:
+            return super().main(*args, **options)
+        except (OSError, MemoryError) as error:
+            with suppress(OSError):
+                click.echo(f"Error: {_explain(error)}", err=True)
+            sys.exit(BAD_REQUEST)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
+        except (KeyboardInterrupt, StoppedWaitingError):
+            click.echo("Interrupted.", err=True)
+            ctx.exit(INTERRUPTED)
         except GmaoaError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(CHECK_FAILED if isinstance(error, CheckError) else BAD_REQUEST)
-        except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            ctx.exit(INTERRUPTED)
 
     @staticmethod
     def _modules() -> dict[str, str]:
         names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
         return {name.rstrip("_").replace("_", "-"): name for name in names}
+
+
+def _explain(error: OSError | MemoryError) -> str:
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. All that was saved earlier is intact."
+    cause = error.strerror or error
+    frames = traceback.walk_tb(error.__traceback__)
+    if any(frame.f_code is click.echo.__code__ for frame, _ in frames):
+        return f"Cannot write the output: {cause}."
+    return f"Cannot use {error.filename}: {cause}." if error.filename else f"{cause}."
 
 
 @click.group(
@@ -66,4 +88,16 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    cli(prog_name="gmaoa")
+    try:
+        cli(prog_name="gmaoa")
+    finally:
+        _drop_unwritable_output()
+
+
+def _drop_unwritable_output() -> None:
+    """Python would try it again on leaving, print an exception, and change the exit status."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -42,13 +42,15 @@ def write_pattern_table(
     file_format: str | None = None,
     *,
     longest: int | None = None,
-) -> None:
+) -> list[str]:
     """Write `pattern_table`: by default LaTeX to a .tex file, and otherwise by extension."""
     file_format = file_format or (
         "latex" if Path(path).suffix.lower() == ".tex" else format_of(path)
     )
     text = pattern_table(designs, file_format, longest=longest)
-    write_file(path, text.encode() if file_format == "latex" else text_bytes(text))
+    return write_file(
+        path, text.encode() if file_format == "latex" else text_bytes(text), keep=True
+    )
 
 
 def _decimal(value: Fraction) -> str:

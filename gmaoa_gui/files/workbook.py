@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 _PLAIN_NUMBER = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]+))?")
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -39,8 +40,31 @@ def workbook_bytes(tables: Mapping[str, Rows], facts: Rows) -> bytes:
             sheet.column_dimensions[sheet.cell(1, j + 1).column_letter].width = width
         if is_table:
             sheet.freeze_panes = "A2"
+    return saved(book)
+
+
+def saved(book: Any) -> bytes:
+    """Return an openpyxl workbook as a file's bytes.
+
+    `book.save` passes each sheet through a temporary file, and cannot end cleanly if that fails.
+    """
+    from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
+    from openpyxl.worksheet._writer import WorksheetWriter
+    from openpyxl.writer.excel import ExcelWriter
+
+    class InMemory(ExcelWriter):
+        def write_worksheet(self, ws: Any) -> None:
+            ws._drawing = SpreadsheetDrawing()
+            ws._drawing.charts, ws._drawing.images = ws._charts, ws._images
+            writer: Any = WorksheetWriter(ws, io.BytesIO())
+            writer.write()
+            ws._rels = writer._rels
+            archive.writestr(ws.path[1:], writer.read())
+            self.manifest.append(ws)
+
     content = io.BytesIO()
-    book.save(content)
+    with ZipFile(content, "w", ZIP_DEFLATED) as archive:
+        InMemory(book, archive).write_data()
     return content.getvalue()
 
 

@@ -1,7 +1,11 @@
-"""Run sheets and arrays as text and as files. Every write is atomic, and fails as FileError."""
+"""Run sheets and arrays as text and as files.
+
+Every write is atomic, and fails as FileError. An earlier file that differs is kept, and the notes
+that are returned say where.
+"""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -60,24 +64,25 @@ def sheet_text(sheet: RunSheet, file_format: str = "csv", *, decimal_comma: bool
 
 def write_sheet(
     sheet: RunSheet, path: Path | str, file_format: str | None = None, *, facts: Facts | None = None
-) -> None:
+) -> list[str]:
     """Write one sheet, by default in the format of its extension.
 
     A workbook's second sheet lists the `facts`, then the seed and the sheet's notes.
     """
-    write_file(path, _sheet_bytes(sheet, file_format or format_of(path), facts or {}))
+    content = _sheet_bytes(sheet, file_format or format_of(path), facts or {})
+    return write_file(path, content, keep=True)
 
 
 def write_workbook(
     sheets: Mapping[str, RunSheet], path: Path | str, *, facts: Mapping[str, Facts] | None = None
-) -> None:
+) -> list[str]:
     """Write each run sheet to a worksheet of that name, and all their facts to a last one."""
     _check_some(sheets)
     tables, about = {}, []
     for title, (name, sheet) in zip(sheet_titles(sheets), sheets.items(), strict=True):
         tables[title] = [sheet.header, *sheet.rows]
         about += [("Sheet", title), *_fact_rows(sheet, (facts or {}).get(name, {})), ("", "")]
-    write_file(path, workbook_bytes(tables, about[:-1]))
+    return write_file(path, workbook_bytes(tables, about[:-1]), keep=True)
 
 
 def write_folder(
@@ -86,8 +91,12 @@ def write_folder(
     file_format: str = "csv",
     *,
     facts: Mapping[str, Facts] | None = None,
+    tell: Callable[[list[str]], object] = list,
 ) -> list[Path]:
-    """Write one file for each sheet, creating the folder if need be, and return their paths."""
+    """Write one file for each sheet, creating the folder if need be, and return their paths.
+
+    `tell` gets the notes.
+    """
     _check_some(sheets)
     folder = Path(folder)
     contents = [
@@ -98,10 +107,11 @@ def write_folder(
     try:
         is_new = not folder.is_dir()
         folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise FileError(f"Cannot create the folder {folder}: {error.strerror}.") from error
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise FileError(f"Cannot create the folder {folder}: {cause}.") from error
     try:
-        write_files(dict(zip(paths, contents, strict=True)))
+        tell(write_files(dict(zip(paths, contents, strict=True)), keep=True))
     except FileError:
         if is_new:
             with suppress(OSError):
@@ -132,8 +142,8 @@ def oa_text(designs: Sequence[Design]) -> str:
     return "\n".join([*lines, "-1", ""])
 
 
-def write_oa(designs: Sequence[Design], path: Path | str) -> None:
-    write_file(path, oa_text(designs).encode("ascii"))
+def write_oa(designs: Sequence[Design], path: Path | str) -> list[str]:
+    return write_file(path, oa_text(designs).encode("ascii"), keep=True)
 
 
 def bare_design(sheet: RunSheet) -> Design:

@@ -1,12 +1,10 @@
 """How much of the machine a job may use."""
 
-import os
 import re
-
-import psutil
 
 from gmaoa_gui.engine.ilp.availability import why_unavailable
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.jobs import allowances
 
 MOST_WORKERS = 256
 LEAST_MEMORY = 1_000_000
@@ -16,14 +14,12 @@ _UNITS = {"k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 
 def default_workers() -> int:
     """Return the number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return min(allowances.cores(), MOST_WORKERS)
 
 
 def default_memory() -> int:
-    """Return half of the machine's memory, in bytes."""
-    return psutil.virtual_memory().total // 2
+    """Return half of the memory that this process may use, in bytes."""
+    return allowances.memory() // 2
 
 
 def check_resources(workers: int | None, memory: int | None) -> None:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Protocol
 
 from gmaoa_gui.catalog.job_log import Job, Lease, State
 from gmaoa_gui.catalog.store import Catalog
-from gmaoa_gui.errors import CatalogError, GmaoaError, RequestError
+from gmaoa_gui.errors import CatalogError, GmaoaError, RequestError, StoppedWaitingError
 from gmaoa_gui.jobs.monitor import Monitor
 
 # Each module has `work(catalog, job, monitor) -> (State, message)`, and is imported on first use.
@@ -59,14 +59,20 @@ def withdraw(catalog: Catalog, lease: Lease) -> None:
 
 def run(catalog: Catalog, lease: Lease, monitor: Monitor | None = None) -> Job:
     """Work on a job in this thread until it is done, stopped or paused, and give up the lease."""
+    watcher = monitor or Monitor()
+    catalog.connection.is_stopping = lambda: watcher.stopping
     try:
         job = catalog.jobs.get(lease.job)
         if job.state is not State.DONE:
             catalog.jobs.set_state(job.number, State.RUNNING)
             work = import_module(_MODULES[job.kind]).work
-            state, message = work(catalog, job, monitor or Monitor())
+            state, message = work(catalog, job, watcher)
             _finish(catalog, job.number, state, message)
         return catalog.jobs.get(job.number)
+    except StoppedWaitingError:
+        # Its state cannot be written either, so it shows as interrupted at its last checkpoint.
+        lease.release()
+        return catalog.jobs.get(lease.job)
     except Exception as error:
         message = str(error) if isinstance(error, GmaoaError) else repr(error)
         # On a full disk this fails too, and the job then shows as interrupted.
@@ -74,6 +80,7 @@ def run(catalog: Catalog, lease: Lease, monitor: Monitor | None = None) -> Job:
             catalog.jobs.set_state(lease.job, State.FAILED, message)
         raise
     finally:
+        catalog.connection.is_stopping = bool
         lease.release()
 
 

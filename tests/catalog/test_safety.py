@@ -33,7 +33,7 @@ def run_sql(path, script):
 def test_three_processes_lose_no_write(gmaoa):
     writers = [subprocess.Popen([sys.executable, "-c", WRITER, str(seed)]) for seed in range(3)]
     assert [writer.wait() for writer in writers] == [0, 0, 0]
-    assert gmaoa("verify") == {"checked": 180, "problems": []}
+    assert gmaoa("verify") == {"checked": 180, "problems": [], "not_rechecked": 0, "repeated": 0}
 
 
 @pytest.mark.parametrize("fault", ["damaged", "not a gmaoa catalog", "newer", "read-only"])

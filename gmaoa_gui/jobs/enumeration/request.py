@@ -22,7 +22,7 @@ class Engine(StrEnum):
 class EnumerationRequest:
     """`keep` designs are stored for each k; None keeps every class.
 
-    `workers` and `memory` (in bytes) default to every core and half of the machine's memory.
+    `workers` and `memory` (in bytes) default to every core and half of the memory allowed.
     """
 
     kind: ClassVar[str] = "enumerate"
