@@ -127,12 +127,14 @@ def _ordered_runs(
     for block in range(options.blocks):
         for _ in range(options.center_points):
             runs.append(_Run(len(runs) + 1, block + 1, None))
-    if options.seed is not None:
-        # A hash, unlike a library's generator, is the same in every version and on every system.
-        runs.sort(
-            key=lambda run: hashlib.sha256(f"{options.seed}:{run.standard}".encode()).digest()
-        )
+    runs.sort(key=lambda run: lot(options.seed, run.standard))
     return sorted(runs, key=lambda run: run.block)
+
+
+def lot(seed: int | None, name: object) -> bytes:
+    """Return the key that sorts a run into its random place. With no seed, all keys are equal."""
+    # A hash, unlike a library's generator, is the same in every version and on every system.
+    return b"" if seed is None else hashlib.sha256(f"{seed}:{name}".encode()).digest()
 
 
 def _bookkeeping(
@@ -164,7 +166,7 @@ def _bookkeeping(
     # With one factor, nothing else would tell a centre point from a third level.
     marks = [corner] * (replicate.factors == 1 and options.center_points > 0)
     if options.layout == "jmp":
-        pattern = ("Pattern", [_pattern(run, replicate.levels) for run in runs])
+        pattern = ("Pattern", [jmp_pattern(run.levels, replicate.levels) for run in runs])
         # Only the standard order tells a design's own repeated runs from replicates.
         repeats = len(np.unique(replicate.rows, axis=0)) < replicate.runs
         after = [standard] * (reordered and repeats) + marks
@@ -172,10 +174,10 @@ def _bookkeeping(
     return [standard, ("RunOrder", order)] * reordered + marks + [("Block", blocks)] * blocked, []
 
 
-def _pattern(run: _Run, sizes: Sequence[int]) -> str:
-    if run.levels is None:
+def jmp_pattern(levels: Sequence[int] | None, sizes: Sequence[int]) -> str:
+    if levels is None:
         return "0" * len(sizes)
-    pairs = zip(run.levels, sizes, strict=True)
+    pairs = zip(levels, sizes, strict=True)
     return "".join("−+"[level] if size == 2 else str(level + 1) for level, size in pairs)
 
 

@@ -1,0 +1,45 @@
+from typing import Any
+
+import click
+
+from gmaoa_gui.answers.augmenting import augment_file
+from gmaoa_gui.cli.output import json_option, print_json
+from gmaoa_gui.cli.reading import columns_option, table_options
+from gmaoa_gui.errors import RequestError
+
+
+@click.command("augment")
+@click.argument("file")
+@click.option("-o", "--output", metavar="OUT", required=True, help="A .csv, .tsv or .xlsx file.")
+@click.option("--add", type=int, metavar="N", help="Add the best N runs.")
+@click.option("--foldover", is_flag=True, help="Add the best foldover instead.")
+@click.option(
+    "--interactions",
+    metavar="TERMS",
+    default="",
+    help="To be estimated beside the main effects, such as Heat:Soak,Heat:Grit.",
+)
+@click.option("--seed", type=int, help="Randomise the new runs.")
+@columns_option
+@table_options
+@json_option
+def command(file: str, output: str, as_json: bool, **choices: Any) -> None:
+    """Add runs to an experiment that is done, as a new block.
+
+    OUT has FILE's rows as they were, then the new runs. A run with no result counts as lost.
+    """
+    if not output.strip():
+        raise RequestError("The name after -o is empty. Give the name of a file.")
+    result = augment_file(file, output, **choices)
+    if as_json:
+        print_json(
+            {
+                "files": [output],
+                "header": result.header,
+                "added": result.rows,
+                "d_efficiency": result.addition.efficiency,
+                "notes": result.notes,
+            }
+        )
+    else:
+        click.echo("\n".join([f"Wrote {output}", *result.notes]))

@@ -1,0 +1,118 @@
+"""The user's table with further runs below it, written as its own rows are."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import combinations
+from pathlib import Path
+
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.labels import unguard_formula
+from gmaoa_gui.experiment.run_sheet import jmp_pattern, lot
+from gmaoa_gui.files import writers
+from gmaoa_gui.files.atomic import write_file
+from gmaoa_gui.files.reading.roles import STANDARD_ORDER, Role, plain_name
+from gmaoa_gui.files.reading.runs import RunKind, Runs
+from gmaoa_gui.files.reading.table import Column
+from gmaoa_gui.files.workbook import workbook_bytes
+
+_BLOCK = re.compile(r"bl(oc)?k.*")
+
+
+def continued(runs: Runs, new: Design, seed: int | None) -> list[tuple[str, ...]]:
+    """Return the header, the table's rows, and the new runs as a block with empty results."""
+    added, columns = _NewRuns(runs, new, seed), []
+    for column, role in zip(runs.table.columns, runs.roles, strict=True):
+        heading = column.heading if runs.table.has_header else column.name
+        old = map(unguard_formula, column.cells)
+        columns.append([heading, *old, *added.cells(column, role)])
+    if not any(_BLOCK.fullmatch(plain_name(column)) for column in runs.columns(Role.BLOCK)):
+        blocks = runs.groups(Role.BLOCK) or [0] * len(runs.kinds)
+        taken = {column.heading.casefold() for column in runs.table.columns}
+        heading = "Blocks" if "block" in taken else "Block"
+        columns.append([heading, *(str(b + 1) for b in blocks + [max(blocks) + 1] * new.runs)])
+    return list(zip(*columns, strict=True))
+
+
+def write_table(rows: Sequence[Sequence[str]], path: Path, separator: str) -> list[str]:
+    """Write in the format of the extension, keeping semicolons if the table had them."""
+    file_format = writers.format_of(path)
+    if file_format == "oa":
+        raise RequestError("An .oa file holds no results or blocks. Write CSV, TSV or XLSX.")
+    if file_format == "xlsx":
+        content = workbook_bytes({"Runs": rows}, [])
+    else:
+        if file_format == "csv" and separator == ";":
+            file_format = "csv-semicolon"
+        content = writers.text_bytes(writers.table_text(rows, file_format))
+    return write_file(path, content, keep=True)
+
+
+class _NewRuns:
+    def __init__(self, runs: Runs, new: Design, seed: int | None) -> None:
+        self._runs, self._sizes = runs, new.levels
+        self._old = {i: runs.levels[i].tolist() for i in runs.rows(RunKind.DESIGN)}
+        # The factors that the sheet's whole plots hold still are held still in the new ones.
+        plots, hard = runs.groups(Role.WHOLE_PLOT), []
+        for j in range(new.factors) if plots else ():
+            settings = {(plots[i], run[j]) for i, run in self._old.items() if plots}
+            hard += [j] * (len(settings) == len({plot for plot, _ in settings}))
+        rows = new.rows.tolist()
+        plot_of = [tuple(row[j] for j in hard) for row in rows]
+        self._order = sorted(
+            range(new.runs), key=lambda i: (lot(seed, plot_of[i]), plot_of[i], lot(seed, i + 1))
+        )
+        self._rows = [rows[i] for i in self._order]
+        numbers: dict[tuple[int, ...], int] = {}
+        self._plots = [numbers.setdefault(plot_of[i], len(numbers)) for i in self._order]
+
+    def cells(self, column: Column, role: Role) -> list[str]:
+        count, factors = len(self._rows), self._runs.factor_columns
+        if role is Role.FACTOR:
+            return self._like_old(column, [factors.index(column)])
+        if role is Role.ORDER:
+            is_standard = STANDARD_ORDER.fullmatch(plain_name(column))
+            return _further(column, self._order if is_standard else range(count))
+        if role is Role.BLOCK:
+            is_coded = set(column.values) == {Decimal(-1)}
+            return ["1"] * count if is_coded else _further(column, [0] * count)
+        if role is Role.WHOLE_PLOT:
+            return _further(column, self._plots)
+        if role is Role.MARKER:
+            return self._like_old(column, [])
+        if role is Role.PATTERN:
+            return [jmp_pattern(row, self._sizes) for row in self._rows]
+        if role in (Role.DUPLICATE, Role.PRODUCT):
+            sources = self._sources(column, role)
+            return self._like_old(column, sources) if sources else [""] * count
+        return [""] * count
+
+    def _like_old(self, column: Column, factors: Sequence[int]) -> list[str]:
+        """Copy the cell of the first old run that has the same levels of these factors."""
+        cells = {
+            tuple(run[j] for j in factors): unguard_formula(column.cells[i])
+            for i, run in reversed(self._old.items())
+        }
+        return [cells.get(tuple(row[j] for j in factors), "") for row in self._rows]
+
+    def _sources(self, column: Column, role: Role) -> Sequence[int]:
+        """Return the factors that decide a column: for a product, those in its heading."""
+        factors = self._runs.factor_columns
+        options: list[Sequence[int]] = list(combinations(range(len(factors)), 1))
+        if role is Role.PRODUCT:
+            options = [[j for j, f in enumerate(factors) if plain_name(f) in plain_name(column)]]
+        for option in options:
+            pairs = {
+                (tuple(run[j] for j in option), column.values[i]) for i, run in self._old.items()
+            }
+            if len(pairs) == len({setting for setting, _ in pairs}):
+                return option
+        return []
+
+
+def _further(column: Column, steps: Sequence[int]) -> list[str]:
+    """Count on from the column's largest number, or from how many names it has."""
+    numbers = [int(value) for value in column.values if isinstance(value, Decimal)]
+    first = max([*numbers, len(set(column.cells)) * (0 not in numbers)]) + 1
+    return [str(first + step) for step in steps]
