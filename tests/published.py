@@ -1,6 +1,8 @@
 """Published values from `tests/reference/`, and small designs that many tests use."""
 
 import csv
+from fractions import Fraction
+from math import prod
 from pathlib import Path
 
 import numpy as np
@@ -47,3 +49,16 @@ def word_counts_in(design):
     found = Design(design["rows"], design["levels"])
     assert design["gwp"] == list(map(str, found.word_length_pattern))
     return found.word_counts
+
+
+def exact_efficiency(design):
+    """D-efficiency from the determinant of the 0/1 coding, in fractions and with no contrasts."""
+    marks = [design.rows[:, [j]] == np.arange(1, s) for j, s in enumerate(design.levels)]
+    model = np.hstack([np.ones((design.runs, 1), int), *marks])
+    rest, determinant = (model.T @ model).astype(object) * Fraction(1, design.runs), Fraction(1)
+    while len(rest):
+        if not rest[0, 0]:
+            return 0.0
+        determinant *= rest[0, 0]
+        rest = rest[1:, 1:] - np.outer(rest[1:, 0], rest[0, 1:]) / rest[0, 0]
+    return float(determinant * prod(s**s for s in design.levels)) ** (1 / model.shape[1])

@@ -3,23 +3,26 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gmaoa_gui.arrays.bounds import certify
 from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.measures import efficiency
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 
 
 class Status(StrEnum):
-    """How much is known about a design, from most to least."""
+    """How much is known about a design's aberration, from most to least."""
 
     GMA = "gma"
     GMA_PUBLISHED = "gma-published"
     WEAK_GMA = "weak-gma"
     BEST_FOUND = "best-found"
     OTHER = "other"
+    NEARLY_ORTHOGONAL = "nearly-orthogonal"
 
     @property
     def meaning(self) -> str:
@@ -31,8 +34,14 @@ _MEANINGS = {
     Status.GMA_PUBLISHED: "Its pattern equals one that the literature proves best.",
     Status.WEAK_GMA: "Its worst kind of aliasing is proven least; the later kinds may not be.",
     Status.BEST_FOUND: "Nothing better is in the catalog, but there is no proof.",
-    Status.OTHER: "The catalog has a better design of this size, or this one is not balanced.",
+    Status.OTHER: "A better design of this size is known, or this one is not balanced.",
+    Status.NEARLY_ORTHOGONAL: "Not orthogonal: its main effects are estimated with some loss. A "
+    "search chose it for its efficiency, and there is no proof that it is the best.",
 }
+
+# How the description of a design that was chosen for its efficiency begins. That gives it, and any
+# design with its pattern, the status `nearly-orthogonal` unless it has strength 2.
+FOR_EFFICIENCY = "Chosen for its D-efficiency"
 
 
 class Origin(StrEnum):
@@ -78,6 +87,20 @@ class Entry:
         return tuple(Fraction(count, self.design.runs**2) for count in self.word_counts)
 
     @property
+    def is_orthogonal(self) -> bool:
+        return self.strength >= min(2, self.design.factors)
+
+    @cached_property
+    def d_efficiency(self) -> float:
+        """For the main effects: 1 for an orthogonal array, and 0 if they cannot be estimated."""
+        return 1.0 if self.is_orthogonal else efficiency.d_efficiency(self.design)
+
+    @cached_property
+    def losses(self) -> str:
+        """What it gives up by not being orthogonal. `efficiency.losses` also takes names."""
+        return "" if self.is_orthogonal else efficiency.losses(self.design)
+
+    @property
     def derivation(self) -> str:
         """How a design came about if it is only the best that a quick look could make."""
         text = self.source.description
@@ -95,7 +118,8 @@ class Entry:
     def gap(self) -> str:
         """How far the lower bounds let a design that is not proven best be from the optimum."""
         design, counts = self.design, self.word_counts
-        if self.status in (Status.GMA, Status.GMA_PUBLISHED) or not self.strength:
+        has_no_gap = (Status.GMA, Status.GMA_PUBLISHED, Status.NEARLY_ORTHOGONAL)
+        if self.status in has_no_gap or not self.strength:
             return ""
         proven, floor, _ = certify(design.runs, design.levels, counts)
         if self.status is Status.WEAK_GMA and proven <= self.strength:
@@ -111,6 +135,8 @@ class Entry:
     @property
     def evidence(self) -> str:
         """The status and its grounds, in plain words."""
+        if self.status is Status.NEARLY_ORTHOGONAL:
+            return f"{self.status.meaning} {self.losses}"
         if self.proof is None:
             return self.status.meaning
         caveat = " This proof was made in another catalog and was not repeated here."

@@ -4,16 +4,18 @@ A status is never stored. It is derived from the proofs and the best pattern of 
 it is read, so it cannot go stale, and only a recorded proof can make it say "proven".
 """
 
+import re
 import sqlite3
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gmaoa_gui.arrays.bounds import certify
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 from gmaoa_gui.catalog.connection import Connection
 from gmaoa_gui.catalog.encoding import encode_pattern, size_name
-from gmaoa_gui.catalog.entries import Origin, Source, Status
+from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Origin, Source, Status
 from gmaoa_gui.errors import CheckError
 
 # From strongest to weakest, which is also their alphabetical order.
@@ -29,7 +31,10 @@ _COVERS = "p.size = d.size AND p.pattern = substr(d.pattern, 1, length(p.pattern
 
 # The position in `Status` of a row `d` of designs, joined to its row `s` of sizes.
 STATUS_RANK = f"""
-CASE WHEN d.strength = 0 THEN 4 ELSE coalesce(
+CASE WHEN d.strength < min(2, s.factors) AND EXISTS (
+    SELECT 1 FROM designs e WHERE e.size = d.size AND e.pattern = d.pattern
+    AND instr(e.description, '{FOR_EFFICIENCY}') = 1
+) THEN 5 WHEN d.strength = 0 THEN 4 ELSE coalesce(
     (SELECT min(CASE p.claim WHEN 'gma' THEN 0 WHEN 'gma-published' THEN 1 ELSE 2 END)
      FROM proofs p WHERE {_COVERS}),
     CASE WHEN d.pattern > s.best_pattern
@@ -153,6 +158,8 @@ class Proofs:
             },
         )
         status = list(Status)[row["rank"]]
+        if status is Status.WEAK_GMA:
+            return status, _for_leading_count(source_of(row), strength_of(counts) + 1)
         return status, source_of(row) if status in _CLAIMS else None
 
     def check_consistent(self, size: int) -> None:
@@ -179,6 +186,16 @@ class Proofs:
                 f"A pattern for {levels} in {runs} runs beats one that is said to be proven best. "
                 "One of them is wrong, so nothing was stored. Run gmaoa verify."
             )
+
+
+def _for_leading_count(proof: Source, length: int) -> Source:
+    """Reword a proof that was made for another design, with which this one shares only A_length."""
+    if proof.description.startswith(BY_BOUNDS):
+        grounds = re.split(r",| as far as ", proof.description.removeprefix(BY_BOUNDS))[0]
+        text = f"{BY_BOUNDS}{grounds} as far as A{length}, in exact arithmetic."
+    else:
+        text = f"Its A{length} equals that of the best design of this size, which is proven least."
+    return replace(proof, description=text)
 
 
 def _columns(source: Source) -> tuple[str, int | None, str, str]:

@@ -19,7 +19,7 @@ from gmaoa_gui.arrays.names import familiar_name
 from gmaoa_gui.arrays.word_lengths import strength_of, word_counts_of_many
 from gmaoa_gui.catalog import bundle, encoding
 from gmaoa_gui.catalog.connection import Connection
-from gmaoa_gui.catalog.entries import Entry, Source, Status
+from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry, Source, Status
 from gmaoa_gui.catalog.job_log import JobLog
 from gmaoa_gui.catalog.proofs import Proofs, proof_by_bounds, size_number, source_of
 from gmaoa_gui.errors import CatalogError, CheckError, RequestError
@@ -79,13 +79,21 @@ class Catalog:
         (key,) = self.add_many(
             stack, design.levels, source, strength=strength, name=familiar_name(design)
         )
+        if source.description.startswith(FOR_EFFICIENCY):
+            # The user may have imported these very runs before.
+            self.connection.write(
+                "UPDATE designs SET description = :mark || '. ' || description "
+                "WHERE id = :id AND strength < 2 AND instr(description, :mark) != 1",
+                {"mark": FOR_EFFICIENCY, "id": encoding.stored_id(key)},
+            )
         self.certify(self.get(key))
         return self.get(key)
 
     def certify(self, entry: Entry) -> Status | None:
         """Record what the lower bounds prove about a stored design, and return that claim."""
         runs, levels, counts = entry.design.runs, entry.design.levels, entry.word_counts
-        proof = None if entry.status is Status.OTHER else proof_by_bounds(runs, levels, counts)
+        is_outside = entry.status in (Status.OTHER, Status.NEARLY_ORTHOGONAL)
+        proof = None if is_outside else proof_by_bounds(runs, levels, counts)
         if proof is None:
             return None
         claim, source = proof
@@ -110,6 +118,8 @@ class Catalog:
         key = encoding.projection_id(key, np.argsort(order).tolist(), design.factors)
         runs, levels, counts = design.runs, design.levels, design.word_counts
         status, proof = self.proofs.standing(runs, levels, counts)
+        if source.description.startswith(FOR_EFFICIENCY) and design.strength < min(2, len(levels)):
+            status, proof = Status.NEARLY_ORTHOGONAL, None
         if status in (Status.WEAK_GMA, Status.BEST_FOUND):
             by_bounds = proof_by_bounds(runs, levels, counts)
             if by_bounds and (proof is None or by_bounds[0] is Status.GMA):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gmaoa_gui.arrays.levels import parse_levels
-from gmaoa_gui.catalog import encoding
+from gmaoa_gui.catalog import encoding, experiments
 from gmaoa_gui.catalog.connection import Connection
 from gmaoa_gui.catalog.entries import Origin, Source, Status
 from gmaoa_gui.catalog.proofs import BY_BOUNDS, source_of
@@ -77,6 +77,7 @@ def merge(catalog: Catalog, path: Path) -> tuple[int, list[str]]:
             before = catalog.connection.value(count)
             _merge_designs(catalog, other, notes)
             _merge_proofs(catalog, other, notes)
+            notes += experiments.merge(catalog, other)
             catalog.connection.write_many(
                 "INSERT OR IGNORE INTO remarks SELECT id, ?, ? FROM designs WHERE id = ?",
                 map(tuple, other.rows("SELECT favourite, note, id FROM remarks")),

@@ -27,6 +27,7 @@ def design_json(entry: Entry) -> dict[str, Any]:
         "strength": entry.strength,
         "gwp": [str(value) for value in entry.word_length_pattern],
         "status": entry.status,
+        "d_efficiency": entry.d_efficiency,
         "name": entry.name,
         "evidence": entry.evidence,
         "source": entry.source.description,

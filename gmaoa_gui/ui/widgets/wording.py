@@ -15,6 +15,7 @@ STATUS_NAMES = {
     Status.WEAK_GMA: "Partly proven",
     Status.BEST_FOUND: "Best found, no proof",
     Status.OTHER: "Not the best",
+    Status.NEARLY_ORTHOGONAL: "Nearly orthogonal",
 }
 
 _WORD_MEANINGS = {
