@@ -7,14 +7,13 @@ valid for any multipliers that are not negative, so a fault in the method cannot
 
 from collections.abc import Iterable
 from fractions import Fraction
+from math import gcd
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Integers = NDArray[np.object_]
-
-_MOST_PIVOTS = 300
 
 
 class Minimum(NamedTuple):
@@ -50,21 +49,18 @@ def _multipliers(
     """Pivot without fractions on a table of the cost and the basic y, over a common `scale`.
 
     Place 0 holds constants. Variables 0 … n − 1 are the y, and n + i is the slack of constraint i.
+    These programs are full of ties, on which a careless method goes round in circles. Here each
+    pivot raises (cost, …, y_1, y_0) in lexicographic order, so no basis comes twice and it ends.
     """
     n, first, scale = len(cost), int(np.argmin(cost)), 1
     basic, places = [first], [-1, *(v for v in range(n) if v != first)]
     table = np.array(
         [[cost[first], *(cost[places[1:]] - cost[first])], [1] + [-1] * (n - 1)], object
     )
-    for _ in range(_MOST_PIVOTS):
-        if enough is not None and table[0, 0] >= enough * scale:
-            break
-        negative = [v for v, value in zip(basic, table[1:, 0], strict=True) if value < 0]
-        if negative:
-            leaving = min(negative)
-            at = basic.index(leaving)
-            row, table = table[at + 1], np.delete(table, at + 1, axis=0)
-            del basic[at]
+    while enough is None or table[0, 0] < enough * scale:
+        if (table[1:, 0] < 0).any():
+            at = int(np.argmin(table[1:, 0]))
+            leaving, row = basic[at], table[at + 1]
         else:
             violated = np.flatnonzero(constraints[:, basic] @ table[1:, 0] < 0)
             if not len(violated):
@@ -72,21 +68,27 @@ def _multipliers(
             leaving, weights = n + int(violated[0]), constraints[violated[0]]
             own = np.array([weights[v] * scale if 0 <= v < n else 0 for v in places], object)
             row = weights[basic] @ table[1:] + own
-        entering = _least_ratio(table[0], row)
+        entering = _entering(table, row, basic, places, first)
         if entering is None:
             # No y is feasible, and any multiple of this row raises the bound (Farkas's lemma).
             times = (cost.max() - cost.min() + 1) * scale
             costs = [*(table[0] - times * row), times * scale]
             return _of_slacks(costs, [*places, leaving], n), scale
+        if leaving < n:
+            table = np.delete(table, basic.index(leaving) + 1, axis=0)
+            basic.remove(leaving)
         column, pivot = table[:, entering].copy(), row[entering]
-        table = (pivot * table - np.outer(column, row)) // scale
-        table[:, entering] = column
+        table = pivot * table - np.outer(column, row)
+        table[:, entering] = column * scale
         if places[entering] < n:
             solved = -row
             solved[entering] = scale
-            table = np.vstack([table, solved])
+            table = np.vstack([table, solved * scale])
             basic.append(places[entering])
-        places[entering], scale = leaving, pivot
+        # Krawtchouk values share many factors, so lowest terms are far shorter than determinants.
+        common = gcd(scale * pivot, *table.flat)
+        table, scale = table // common, scale * pivot // common
+        places[entering] = leaving
     return _of_slacks(table[0], places, n), scale
 
 
@@ -94,9 +96,31 @@ def _of_slacks(costs: Iterable[int], variables: Iterable[int], n: int) -> dict[i
     return {v - n: cost for cost, v in zip(costs, variables, strict=True) if v >= n}
 
 
-def _least_ratio(costs: Integers, row: Integers) -> int | None:
-    best = None
-    for place in np.flatnonzero(row > 0).tolist():
-        if best is None or costs[place] * row[best] < costs[best] * row[place]:
-            best = place
-    return best
+def _entering(
+    table: Integers, row: Integers, basic: list[int], places: list[int], first: int
+) -> int | None:
+    """Choose the place that mends `row` at the least rise in the cost, then in each y in turn.
+
+    The y that was basic `first` follows from the others, and is left out: at the start it falls.
+    """
+    tied = _least_ratios(table[0], row, np.flatnonzero(row > 0).tolist())
+    rows = dict(zip(basic, table[1:], strict=True))
+    for v in sorted({*basic, *(places[place] for place in tied)} - {first}, reverse=True):
+        if len(tied) < 2:
+            break
+        if v in rows:
+            tied = _least_ratios(rows[v], row, tied)
+        elif v < len(places):
+            tied = [place for place in tied if places[place] != v]
+    return tied[0] if tied else None
+
+
+def _least_ratios(rises: Integers, row: Integers, places: list[int]) -> list[int]:
+    least = places[:1]
+    for place in places[1:]:
+        excess = rises[place] * row[least[0]] - rises[least[0]] * row[place]
+        if excess < 0:
+            least = [place]
+        elif excess == 0:
+            least.append(place)
+    return least

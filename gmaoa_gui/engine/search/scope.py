@@ -11,6 +11,8 @@ from gmaoa_gui.arrays.word_lengths import WordCounts
 from gmaoa_gui.engine.series import MOST_RUNS, Method, Series
 from gmaoa_gui.errors import RequestError
 
+_MOST_STRENGTH = MOST_RUNS.bit_length() - 1
+
 
 class Strategy(StrEnum):
     BACKWARD = "backward"
@@ -54,6 +56,11 @@ class Scope:
             raise RequestError(
                 f"A search needs a strength of 2 or more, and more factors than that; not strength "
                 f"{self.strength} with {self.fewest} to {len(self.levels)} factors."
+            )
+        if self.strength > _MOST_STRENGTH:
+            raise RequestError(
+                f"A search handles strengths up to {_MOST_STRENGTH}, not {self.strength}: more "
+                f"would take over {MOST_RUNS} runs."
             )
         if len(set(self.levels[self.fewest - 1 :])) > 1 and self.fewest < len(self.levels):
             raise RequestError(
