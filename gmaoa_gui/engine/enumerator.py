@@ -14,7 +14,8 @@ from gmaoa_gui.arrays.word_lengths import WordCounts
 class Checkpoint:
     """All that an engine needs to go on. `state` is JSON.
 
-    A name in `blocks` always stands for the same bytes, so each block is written only once.
+    A name in `blocks` always stands for the same bytes, so each block is written only once. The
+    fast engine's `state` names its solvers and canonical form; see `fast.identity`.
     """
 
     state: dict[str, Any]

@@ -156,7 +156,7 @@ def stop_jobs(catalog):
             lambda engine: engine.factors == 5 and engine.classes and not engine.level_complete,
         ),
         "proof in its directed stage": (
-            proof(28, 9),
+            proof(28, 7),
             Descent,
             in_stage("directed", in_parent=True),
         ),

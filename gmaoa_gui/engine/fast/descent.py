@@ -7,24 +7,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gmaoa_gui.engine.enumerator import Checkpoint
-from gmaoa_gui.engine.fast import packing
+from gmaoa_gui.engine.fast import identity, packing
 from gmaoa_gui.engine.fast.crew import Crew
 from gmaoa_gui.engine.fast.limits import limits_of
 from gmaoa_gui.engine.fast.subtrees import Branch, Exploration, Findings, Subtree
 from gmaoa_gui.engine.fast.tasks import Task
+from gmaoa_gui.engine.fast.upgrading import upgrade_tree
 from gmaoa_gui.engine.series import Series
 
 
 class Descent:
     """Finds every class on the series' last level whose leading word count is within a limit.
 
-    `classes` counts those met on each level. The crew stays open.
+    `classes` counts those met on each level, some twice if it `has_repeats`. The crew stays open.
     """
 
     def __init__(self, series: Series, crew: Crew, checkpoint: Checkpoint | None = None) -> None:
         self.series, self._crew = series, crew
         self.limits: dict[int, int] = {}
+        if checkpoint and upgrade_tree(series, checkpoint):
+            raise ValueError("another version wrote this checkpoint; see upgrade_tree")
         checkpoint = checkpoint or _beginning(series)
+        self.has_repeats: bool = checkpoint.state.get("repeats", False)
         self.classes = Counter[int](dict(checkpoint.state["classes"]))
         self._running: dict[Future[Findings], Subtree] = {}
         self._waiting = _subtrees_in(checkpoint)
@@ -63,6 +67,8 @@ class Descent:
         state = {
             "classes": list(self.classes.items()),
             "branches": [[b.factors, b.weight, b.task.to_json()] for b in branches],
+            "repeats": self.has_repeats,
+            **identity.stamp(self.series, {branch.factors for branch in branches}),
         }
         return Checkpoint(state, {branch.task.block: branch.block for branch in branches})
 

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from gmaoa_gui.engine.canonical import canonical_forms
 from gmaoa_gui.engine.enumerator import Checkpoint, Wanted
-from gmaoa_gui.engine.fast import packing
+from gmaoa_gui.engine.fast import identity, packing
 from gmaoa_gui.engine.fast.batches import Batch, Harvest
 from gmaoa_gui.engine.fast.crew import Crew, Threads
 from gmaoa_gui.engine.fast.forecast import Frontier
 from gmaoa_gui.engine.fast.tasks import Task, parents_in
+from gmaoa_gui.engine.fast.upgrading import upgrade_level
 from gmaoa_gui.engine.fast.worker import Level
 from gmaoa_gui.engine.series import Series
 
@@ -26,6 +27,8 @@ class FastEnumerator:
         self._series = series
         self._crew = crew
         self._running: dict[Future[Harvest], list[Task]] = {}
+        if checkpoint and upgrade_level(series, checkpoint):
+            raise ValueError("another version wrote this checkpoint; see upgrade_level")
         checkpoint = checkpoint or _beginning(series)
         state = checkpoint.state
         self.factors: int = state["factors"]
@@ -72,6 +75,7 @@ class FastEnumerator:
             "parents": self._parents,
             "offspring": list(self._offspring),
             "tasks": [task.to_json() for task in self._tasks()],
+            **identity.stamp(self._series, [self.factors]),
         }
         return Checkpoint(state, dict(self._blocks))
 

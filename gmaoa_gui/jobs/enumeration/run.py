@@ -1,6 +1,5 @@
 """Driving an engine level by level: storing designs and proofs, and saving checkpoints."""
 
-import hashlib
 import time
 from collections.abc import Iterator
 from contextlib import closing
@@ -17,10 +16,12 @@ from gmaoa_gui.engine.canonical import canonical_forms
 from gmaoa_gui.engine.enumerator import Checkpoint, Enumerator, Wanted
 from gmaoa_gui.engine.fast.enumerator import FastEnumerator
 from gmaoa_gui.engine.shortlist import Shortlist
+from gmaoa_gui.errors import CheckError
+from gmaoa_gui.jobs.enumeration import checkpoints
 from gmaoa_gui.jobs.enumeration.conclusions import conclusion, record_conclusion
 from gmaoa_gui.jobs.enumeration.outlook import Estimator, alternatives
 from gmaoa_gui.jobs.enumeration.request import Engine, EnumerationRequest
-from gmaoa_gui.jobs.monitor import Monitor
+from gmaoa_gui.jobs.monitor import Activity, Monitor
 from gmaoa_gui.jobs.resources import default_memory, format_memory
 from gmaoa_gui.jobs.workforce import open_crew
 
@@ -48,25 +49,31 @@ class EnumerationRun:
         self._catalog, self._job, self._request, self._monitor = catalog, job, request, monitor
         self._series = request.series
         self._memory = request.memory or default_memory()
-        state, blocks = catalog.jobs.load_checkpoint(job.number) or ({}, {})
-        shortlist = blocks.pop(state.get("shortlist", ""), b"")
-        self._engine = self._open_engine(Checkpoint(state["engine"], blocks) if state else None)
+        checkpoint, shortlist, self._note = checkpoints.load(catalog, job.number, request)
+        self._finished = {step.factors: step for step in job.steps if step.complete}
+        self._engine = self._open_engine(checkpoint)
         factors = self._engine.factors
         self._begin(next((s for s in job.steps if s.factors == factors), Step(factors)))
         self._shortlist.restore(shortlist)
 
     def run(self) -> tuple[State, str]:
+        if self._note:
+            self._monitor.report(Activity(self._note))
+        state, message = self._work()
+        return state, f"{message} {self._note}".strip()
+
+    def _work(self) -> tuple[State, str]:
         engine, series = self._engine, self._series
         estimator = Estimator(series, engine, self._memory)
         try:
             with closing(engine), closing(estimator):
-                while self._step.complete or self._build_level(estimator):
+                while self._build_level(estimator):
                     if not engine.classes:
                         return State.DONE, conclusion(series, self._step)
                     if engine.factors == series.last_factors:
                         return State.DONE, ""
                     engine.next_level()
-                    self._begin(Step(engine.factors))
+                    self._begin(self._finished.get(engine.factors, Step(engine.factors)))
         except _Stopped:
             return State.STOPPED, ""
         if self._monitor.stopping:
@@ -95,9 +102,11 @@ class EnumerationRun:
 
     def _build_level(self, estimator: Estimator) -> bool:
         """Work until the level is complete, or return False once it is put aside."""
+        if self._step.complete:
+            return self._retrace_level()
         engine, keep, reported = self._engine, self._request.keep, 0.0
         while not engine.level_complete:
-            if self._monitor.stopping or engine.memory > self._memory:
+            if self._must_pause:
                 self._save(self._progress(self._store_best(1)))
                 self._monitor.report(self._step)
                 return False
@@ -111,14 +120,39 @@ class EnumerationRun:
                 self._shortlist.offer(designs)
                 if keep is None:
                     self._store(canonical_forms(designs, self._levels))
-            if (
-                time.monotonic() - self._saved_at > _CHECKPOINT_SECONDS
-                or engine.memory - self._saved_memory > _CHECKPOINT_BYTES
-            ):
+            if self._is_due:
                 self._save(self._progress())
         self._save(replace(self._progress(self._store_best(keep)), complete=True, fraction=1.0))
         self._monitor.report(self._step)
         return True
+
+    def _retrace_level(self) -> bool:
+        """Rebuild the arrays of a finished level, if they were lost. Its results stay as stored."""
+        engine, step = self._engine, self._step
+        while not engine.level_complete:
+            if self._must_pause:
+                self._save(step)
+                return False
+            engine.advance(Wanted(1))
+            if self._is_due:
+                self._save(step)
+        if engine.classes != step.classes:
+            raise CheckError(
+                f"The level of {step.factors} factors had {step.classes:,} classes, and now has "
+                f"{engine.classes:,}. This is a fault in gmaoa; do not rely on this job's proofs."
+            )
+        return True
+
+    @property
+    def _must_pause(self) -> bool:
+        return self._monitor.stopping or self._engine.memory > self._memory
+
+    @property
+    def _is_due(self) -> bool:
+        return (
+            time.monotonic() - self._saved_at > _CHECKPOINT_SECONDS
+            or self._engine.memory - self._saved_memory > _CHECKPOINT_BYTES
+        )
 
     def _progress(self, best: str | None = None) -> Step:
         engine, leader = self._engine, self._shortlist.best
@@ -150,14 +184,12 @@ class EnumerationRun:
 
     def _save(self, step: Step) -> None:
         catalog, number = self._catalog, self._job.number
-        checkpoint, shortlist = self._engine.checkpoint(), self._shortlist.to_bytes()
-        shortlist = b"" if step.complete else shortlist
-        name = f"shortlist.{hashlib.sha256(shortlist).hexdigest()}"
-        state = {"engine": checkpoint.state, "shortlist": name}
+        shortlist = b"" if step.complete else self._shortlist.to_bytes()
+        saved = checkpoints.Saved(self._engine.checkpoint(), shortlist)
         with catalog.transaction():
             if step.complete:
                 record_conclusion(catalog, number, self._request, step)
             catalog.jobs.save_step(number, step)
-            catalog.jobs.save_checkpoint(number, state, {**checkpoint.blocks, name: shortlist})
+            checkpoints.save(catalog, number, self._request, saved)
         self._step = step
         self._saved_at, self._saved_memory = time.monotonic(), self._engine.memory

@@ -13,14 +13,16 @@ from gmaoa_gui.engine.enumerator import Checkpoint
 from gmaoa_gui.engine.fast.crew import Crew
 from gmaoa_gui.engine.fast.descent import Descent
 from gmaoa_gui.engine.fast.limits import leading_length
+from gmaoa_gui.engine.fast.upgrading import upgrade_tree
 from gmaoa_gui.engine.search.finds import Find, find_from_json, find_to_json
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.engine.shortlist import Shortlist
+from gmaoa_gui.errors import CheckError
 from gmaoa_gui.jobs.enumeration.conclusions import none_exists
 from gmaoa_gui.jobs.monitor import Activity, Monitor
 from gmaoa_gui.jobs.proof import opening_search
 from gmaoa_gui.jobs.proof.request import ProofRequest
-from gmaoa_gui.jobs.proof.stages import evidence, holds, is_known_empty, stages
+from gmaoa_gui.jobs.proof.stages import evidence, holds, is_known_empty, name_of, stage_in, stages
 from gmaoa_gui.jobs.workforce import open_crew, open_executor
 
 _CHECKPOINT_SECONDS = 5.0
@@ -33,6 +35,7 @@ class ProofRun:
         self._runs, self._levels = request.runs, tuple(sorted(request.levels, reverse=True))
         self._started = time.monotonic()
         self._state, self._blocks = catalog.jobs.load_checkpoint(job.number) or ({}, {})
+        self._stage, self._note = stage_in(self._state, self._runs, self._levels), ""
         self._clock_origin = self._started - self._state.get("seconds", 0.0)
         self._best: Entry | None = catalog.best(request.runs, request.levels)
         # The pruning so far rests on this design, even if the user has since deleted it.
@@ -41,6 +44,10 @@ class ProofRun:
             self._offer(find.design, self._source(find.origin))
 
     def run(self) -> tuple[State, str]:
+        state, message = self._work()
+        return state, f"{message} {self._note}".strip()
+
+    def _work(self) -> tuple[State, str]:
         request, runs, levels = self._request, self._runs, self._levels
         if runs % prod(levels) == 0:
             source = self._source("The full factorial.")
@@ -92,12 +99,13 @@ class ProofRun:
         if self._is_over():
             return False
         request, runs, levels = self._request, self._runs, self._levels
-        proofs, first = self._catalog.proofs, self._state.get("stage", 0)
+        proofs, planned = self._catalog.proofs, stages(runs, levels)
+        first = next((n for n, stage in enumerate(planned) if name_of(stage) == self._stage), 0)
         with closing(open_crew(request.workers, request.scheduler, self._monitor)) as crew:
-            for number, series in enumerate(stages(runs, levels)):
-                if number < first or is_known_empty(series, self._best, proofs):
+            for series in planned[first:]:
+                if is_known_empty(series, self._best, proofs):
                     continue
-                descent = self._descend(series, number, crew)
+                descent = self._descend(series, crew)
                 if not descent.is_complete:
                     # It may have found a design that meets the lower bounds.
                     return self._is_proven
@@ -108,18 +116,38 @@ class ProofRun:
                 if not series.is_directed:
                     source = self._source(none_exists(runs, levels, series.strength))
                     proofs.record_impossible(runs, levels, series.strength, source)
+        if not proofs.impossible(runs, levels, 2):
+            raise CheckError(
+                "The stages ran out without finding the best design or showing that none exists. "
+                "This is a fault in gmaoa; no proof was recorded."
+            )
         return True
 
     def _source(self, description: str) -> Source:
         return Source(description, self._request.command, self._job.number)
 
-    def _descend(self, series: Series, number: int, crew: Crew) -> Descent:
-        is_resumed = self._state.get("stage") == number
-        checkpoint = Checkpoint(self._state["descent"], self._blocks) if is_resumed else None
-        descent = Descent(series, crew, checkpoint)
-        self._monitor.report(
-            Activity(f"Enumerating within the bounds: strength {series.strength}, {series.method}.")
+    def _checkpoint_of(self, series: Series) -> Checkpoint | None:
+        """Return the work on this stage that can be kept, and note any that cannot."""
+        if name_of(series) != self._stage:
+            return None
+        checkpoint = Checkpoint(self._state["descent"], self._blocks)
+        if (upgrade := upgrade_tree(series, checkpoint)) is None:
+            return checkpoint
+        redone = (
+            "The arrays that were half extended"
+            if upgrade.checkpoint
+            else "The stage that it had reached"
         )
+        self._note = (
+            "Another version of gmaoa stopped this job, and searched in another order. "
+            f"{redone} had to be started again; all other work is kept."
+        )
+        return upgrade.checkpoint
+
+    def _descend(self, series: Series, crew: Crew) -> Descent:
+        descent = Descent(series, crew, self._checkpoint_of(series))
+        doing = f"Enumerating within the bounds: strength {series.strength}, {series.method}."
+        self._monitor.report(Activity(f"{doing} {self._note}".strip()))
         source = self._source("Found by the enumeration that sought the best.")
         saved = reported = time.monotonic()
         self._tighten(descent)
@@ -137,8 +165,8 @@ class ProofRun:
                     self._monitor.report(step)
             if time.monotonic() - saved > _CHECKPOINT_SECONDS:
                 saved = time.monotonic()
-                self._save(number, descent)
-        self._save(number, descent)
+                self._save(descent)
+        self._save(descent)
         return descent
 
     def _tighten(self, descent: Descent) -> None:
@@ -167,22 +195,23 @@ class ProofRun:
             jobs.save_step(self._job.number, step)
             self._monitor.report(step)
 
-    def _save(self, number: int, descent: Descent) -> None:
+    def _save(self, descent: Descent) -> None:
         checkpoint, best, jobs = descent.checkpoint(), self._best, self._catalog.jobs
+        stage = name_of(descent.series)
         state = {
-            "stage": number,
+            "stage": stage,
             "descent": checkpoint.state,
             "seconds": time.monotonic() - self._clock_origin,
             "best": best and find_to_json(Find(best.design, best.source.description)),
         }
         with self._catalog.transaction():
-            if self._state.get("stage") != number:
+            if self._stage != stage:
                 # Another stage's root has the same name.
                 jobs.drop_checkpoint(self._job.number)
             jobs.save_checkpoint(self._job.number, state, checkpoint.blocks)
             for step in self._steps(descent):
                 jobs.save_step(self._job.number, step)
-        self._state, self._blocks = state, {}
+        self._stage, self._state, self._blocks = stage, state, {}
 
     def _gap(self) -> str:
         if self._best is None:

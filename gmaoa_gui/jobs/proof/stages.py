@@ -2,7 +2,10 @@
 
 The stages go from the highest strength down, and directed before full. Every design outside a
 stage is worse than every design inside it, so the first stage that holds any holds the best.
+That is so whichever stages came before, which only save time.
 """
+
+from typing import Any
 
 from gmaoa_gui.arrays import bounds, parity
 from gmaoa_gui.arrays.levels import Levels
@@ -22,6 +25,26 @@ def stages(runs: int, levels: Levels) -> list[Series]:
                 found.append(Series(runs, levels, t, Method.DIRECTED))
             found.append(Series(runs, levels, t))
     return found
+
+
+def name_of(stage: Series) -> dict[str, Any]:
+    """Say what a stage is. Its place would not do, since a sharper bound shortens the list."""
+    return {"strength": stage.strength, "method": stage.method.value}
+
+
+def stage_in(state: dict[str, Any], runs: int, levels: Levels) -> dict[str, Any] | None:
+    """Name the stage of a checkpoint, or return None if there is no telling."""
+    if not isinstance(place := state.get("stage"), int):
+        return place
+    # The release gave only a place. But a descent's least level is one above its strength, and a
+    # directed stage is first in any list, because its odd λ leaves no higher strength.
+    descent = state["descent"]
+    reached = [factors for factors, *_ in (*descent["classes"], *descent["branches"])]
+    if not reached:
+        return None
+    t = min(reached) - 1
+    is_directed = place == 0 and Method.DIRECTED in applicable_methods(runs, levels, t)
+    return name_of(Series(runs, levels, t, Method.DIRECTED if is_directed else Method.FULL))
 
 
 def holds(stage: Series, entry: Entry) -> bool:
@@ -56,5 +79,6 @@ def evidence(descent: Descent) -> str:
         f"An enumeration compared all the strength-{stage.strength} arrays{which} that could "
         f"be as good. For {ks[0]} to {ks[-1]} factors it bounded N²·A{leading_length(stage)} by "
         f"{', '.join(str(descent.limits[k]) for k in ks)}, and met "
-        f"{', '.join(str(descent.classes[k]) for k in ks)} classes."
+        f"{', '.join(str(descent.classes[k]) for k in ks)} classes"
+        f"{', some of them twice' * descent.has_repeats}."
     )
