@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,8 @@ from gmaoa_gui.experiment.factors import (
     match_columns,
 )
 from gmaoa_gui.experiment.limits import MOST_CELLS, MOST_ROWS
+from gmaoa_gui.experiment.terms import checked_interactions, parse_names
+from gmaoa_gui.experiment.whole_plots import WholePlots, plan_whole_plots
 
 LAYOUTS = ("plain", "minitab", "jmp", "r")
 
@@ -27,7 +29,11 @@ _Column = tuple[str, list[str]]
 
 @dataclass(frozen=True)
 class SheetOptions:
-    """`center_points` counts for each block. Without a `seed` the runs are not randomised."""
+    """`center_points` counts for each block. Without a `seed` the runs are not randomised.
+
+    `hard_to_change` names the factors that stay as they are within each of the `whole_plots`.
+    Blocks and whole plots spare the `interactions`, pairs of factor numbers from 0, before others.
+    """
 
     factors: Sequence[Factor] | None = None
     seed: int | None = None
@@ -37,6 +43,9 @@ class SheetOptions:
     foldover: bool = False
     responses: Sequence[str] = ()
     layout: str = "plain"
+    hard_to_change: Sequence[str] = ()
+    whole_plots: int | None = None
+    interactions: Sequence[tuple[int, int]] = ()
 
 
 @dataclass(frozen=True)
@@ -48,12 +57,14 @@ class RunSheet:
     notes: tuple[str, ...]
     design: Design
     options: SheetOptions
+    plots: WholePlots | None = None
 
 
 class _Run(NamedTuple):
     standard: int
     block: int
     levels: list[int] | None  # None at a centre point
+    plot: int = 0
 
 
 def build_sheet(design: Design, options: SheetOptions | None = None) -> RunSheet:
@@ -71,10 +82,28 @@ def build_sheet(design: Design, options: SheetOptions | None = None) -> RunSheet
     mirror = Design(np.array(design.levels) - 1 - design.rows, design.levels)
     parts = [design, mirror] if options.foldover else [design]
     replicate = Design(np.vstack([part.rows for part in parts]), design.levels)
-    blocks, block_notes = assign_blocks(replicate, options.replicates, options.blocks, len(parts))
-    runs = _ordered_runs(replicate.rows.tolist() * options.replicates, blocks, options)
+    hard = parse_names(options.hard_to_change, factors)
+    pairs = checked_interactions(options.interactions, design.factors)
+    if options.whole_plots is not None and not hard:
+        raise RequestError(
+            "Whole plots need a factor that is hard to change. Name one, as in "
+            f"--hard-to-change {factors[0].name}."
+        )
+    blocks, block_notes = assign_blocks(
+        replicate, options.replicates, options.blocks, len(parts), pairs, factors
+    )
+    whole = Design(np.tile(replicate.rows, (options.replicates, 1)), design.levels)
+    runs, plots = _ordered_runs(whole.rows.tolist(), blocks, options), None
+    if hard:
+        names = tuple(factor.name for factor in factors)
+        plots = plan_whole_plots(
+            whole, names, hard, tuple(blocks), options.replicates, options.whole_plots, pairs
+        )
+        runs, plots = _in_whole_plots(runs, plots, options.seed)
 
     before, after = _bookkeeping(runs, replicate, options)
+    if plots:
+        before.append(("WholePlot", [str(run.plot) for run in runs]))
     settings = [
         (f.heading, [centre[j] if run.levels is None else f.labels[run.levels[j]] for run in runs])
         for j, f in enumerate(factors)
@@ -86,8 +115,8 @@ def build_sheet(design: Design, options: SheetOptions | None = None) -> RunSheet
     header = tuple(name for name, _ in columns)
     _check_header(header)
     rows = tuple(zip(*(cells for _, cells in columns), strict=True))
-    notes = (*block_notes, *_notes(design, mirror, options))
-    return RunSheet(header, rows, notes, replicate, options)
+    notes = (*block_notes, *(plots.notes if plots else ()), *_notes(design, mirror, options, plots))
+    return RunSheet(header, rows, notes, replicate, options, plots)
 
 
 def _check(design: Design, options: SheetOptions) -> None:
@@ -131,6 +160,23 @@ def _ordered_runs(
     return sorted(runs, key=lambda run: run.block)
 
 
+def _in_whole_plots(
+    runs: Sequence[_Run], plots: WholePlots, seed: int | None
+) -> tuple[list[_Run], WholePlots]:
+    """Order the whole plots within each block, and keep the order of the runs within each."""
+
+    def place(run: _Run) -> tuple[int, bytes, int]:
+        # The hard factors are at their centres too, so those runs are a whole plot of their own.
+        plot = plots.count + run.block if run.levels is None else plots.plots[run.standard - 1]
+        return run.block, lot(seed, f"plot {plot}"), plot
+
+    numbers = {key: number for number, key in enumerate(sorted(set(map(place, runs))), 1)}
+    runs = [run._replace(plot=numbers[place(run)]) for run in sorted(runs, key=place)]
+    _, blocks, levels, numbered = zip(*(run for run in runs if run.levels), strict=True)
+    design = Design(levels, plots.design.levels)
+    return runs, replace(plots, design=design, plots=numbered, blocks=blocks)
+
+
 def lot(seed: int | None, name: object) -> bytes:
     """Return the key that sorts a run into its random place. With no seed, all keys are equal."""
     # A hash, unlike a library's generator, is the same in every version and on every system.
@@ -146,7 +192,7 @@ def _bookkeeping(
     corner = ("CenterPt", ["0" if run.levels is None else "1" for run in runs])
     blocks = [str(run.block) for run in runs]
     blocked = options.blocks > 1
-    reordered = blocked or options.seed is not None
+    reordered = blocked or options.seed is not None or runs[0].plot > 0
     if options.layout == "minitab":
         return [standard, ("RunOrder", order), corner, ("Blocks", blocks)], []
     if options.layout == "r":
@@ -181,7 +227,9 @@ def jmp_pattern(levels: Sequence[int] | None, sizes: Sequence[int]) -> str:
     return "".join("−+"[level] if size == 2 else str(level + 1) for level, size in pairs)
 
 
-def _notes(design: Design, mirror: Design, options: SheetOptions) -> list[str]:
+def _notes(
+    design: Design, mirror: Design, options: SheetOptions, plots: WholePlots | None
+) -> list[str]:
     notes = []
     if options.foldover and mirror.in_standard_order() == design:
         notes.append("This design is its own mirror image, so the foldover only repeats its runs.")
@@ -195,9 +243,15 @@ def _notes(design: Design, mirror: Design, options: SheetOptions) -> list[str]:
             f"Each block has its own centre points: {options.center_points * options.blocks} "
             "in all."
         )
+    if options.center_points and plots:
+        notes.append(
+            "The centre points make one more whole plot"
+            f"{' in each block' * (options.blocks > 1)}, which the figures above leave out."
+        )
     if options.seed is None:
         notes.append("The runs are not randomised. Give a seed before you carry them out.")
     else:
         within = " within each block" if options.blocks > 1 else ""
-        notes.append(f"The runs are randomised{within} with the seed {options.seed}.")
+        what = "whole plots, and the runs in each," if plots else "runs"
+        notes.append(f"The {what} are randomised{within} with the seed {options.seed}.")
     return notes

@@ -1,4 +1,5 @@
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,9 @@ from gmaoa_gui.answers.exporting import export, export_patterns, protect
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli.output import json_option, print_json
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.factors import default_factors
 from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions
+from gmaoa_gui.experiment.terms import parse_names, parse_terms
 from gmaoa_gui.files import writers
 from gmaoa_gui.files.setup import read_setup
 
@@ -32,6 +35,22 @@ from gmaoa_gui.files.setup import read_setup
 @click.option("--replicates", type=int, default=1, help="Carry out every run this many times.")
 @click.option("--center-points", type=int, default=0, help="Centre points in each block.")
 @click.option("--blocks", type=int, default=1, help="Blocks orthogonal to the main effects.")
+@click.option(
+    "--hard-to-change",
+    metavar="NAMES",
+    help="Hold these factors still within each whole plot, such as Oven,Heat.",
+)
+@click.option(
+    "--whole-plots",
+    type=int,
+    metavar="W",
+    help="How many.  [default: the fewest that are balanced and allow a test]",
+)
+@click.option(
+    "--interactions",
+    metavar="TERMS",
+    help="Blocks and whole plots spare these before any others, such as Heat:Soak,Heat:Grit.",
+)
 @click.option("--foldover", is_flag=True, help="Add the mirror image of every run.")
 @click.option(
     "--response",
@@ -64,6 +83,8 @@ def command(
     setup: str | None,
     file_format: str | None,
     gwp_table: bool,
+    hard_to_change: str | None,
+    interactions: str | None,
     as_json: bool,
     **choices: Any,
 ) -> None:
@@ -79,13 +100,18 @@ def command(
         protect([path], Path(setup), "your list of factors")
     with Catalog.open() as catalog:
         entries = list({entry.id: entry for entry in map(catalog.get, ids)}.values())
+        named = factors or default_factors(entries[0].design.levels, options.layout)
+        if hard_to_change is not None:
+            hard = parse_names(hard_to_change, named)
+            options = replace(options, hard_to_change=tuple(named[j].name for j in hard))
+        if interactions is not None:
+            options = replace(options, interactions=parse_terms(interactions, named))
         if gwp_table or path.suffix.lower() == ".tex":
             if options != SheetOptions():
                 raise RequestError(
                     "A table of patterns has no runs. Leave out the sheet's options."
                 )
-            export_patterns(catalog, entries, path, file_format)
-            paths, more = [path], list[str]()
+            paths, more = [path], export_patterns(catalog, entries, path, file_format)
         else:
             to_folder = output.endswith(("/", os.sep))
             paths, more = export(catalog, entries, path, options, file_format, to_folder=to_folder)

@@ -1,10 +1,12 @@
 """Settling whether blocks exist: list each set of runs that could be one, then fit them."""
 
 import hashlib
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.experiment.blocking.problem import Blocks, Problem
 
 _PRIME = 2**31 - 1
@@ -21,22 +23,33 @@ class UndecidedError(Exception):
 def settle(problem: Problem, count: int) -> Blocks | None:
     """Return some orthogonal blocks, or None if there are none. Raises UndecidedError."""
     runs = problem.design.runs
+    cover = _exact_cover(sorted(masks_of(balanced_sets(problem.design, count))), runs)
+    return None if cover is None else blocks_of(cover, runs)
+
+
+@lru_cache(maxsize=2)
+def balanced_sets(design: Design, count: int) -> NDArray[np.int64]:
+    """Return each set of runs that could be a block, as 0s and 1s. Raises UndecidedError."""
+    problem, runs = Problem(design), design.runs
     share = problem.totals // count
     reduced, pivots = _row_reduce(np.column_stack([problem.indicators.T, share]))
     # The rank modulo a prime is at most the true rank, so this errs only towards searching.
     if len(pivots) + count - 1 > runs:
-        return None
+        return np.zeros((0, runs), np.int64)
     if runs - len(pivots) <= _MOST_FREE_RUNS:
         sets = _by_free_runs(reduced, pivots)
     elif runs <= _MOST_RUNS_TO_HALVE:
         sets = _by_halves(problem.indicators, share)
     else:
         raise UndecidedError
-    sets = sets[(sets @ problem.indicators == share).all(axis=1)]
-    masks = [int.from_bytes(np.packbits(s, bitorder="little").tobytes(), "little") for s in sets]
-    cover = _exact_cover(sorted(masks), runs)
-    if cover is None:
-        return None
+    return sets[(sets @ problem.indicators == share).all(axis=1)]
+
+
+def masks_of(sets: NDArray[np.int64]) -> list[int]:
+    return [int.from_bytes(row, "little") for row in np.packbits(sets, axis=1, bitorder="little")]
+
+
+def blocks_of(cover: list[int], runs: int) -> Blocks:
     return np.array([next(b for b, m in enumerate(cover) if m >> i & 1) for i in range(runs)])
 
 

@@ -10,10 +10,12 @@ import numpy as np
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import CheckError, RequestError
-from gmaoa_gui.experiment.blocking import exhaustive, search
+from gmaoa_gui.experiment.blocking import exhaustive, losses, refining, search
 from gmaoa_gui.experiment.blocking.problem import Blocks, Problem
+from gmaoa_gui.experiment.labels import factor_names
+from gmaoa_gui.experiment.terms import Interactions, Names
 
-_MOST_RUNS_TO_SEARCH = 512
+_MOST_RUNS_TO_SEARCH = refining.MOST_RUNS
 _MOST_ALTERNATIVES = 6
 
 
@@ -32,11 +34,17 @@ class _Outcome(NamedTuple):
 
 
 def assign_blocks(
-    replicate: Design, replicates: int, count: int, halves: int
+    replicate: Design,
+    replicates: int,
+    count: int,
+    halves: int,
+    interactions: Interactions = (),
+    names: Names = (),
 ) -> tuple[list[int], list[str]]:
     """Return the block, from 0, of each run of each replicate in turn, and notes for the user.
 
-    With `halves` = 2, the second half of `replicate` mirrors the first.
+    With `halves` = 2, the second half of `replicate` mirrors the first. The blocks keep clear of
+    `interactions` before all others.
     """
     if count == 1:
         return [0] * (replicate.runs * replicates), []
@@ -44,6 +52,10 @@ def assign_blocks(
     blocks, proof = _plan(whole, replicates, halves, count, True)
     if blocks is None:
         raise _refusal(whole, replicates, halves, count, proof)
+    # Whole replicates lose nothing, and the halves of a foldover are meant to be run in turn.
+    parts = blocks.reshape(replicates * halves, -1)
+    if (parts != parts[:, :1]).any() and whole.design.runs <= _MOST_RUNS_TO_SEARCH:
+        blocks = _refined(whole.design, tuple(blocks.tolist()), interactions)
     if not whole.is_orthogonal(blocks, count):
         raise CheckError("The blocks failed their check. This is a fault in gmaoa.")
     numbers = {block: number for number, block in enumerate(dict.fromkeys(blocks.tolist()))}
@@ -56,7 +68,17 @@ def assign_blocks(
         note += ", but are confounded, wholly or in part, with some two-factor interactions."
     else:
         note += " and every two-factor interaction."
-    return [numbers[block] for block in blocks.tolist()], [note]
+    notes = [note]
+    if replicates % count and whole.design.runs <= _MOST_RUNS_TO_SEARCH:
+        names = names or factor_names(replicate.factors)
+        notes += losses.cost_notes(whole.design, blocks, interactions, names)
+    return [numbers[block] for block in blocks.tolist()], notes
+
+
+@lru_cache(maxsize=16)
+def _refined(design: Design, blocks: tuple[int, ...], interactions: Interactions) -> Blocks:
+    start = np.array(blocks)
+    return refining.least_confounded(design, start, np.zeros_like(start), interactions)
 
 
 def _plan(whole: Problem, replicates: int, halves: int, count: int, wants_best: bool) -> _Outcome:

@@ -14,8 +14,8 @@ _BRANCHES = 4
 
 def by_words(problem: Problem, count: int) -> Iterator[Blocks]:
     """Confound blocks with sums of columns modulo a prime, as is usual for regular designs."""
-    primes = _prime_factors(count)
-    words = {prime: _words(problem, prime) for prime in set(primes)}
+    primes = prime_factors(count)
+    stocks = {prime: words(problem, prime) for prime in set(primes)}
     tries = 400_000 // problem.design.runs
 
     def refine(blocks: Blocks, made: int, depth: int) -> Iterator[Blocks]:
@@ -24,8 +24,8 @@ def by_words(problem: Problem, count: int) -> Iterator[Blocks]:
             yield blocks
             return
         prime = primes[depth]
-        tries -= len(words[prime])
-        splits = (blocks * prime + word for word in words[prime])
+        tries -= len(stocks[prime])
+        splits = (blocks * prime + word for word in stocks[prime])
         valid = [split for split in splits if problem.is_orthogonal(split, made * prime)]
         valid.sort(key=lambda split: problem.confounding(split, made * prime))
         for rank, split in enumerate(valid[:_BRANCHES]):
@@ -47,35 +47,30 @@ def by_swaps(problem: Problem, count: int) -> Iterator[Blocks]:
     for weight in weights * (2 if runs <= 64 else 1):
         cost = main if weight is None else weight * main + pairs
         start = sorted(range(runs), key=lambda _: generator.random())
-        for blocks in _tabu(problem, cost, np.array(start) % count, steps, generator):
+        for blocks in walk(cost, np.array(start) % count, steps, generator):
+            if not problem.is_orthogonal(blocks, count):
+                continue
             confounding = problem.confounding(blocks, count)
             if best is None or confounding < best:
                 best = confounding
                 yield blocks.copy()
 
 
-def _tabu(
-    problem: Problem, cost: Blocks, blocks: Blocks, steps: int, generator: random.Random
-) -> Iterator[Blocks]:
+def walk(cost: Blocks, blocks: Blocks, steps: int, generator: random.Random) -> Iterator[Blocks]:
+    """Yield `blocks` before each swap of a tabu search on what the pairs within them cost."""
     runs, count = len(blocks), int(blocks.max()) + 1
-    main = problem.kernels[0]
     pull = np.column_stack([cost[:, blocks == block].sum(axis=1) for block in range(count)])
-    imbalance = count * int(main[blocks[:, np.newaxis] == blocks].sum()) - int(main.sum())
     apart = cost.diagonal()[:, np.newaxis] + cost.diagonal() - 2 * cost
     free_at = np.zeros(runs, np.int64)
     barred = np.int64(1) << 60
     for step in range(steps):
-        if imbalance == 0:
-            yield blocks
+        yield blocks
         move = pull[:, blocks] - pull[np.arange(runs), blocks][:, np.newaxis]
         move[free_at > step] = barred
         change = move + move.T + apart
         change[blocks[:, np.newaxis] == blocks] = 4 * barred
         i, j = divmod(int(change.argmin()), runs)
         a, b = blocks[i], blocks[j]
-        difference = main[j] - main[i]
-        gain = difference[blocks == a].sum() - difference[blocks == b].sum()
-        imbalance += 2 * count * int(gain + difference[j] - difference[i])
         pull[:, a] += cost[j] - cost[i]
         pull[:, b] -= cost[j] - cost[i]
         blocks[i], blocks[j] = b, a
@@ -83,7 +78,7 @@ def _tabu(
             free_at[run] = step + 2 + int(generator.random() * max(2, runs // 6))
 
 
-def _words(problem: Problem, prime: int) -> list[Blocks]:
+def words(problem: Problem, prime: int) -> list[Blocks]:
     """Return sums of independent columns that are orthogonal to the main effects."""
     basis: list[Blocks] = []
     echelon: list[tuple[int, Blocks]] = []
@@ -106,6 +101,6 @@ def _words(problem: Problem, prime: int) -> list[Blocks]:
     return [word for word in islice(sums, _MOST_WORDS) if problem.is_orthogonal(word, prime)]
 
 
-def _prime_factors(number: int) -> list[int]:
+def prime_factors(number: int) -> list[int]:
     least = next((p for p in range(2, number + 1) if number % p == 0), None)
-    return [] if least is None else [least, *_prime_factors(number // least)]
+    return [] if least is None else [least, *prime_factors(number // least)]

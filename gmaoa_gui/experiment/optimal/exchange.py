@@ -45,7 +45,7 @@ def exchange(
     search, random = _Search(model, known), RandomState(runs)
     steps = int(effort * _STEPS / (1 + search.step_size(runs) / _USUAL_STEP))
     waiting = [rows for rows in starts if search.value(rows) > -np.inf]
-    best, most = [], -np.inf
+    best, most = list[Rows](), -np.inf
     while waiting or steps > 0 or not best:
         start = waiting.pop(0) if waiting else search.start(runs, random)
         patience = max(30, min(start.size, steps, 300))

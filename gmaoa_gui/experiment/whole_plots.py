@@ -1,0 +1,221 @@
+"""Whole plots: groups of consecutive runs in which the hard-to-change factors stay as they are."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.measures.effects import contrasts
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.blocking import losses, refining
+from gmaoa_gui.experiment.blocking.problem import Blocks
+from gmaoa_gui.experiment.optimal.model import Model, rank, within
+from gmaoa_gui.experiment.terms import Interactions, listed
+
+# With fewer degrees of freedom for the whole plots' error, a test has next to no power.
+_ENOUGH_DEGREES = 2
+_MOST_COUNTS_TRIED = 3
+
+
+@dataclass(frozen=True)
+class WholePlots:
+    """The runs of a sheet but its centre points, in its order, with their plots and blocks."""
+
+    design: Design
+    names: tuple[str, ...]
+    hard: tuple[int, ...]
+    plots: tuple[int, ...]
+    blocks: tuple[int, ...]
+    interactions: Interactions = ()
+
+    @property
+    def count(self) -> int:
+        return len(set(self.plots))
+
+    @property
+    def resets(self) -> dict[str, int]:
+        """How often each factor is set afresh: once a whole plot, or once a run."""
+        return {
+            name: self.count if j in self.hard else self.design.runs
+            for j, name in enumerate(self.names)
+        }
+
+    @property
+    def changes(self) -> dict[str, int]:
+        """How often each factor's level differs from that in the run before."""
+        rows = self.design.rows
+        return dict(zip(self.names, (rows[1:] != rows[:-1]).sum(axis=0).tolist(), strict=True))
+
+    @cached_property
+    def error_degrees(self) -> int:
+        """Between whole plots, beyond the blocks, the main effects and the named interactions."""
+        matrix = self._model.matrix(self.design.rows)
+        taken = rank(within(matrix, self.blocks)) - rank(within(matrix, self.plots))
+        return self.count - len(set(self.blocks)) - taken
+
+    @cached_property
+    def uneven(self) -> list[str]:
+        """The easy factors whose levels are not balanced within every whole plot."""
+        _, plots = np.unique(self.plots, return_inverse=True)
+        names = []
+        for j, size in enumerate(self.design.levels):
+            tally = np.bincount(plots * size + self.design.rows[:, j], minlength=self.count * size)
+            if j not in self.hard and np.ptp(tally.reshape(-1, size), axis=1).any():
+                names.append(self.names[j])
+        return names
+
+    def power(
+        self, signal_to_noise: float = 2.0, alpha: float = 0.05, variance_ratio: float = 1.0
+    ) -> dict[str, float] | None:
+        """Return the power of each hard factor's F test, or None if there can be no such test.
+
+        The signal is as in `arrays.measures.power`, and the noise is the standard deviation within
+        a whole plot. `variance_ratio` is the whole plots' variance over that within them.
+        """
+        from scipy import special
+
+        if not (0 < alpha < 1 and signal_to_noise > 0 and variance_ratio >= 0):
+            raise RequestError(
+                "Power needs an α between 0 and 1, a signal above 0, and a variance ratio of 0 "
+                "or more."
+            )
+        _, plots, sizes = np.unique(self.plots, return_inverse=True, return_counts=True)
+        blocks = np.equal.outer(self.blocks, sorted(set(self.blocks))[1:])
+        matrix = np.hstack([self._model.matrix(self.design.rows), blocks])
+        inside = within(matrix, plots)
+        whitened = inside + (matrix - inside) / np.sqrt(1 + variance_ratio * sizes[plots, None])
+        degrees, whole = self.error_degrees, rank(whitened)
+        covariance, powers = np.linalg.pinv(whitened.T @ whitened, 1e-10, hermitian=True), {}
+        for j in self.hard:
+            size, own = self.design.levels[j], self._model.spans[j]
+            if degrees < 1 or rank(np.delete(whitened, own, axis=1)) != whole - size + 1:
+                return None
+            gaps = np.array([a - b for a, b in combinations(contrasts(size), 2)])
+            variance = ((gaps @ covariance[own, own]) * gaps).sum(axis=1).max()
+            critical = special.fdtri(size - 1, degrees, 1 - alpha)
+            missed = special.ncfdtr(size - 1, degrees, signal_to_noise**2 / variance, critical)
+            powers[self.names[j]] = 1 - float(np.nan_to_num(missed))
+        return powers
+
+    @property
+    def notes(self) -> list[str]:
+        hard = listed([self.names[j] for j in self.hard], 40)
+        sizes = np.unique(self.plots, return_counts=True)[1]
+        size = f"{sizes.min()}" + f" to {sizes.max()}" * bool(np.ptp(sizes))
+        changes = ", ".join(f"{name} {count}" for name, count in self.changes.items())
+        notes = [
+            f"The runs form {self.count} whole plots of {size} run{'s' * (size != '1')}. Reset "
+            f"{hard} {self.count} times, at the start of each whole plot, even to the same level. "
+            f"Reset any other factor for each of the {self.design.runs} runs.",
+            f"Changes of level in this order: {changes}.",
+        ]
+        if self.uneven:
+            notes.append(f"Not balanced within every whole plot: {listed(self.uneven)}.")
+        elif len(self.hard) < len(self.names):
+            notes.append("The other factors are balanced within each whole plot.")
+        pairs = [pair for pair in self.interactions if not set(pair) <= set(self.hard)]
+        if lost := losses.shares(self.design, np.array(self.plots), pairs):
+            notes.append(
+                "Measured between whole plots, and so less precisely: "
+                f"{losses.describe(lost, self.names)}."
+            )
+        if powers := self.power():
+            degrees, chances = self.error_degrees, [f"{p:.0%} for {n}" for n, p in powers.items()]
+            notes.append(
+                f"The whole plots leave {degrees} degree{'s' * (degrees > 1)} of freedom for "
+                "error. If they vary as much as the runs within them, the power to detect a "
+                f"difference of 2 standard deviations at α = 0.05 is {listed(chances, 40)}."
+            )
+        else:
+            notes.append(
+                f"These whole plots allow no test of {hard}. It takes more whole plots, or "
+                "replicates."
+            )
+        return notes
+
+    @cached_property
+    def _model(self) -> Model:
+        return Model.of(self.design.levels, self.interactions)
+
+
+@lru_cache(maxsize=16)
+def plan_whole_plots(
+    design: Design,
+    names: tuple[str, ...],
+    hard: tuple[int, ...],
+    blocks: tuple[int, ...],
+    replicates: int = 1,
+    count: int | None = None,
+    interactions: Interactions = (),
+) -> WholePlots:
+    """Group the runs, which hold `replicates` in turn, into whole plots inside their blocks.
+
+    With no `count`, take the fewest that balance the other factors and allow a test.
+    """
+    settings = np.column_stack([design.rows[:, sorted(hard)], blocks])[:, ::-1]
+    groups = np.unique(settings, axis=0, return_inverse=True)[1].ravel()
+    sizes = np.bincount(groups)
+    workable = _workable(
+        sizes, 1 if replicates % len(set(blocks)) else replicates // len(set(blocks))
+    )
+
+    def plan(count: int) -> WholePlots:
+        plots = _dealt(groups, count)
+        if len(sizes) < count < design.runs <= refining.MOST_RUNS:
+            plots = refining.least_confounded(design, plots, groups, interactions)
+        return WholePlots(design, names, hard, tuple(plots.tolist()), blocks, interactions)
+
+    if count is not None:
+        if count not in workable:
+            what = listed([names[j] for j in hard]) + " in their blocks" * (len(set(blocks)) > 1)
+            raise RequestError(_refusal(count, workable, what, design.runs))
+        return plan(count)
+    fewest = plan(len(sizes))
+    if fewest.error_degrees >= _ENOUGH_DEGREES:
+        return fewest
+    # The hard factors and the blocks take the same degrees of freedom from any number of plots.
+    wanted = fewest.count - fewest.error_degrees + _ENOUGH_DEGREES
+    options = [n for n in workable[1:] if 2 * n <= design.runs or len(hard) == design.factors]
+    options = [n for n in options if n >= wanted][:1] + [n for n in options[::-1] if n < wanted]
+    tried = [*map(plan, options[:_MOST_COUNTS_TRIED]), fewest]
+    return min(tried, key=lambda plots: len(plots.uneven))
+
+
+def _workable(sizes: Blocks, replicates: int) -> Sequence[int]:
+    """Return the numbers of whole plots that treat every setting alike, if the design does."""
+    settings, runs, size = len(sizes), int(sizes.sum()), int(sizes[0])
+    if runs > refining.MOST_RUNS:
+        # Too many to search, so a plot holds all of a replicate's runs at its setting.
+        return [settings * n for n in range(1, replicates + 1) if replicates % n == 0]
+    if np.ptp(sizes):
+        return range(settings, runs + 1)
+    equal = [settings * n for n in range(1, size + 1) if size % n == 0]
+    return equal if len(equal) > 2 else range(settings, runs + 1, settings)
+
+
+def _dealt(groups: Blocks, count: int) -> Blocks:
+    """Share the plots among the groups so that the largest is small, and fill them in turn."""
+    sizes = np.bincount(groups)
+    shares = np.ones(len(sizes), np.int64)
+    for _ in range(count - len(sizes)):
+        shares[np.argmax(sizes / shares)] += 1
+    plots = np.zeros(len(groups), np.int64)
+    for group, (size, share) in enumerate(zip(sizes, shares, strict=True)):
+        plots[groups == group] = shares[:group].sum() + np.arange(size) * share // size
+    return plots
+
+
+def _refusal(count: int, workable: Sequence[int], hard: str, runs: int) -> str:
+    fewest, most = workable[0], workable[-1]
+    options = ", ".join(map(str, workable))
+    if len(workable) == most - fewest + 1 > 2:
+        options = f"{fewest} to {most}"
+    limit = f" Above {refining.MOST_RUNS} runs, only replicates are told apart."
+    return (
+        f"The {runs} runs cannot be shared evenly among {count} whole plot{'s' * (count != 1)}: "
+        f"they have {fewest} settings of {hard}, and a whole plot holds only one."
+        f"{limit * (runs > refining.MOST_RUNS)} These numbers of whole plots work: {options}."
+    )
