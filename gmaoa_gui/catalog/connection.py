@@ -16,7 +16,7 @@ from sqlite_utils import Database
 
 from gmaoa_gui.catalog.drives import is_on_network
 from gmaoa_gui.catalog.schema import APPLICATION_ID, migrations
-from gmaoa_gui.errors import CatalogError, StoppedWaitingError
+from gmaoa_gui.errors import CatalogError, RequestError, StoppedWaitingError
 
 Parameters = Sequence[Any] | Mapping[str, Any]
 
@@ -74,7 +74,7 @@ class Connection:
         return list(self.stream(sql, parameters))
 
     def stream(self, sql: str, parameters: Parameters = ()) -> Iterator[sqlite3.Row]:
-        with self._explained():
+        with self._explained(), _storable():
             cursor = self._sqlite.cursor()
             cursor.row_factory = sqlite3.Row
             self._patiently(lambda: cursor.execute(sql, parameters))
@@ -87,11 +87,11 @@ class Connection:
         return rows[0][0] if rows else None
 
     def write(self, sql: str, parameters: Parameters = ()) -> sqlite3.Cursor:
-        with self.transaction():
+        with self.transaction(), _storable():
             return self._sqlite.execute(sql, parameters)
 
     def write_many(self, sql: str, parameters: Iterable[Parameters]) -> None:
-        with self.transaction():
+        with self.transaction(), _storable():
             self._sqlite.executemany(sql, parameters)
 
     @contextmanager
@@ -293,6 +293,27 @@ class Connection:
         if code == sqlite3.SQLITE_BUSY:
             return self._locked_message()
         return f"Cannot use the catalog {self.path}: {error}."
+
+
+def locate(path: Path | str) -> Path:
+    """Return the absolute path of a catalog that a user has named."""
+    try:
+        found = Path(path).expanduser().resolve()
+        found.exists()
+    except (OSError, RuntimeError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error).rstrip(".")
+        raise CatalogError(f"Cannot use the catalog {path}: {cause}.") from error
+    return found
+
+
+@contextmanager
+def _storable() -> Iterator[None]:
+    try:
+        yield
+    except UnicodeEncodeError as error:
+        raise RequestError(f"{error.object!a} is not valid Unicode text.") from error
+    except OverflowError as error:
+        raise RequestError("A number of 19 digits or more is too large for the catalog.") from error
 
 
 def _open(path: Path, options: str = "") -> sqlite3.Connection:

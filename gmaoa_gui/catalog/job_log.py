@@ -103,6 +103,8 @@ class JobLog:
         return Lease(job, lock)
 
     def set_state(self, job: int, state: State, message: str = "") -> None:
+        # It may quote a name that came from the system in another encoding.
+        message = message.encode(errors="replace").decode()
         self._connection.write(
             "UPDATE jobs SET state = ?, message = ? WHERE job = ?", (state, message, job)
         )

@@ -71,7 +71,9 @@ def command(
     )
     with Catalog.open() as catalog:
         parents = _parents(catalog, scope, source) if source else ()
-        request = SearchRequest(scope, parents=parents, source=source or "", **options)
+        request = SearchRequest(
+            scope, parents=parents, source=click.format_filename(source or ""), **options
+        )
         job = run_in_foreground(catalog, runner.submit(catalog, request))
         report_and_exit(catalog, job, as_json)
 
