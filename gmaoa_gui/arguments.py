@@ -64,12 +64,18 @@ def build(kind: type[T], options: Mapping[str, Any]) -> T:
     names = [field.name for field in dataclasses.fields(kind)]  # type: ignore[arg-type]
     if unknown := [name for name in options if name not in names]:
         raise ArgumentError(f"There is no option {unknown[0]!r}. Use {', '.join(names)}.")
-    return kind(**_converted(options, get_type_hints(kind)))
+    hints = get_type_hints(kind)
+    # A sheet's seed is hashed as it prints, so "7b" is one too, and 7.0 is not the same as 7.
+    if isinstance(options.get("seed"), str | float | bool):
+        hints.pop("seed")
+    return kind(**_converted(options, hints))
 
 
 def _converted(values: Mapping[str, Any], hints: Mapping[str, Any]) -> dict[str, Any]:
     converted = {}
     for name, value in values.items():
+        if name.startswith("max_") and isinstance(value, float) and value == float("inf"):
+            value = None
         try:
             converted[name] = _convert(value, hints.get(name, Any))
         except (TypeError, ValueError, ArithmeticError):
@@ -95,13 +101,20 @@ def _convert(value: Any, hint: Any) -> Any:
 
 
 def _convert_to_any(value: Any, hints: Sequence[Any]) -> Any:
-    # A matrix comes last, because numpy makes one of nearly anything.
-    for hint in sorted(hints, key=lambda hint: (hint is not type(value), hint in _MATRIX_KINDS)):
+    for hint in sorted(_alternatives(hints), key=lambda hint: hint is not type(value)):
         try:
             return _convert(value, hint)
         except (TypeError, ValueError, ArithmeticError):
             continue
     raise TypeError
+
+
+def _alternatives(hints: Sequence[Any]) -> list[Any]:
+    """Put a matrix last, because numpy makes one of nearly anything, and drop its bare numbers."""
+    if not _MATRIX_KINDS.intersection(hints):
+        return list(hints)
+    matrix = next(hint for hint in hints if hint in _MATRIX_KINDS)
+    return [*(hint for hint in hints if hint not in _MATRIX_KINDS | {int, float, bool}), matrix]
 
 
 def _items(value: Any, hint: Any) -> Any:
@@ -119,6 +132,8 @@ def _items(value: Any, hint: Any) -> Any:
 
 def _matrix(value: Any) -> Any:
     """Its rows must be of one length, and the cells of each column comparable."""
+    if operator.length_hint(value) > _MOST_ITEMS:
+        raise TypeError
     matrix = np.asarray(value)
     if not matrix.ndim or matrix.dtype.kind == "V":
         raise TypeError
@@ -129,7 +144,7 @@ def _matrix(value: Any) -> Any:
 
 def _whole(value: Any) -> int:
     whole = int(value)
-    if whole != value or whole.bit_length() > _MOST_BITS:
+    if (whole != value and not isinstance(value, str)) or whole.bit_length() > _MOST_BITS:
         raise ValueError
     return whole
 
@@ -157,10 +172,7 @@ _CONVERTERS: dict[Any, Callable[[Any], Any]] = {
 
 def _describe(hint: Any) -> str:
     if get_origin(hint) in (Union, UnionType):
-        kinds = get_args(hint)
-        if _MATRIX_KINDS.intersection(kinds):
-            kinds = tuple(kind for kind in kinds if kind not in (int, float, str, bool))
-        return " or ".join(dict.fromkeys(map(_describe, kinds)))
+        return " or ".join(map(_describe, _alternatives(get_args(hint))))
     if hint in _MATRIX_KINDS:
         return "a matrix with one run in each row and no missing values"
     if get_origin(hint) in (Sequence, Iterable, list, tuple) and get_args(hint):

@@ -44,21 +44,53 @@ find_python() {
     return 1
 }
 
+pinned=(--constraint "$root/packaging/constraints.txt")
+
+# Building CBC or LLVM from source would take long and then fail.
+pip_install() {
+    "$venv/bin/pip" install --quiet --disable-pip-version-check \
+        --only-binary cbcbox,llvmlite,numba "$@" >&2
+}
+
+# Install what this computer can have: first all that gmaoa cannot do without, then the ILP engine.
+install_in_parts() {
+    "$venv/bin/python" - "$root/pyproject.toml" "$1" "$venv" <<'END'
+import pathlib, sys, tomllib
+project = tomllib.loads(pathlib.Path(sys.argv[1]).read_text(encoding="utf-8"))["project"]
+wanted = project["dependencies"]
+for extra in filter(None, sys.argv[2].split(",")):
+    wanted += project["optional-dependencies"][extra]
+for name, is_ilp in (("needed.txt", False), ("ilp.txt", True)):
+    lines = [line for line in wanted if line.startswith(("mip", "pynauty")) == is_ilp]
+    pathlib.Path(sys.argv[3], name).write_text("\n".join(lines))
+END
+    if ! pip_install "${pinned[@]}" --requirement "$venv/needed.txt"; then
+        say "The tested versions cannot be had here. Trying the newest that can."
+        pip_install --prefer-binary --requirement "$venv/needed.txt"
+    fi
+    pip_install --no-deps --editable "$root"
+    pip_install "${pinned[@]}" --requirement "$venv/ilp.txt" ||
+        say "The ILP engine cannot be installed here. Everything else works without it."
+}
+
 # Make the environment, with the extras given as "test,cluster", unless it is up to date.
 need_environment() {
     local stamp=$venv/.installed-${1:-plain} wanted python tools=()
     wanted=$({ echo "$root"; cat "$root/pyproject.toml" "$root/packaging/constraints.txt"; } | cksum)
     [[ -f $stamp && $(<"$stamp") == "$wanted" ]] && return 0
     python=$(find_python)
-    "$python" -c 'import ensurepip' 2>/dev/null || tools+=(python3-venv)
+    "$python" -c 'import ensurepip' 2>/dev/null || need_packages python3-venv
     # pynauty is built from source.
     command -v cc >/dev/null && command -v make >/dev/null || tools+=(build-essential)
     "$python" -c 'import os, sys, sysconfig
 sys.exit(not os.path.exists(sysconfig.get_path("include") + "/Python.h"))' || tools+=(python3-dev)
-    ((${#tools[@]} == 0)) || need_packages "${tools[@]}"
+    ((${#tools[@]} == 0)) || need_packages "${tools[@]}" ||
+        say "Going on without them: only the ILP engine needs them."
     say "Installing gmaoa into $venv. This takes a few minutes, once."
     [[ -x $venv/bin/pip ]] || "$python" -m venv "$venv"
-    "$venv/bin/pip" install --quiet --disable-pip-version-check \
-        --constraint "$root/packaging/constraints.txt" --editable "$root${1:+[$1]}" >&2
+    if ! pip_install "${pinned[@]}" --editable "$root${1:+[$1]}"; then
+        say "Not everything can be installed here. Installing what can."
+        install_in_parts "$1"
+    fi
     echo "$wanted" >"$stamp"
 }

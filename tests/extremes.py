@@ -79,6 +79,7 @@ _WITH = {
     "backup": [{"file": "out.sqlite"}],
     "gmaoa.find": [{}, {"runs": 12}],
     "gmaoa.search": [{"iterations": 1}],
+    "gmaoa.evaluate": [{}, {"design": DESIGN.rows.tolist()}],
     "gmaoa.export": [{"design": DESIGN.rows}],
 }
 # Where several arguments have to be extreme together.

@@ -2,6 +2,7 @@
 
 import click
 
+from gmaoa_gui.engine.ilp.availability import why_unavailable
 from gmaoa_gui.jobs.resources import parse_memory
 
 workers_option = click.option("--workers", type=int, help="Threads to use.  [default: every core]")
@@ -15,7 +16,8 @@ engine_option = click.option(
     type=click.Choice(["fast", "ilp"]),
     default="fast",
     show_default=True,
-    help="ilp is the paper's integer programming: far slower, and an independent check.",
+    help="ilp is the paper's integer programming: far slower, and an independent check."
+    + " It is missing from this installation." * bool(why_unavailable()),
 )
 
 memory_option = click.option(
