@@ -219,10 +219,10 @@ def _end(*_):
     raise _Endless
 
 
-def outcomes(subject, folder, seed=0, mixtures=20, keep=lambda call: True):
+def outcomes(subject, folder, seed=0, mixtures=20):
     """Make the calls, in a folder of sound and damaged files."""
     with _scene(folder) as (design_id, clock):
-        for call in filter(keep, calls(subject, design_id, seed, mixtures)):
+        for call in calls(subject, design_id, seed, mixtures):
             _lay_files()
             # A sound call is small, and may have to compile its kernels.
             clock.deadline = float("inf") if call.is_sound else time.monotonic() + _JOB_SECONDS

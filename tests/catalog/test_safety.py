@@ -30,7 +30,9 @@ def run_sql(path, script):
         raw.executescript(script)
 
 
-def test_three_processes_lose_no_write(gmaoa):
+@pytest.mark.parametrize("on_network", ["0", "1"])
+def test_three_processes_lose_no_write(gmaoa, monkeypatch, on_network):
+    monkeypatch.setenv("GMAOA_NETWORK_DRIVE", on_network)
     writers = [subprocess.Popen([sys.executable, "-c", WRITER, str(seed)]) for seed in range(3)]
     assert [writer.wait() for writer in writers] == [0, 0, 0]
     assert gmaoa("verify") == {"checked": 180, "problems": [], "not_rechecked": 0, "repeated": 0}
