@@ -8,6 +8,7 @@ import numpy as np
 
 from gmaoa_gui.answers.exporting import protect
 from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.measures.efficiency import percent
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.augmenting import Addition, augment, best_foldover, runs_to_add
 from gmaoa_gui.experiment.optimal.model import Model
@@ -99,7 +100,7 @@ def add_runs(
     if add is not None and folded.efficiency:
         notes.append(
             f"The best foldover would instead add {design.runs} runs, {_reversal(folded, runs)}, "
-            f"for a D-efficiency of {folded.efficiency:.1%}."
+            f"for a D-efficiency of {percent(folded.efficiency)}."
         )
     if seed is None:
         notes.append("The new runs are not randomised. Give a seed before you carry them out.")
@@ -136,7 +137,7 @@ def _achievement(
         apart = "each other and from the blocks" if addition.runs.runs > 1 else "each other"
         return (
             f"Old and new runs together separate {effects} from {apart}, with a D-efficiency of "
-            f"{addition.efficiency:.1%}."
+            f"{percent(addition.efficiency)}."
         )
     model = Model.of(design.levels, interactions)
     both = np.vstack([design.rows, addition.runs.rows])
