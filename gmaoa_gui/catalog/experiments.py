@@ -21,8 +21,6 @@ class Heading:
 
 def headings(catalog: Catalog) -> list[Heading]:
     """List the experiments, the last one changed first."""
-    if not _has_table(catalog.connection):
-        return []
     sql = "SELECT key, name, changed FROM experiments ORDER BY changed DESC, name"
     return [Heading(*row) for row in catalog.connection.rows(sql)]
 
@@ -78,7 +76,7 @@ def delete(catalog: Catalog, key: str) -> None:
 def merge(catalog: Catalog, other: Connection) -> list[str]:
     """Copy another catalog's experiments, and say which were left out."""
     notes = []
-    for row in other.rows("SELECT name, document FROM experiments") if _has_table(other) else []:
+    for row in other.rows("SELECT name, document FROM experiments"):
         try:
             adopt(catalog, from_text(row["document"]))
         except FileError as error:
@@ -86,14 +84,9 @@ def merge(catalog: Catalog, other: Connection) -> list[str]:
     return notes
 
 
-def _has_table(connection: Connection) -> bool:
-    """A catalog of the first format that is opened read-only is not upgraded."""
-    return bool(connection.value("SELECT 1 FROM sqlite_master WHERE name = 'experiments'"))
-
-
 def _stored(connection: Connection, key: str) -> Experiment | None:
     sql = "SELECT name, document FROM experiments WHERE key = ?"
-    rows = connection.rows(sql, (key,)) if _has_table(connection) else []
+    rows = connection.rows(sql, (key,))
     try:
         return from_text(rows[0]["document"]) if rows else None
     except FileError as error:

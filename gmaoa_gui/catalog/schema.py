@@ -140,7 +140,7 @@ def m002_experiments(db: Database) -> None:
             **{"max_runs": None, "nearly_orthogonal": True, "design": None, "sheet": None},
             "plan": plan | {"foldover": False, "whole_plots": None, "layout": "plain"},
             "responses": [{"name": "Result", "values": [], "goal": ""}],
-            **{"is_chosen": False, "is_issued": False},
+            **{"source": "", "is_chosen": False, "is_issued": False},
         }
         db.execute(
             "INSERT INTO experiments VALUES (?, ?, '', ?)", (key, name, json.dumps(document))

@@ -56,6 +56,7 @@ def _experiment(content: dict[str, Any]) -> Experiment:
         max_runs=None if most is None else _count(most, 1),
         nearly_orthogonal=_of(bool, content["nearly_orthogonal"]),
         design=None if design is None else Design(design["rows"], _counts(design["levels"])),
+        source=_text(content["source"]),
         plan=_plan(content["plan"]),
         sheet=None if sheet is None else _sheet(sheet),
         responses=tuple(
@@ -85,7 +86,9 @@ def _plan(content: dict[str, Any]) -> Plan:
 
 def _sheet(content: dict[str, Any]) -> Sheet:
     rows = tuple(map(_texts, _of(list, content["rows"])))
-    return Sheet(_texts(content["header"]), rows, _texts(content["notes"]))
+    return Sheet(
+        _texts(content["header"]), rows, _texts(content["notes"]), _count(content["added"], 0)
+    )
 
 
 def _checked(experiment: Experiment) -> Experiment:

@@ -39,11 +39,12 @@ class Plan:
 
 @dataclass(frozen=True)
 class Sheet:
-    """The runs as text, in the order of work and without the responses."""
+    """The runs as text in the order of work, without responses. The last `added` came later."""
 
     header: Cells
     rows: tuple[Cells, ...]
     notes: tuple[str, ...] = ()
+    added: int = 0
 
     def column(self, name: str) -> Cells | None:
         if name not in self.header:
@@ -59,6 +60,11 @@ class Sheet:
     def whole_plots(self) -> Cells | None:
         return self.column("WholePlot")
 
+    @property
+    def groups(self) -> list[Cells]:
+        """Each run's block and whole plot; nothing if the sheet has neither."""
+        return list(zip(*filter(None, (self.blocks, self.whole_plots)), strict=True))
+
 
 @dataclass(frozen=True)
 class Response:
@@ -72,7 +78,8 @@ class Response:
 @dataclass(frozen=True)
 class Experiment:
     """Factors may be half typed. `design` has their order, and follows the recommendation until
-    it `is_chosen`. `is_issued` says that the sheet has been printed, saved or copied.
+    it `is_chosen`; `source` says where it came from. `is_issued` says that the sheet has been
+    printed, saved or copied.
 
     The sheet is kept as text and never rebuilt on opening, so no later version can change it.
     """
@@ -85,6 +92,7 @@ class Experiment:
     max_runs: int | None = None
     nearly_orthogonal: bool = True
     design: Design | None = None
+    source: str = ""
     plan: Plan = field(default_factory=Plan)
     sheet: Sheet | None = None
     responses: tuple[Response, ...] = (Response("Result"),)

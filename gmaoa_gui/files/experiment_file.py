@@ -18,5 +18,6 @@ def read_experiment(path: Path | str) -> Experiment:
         raise FileError(f"Cannot read {path}. {error}") from error
 
 
-def write_experiment(experiment: Experiment, path: Path | str) -> None:
-    write_file(path, f"{to_text(experiment)}\n".encode())
+def write_experiment(experiment: Experiment, path: Path | str) -> list[str]:
+    """Return notes on any earlier file that was kept."""
+    return write_file(path, f"{to_text(experiment)}\n".encode(), keep=True)

@@ -14,6 +14,7 @@ from gmaoa_gui.experiment.document import from_text, to_text
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.model import Experiment, Plan, Response, Sheet
 from gmaoa_gui.files.experiment_file import read_experiment, write_experiment
+from gmaoa_gui.files.typed_factors import pasted_factors
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 HEAT, GLUE = Factor("Heat", "°C", ("150", "180")), Factor("Glue", "", ("A", "B"))
@@ -116,7 +117,7 @@ def test_the_first_format_is_browsed_and_merged_without_being_changed(catalog, t
     assert upkeep.merge(catalog, old) == (22, [])
     old.chmod(0o444)
     with Catalog.open(old) as opened:
-        assert opened.best(12, (2,) * 11) and experiments.headings(opened) == []
+        assert opened.best(12, (2,) * 11) and len(experiments.headings(opened)) == 1
     assert old.read_bytes() == before
 
 
@@ -128,3 +129,18 @@ def test_the_second_format_opens_whole_and_merges_once(catalog, tmp_path):
     assert experiments.merge(catalog, other) == experiments.merge(catalog, other) == []
     other.close()
     assert len(experiments.headings(catalog)) == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Heat\t°C\t150\t180\nGlue\t\tA\tB\n",
+        "Factor\tUnit\tLevels\nHeat\t°C\t150, 180\nGlue\t\tA; B\n",
+        "Name,Unit,Level 1,Level 2\nHeat,°C,150,180\nGlue,,A,B\n",
+        "Heat\t150\t180\nGlue\tA\tB\n",
+        "Heat\t150, 180\r\nGlue\tA, B\r\n",
+    ],
+)
+def test_factors_are_pasted_in_the_forms_that_people_keep_them(text):
+    assert pasted_factors(text) == (replace(HEAT, unit="°C" * ("°C" in text)), GLUE)
+    assert [factor.name for factor in pasted_factors("Factor\nHeat\nGlue")] == ["Heat", "Glue"]

@@ -1,0 +1,39 @@
+"""An experiment's run sheet, built from its choices or handed to the writers."""
+
+from dataclasses import asdict
+from functools import lru_cache
+
+from gmaoa_gui.experiment.model import Experiment, Sheet
+from gmaoa_gui.experiment.run_sheet import RunSheet, SheetOptions, build_sheet
+
+# Blocks and whole plots take seconds to find, and the sheet and the power view both need them.
+built_sheet = lru_cache(maxsize=4)(build_sheet)
+
+
+def sheet_options(experiment: Experiment) -> SheetOptions:
+    plan = asdict(experiment.plan) | ({} if experiment.hard_to_change else {"whole_plots": None})
+    return SheetOptions(
+        experiment.factors,
+        hard_to_change=experiment.hard_to_change,
+        interactions=experiment.pairs,
+        **plan,
+    )
+
+
+def new_sheet(experiment: Experiment) -> Sheet:
+    """Lay out the runs of the experiment's design. Raises RequestError if that cannot be done."""
+    assert experiment.design is not None
+    experiment.check_factors()
+    built = built_sheet(experiment.design, sheet_options(experiment))
+    # JMP's layout comes with an empty response, but an experiment has its own.
+    has_spare = built.header[-1] == "Y" and all(f.heading != "Y" for f in experiment.factors)
+    own = slice(len(built.header) - has_spare)
+    return Sheet(built.header[own], tuple(row[own] for row in built.rows), built.notes)
+
+
+def filled_sheet(experiment: Experiment) -> RunSheet:
+    """Return the saved sheet with its results, in the form that is written to files."""
+    header, rows = experiment.table()
+    assert experiment.sheet is not None and experiment.design is not None
+    notes = experiment.sheet.notes
+    return RunSheet(header, rows, notes, experiment.design, sheet_options(experiment))
