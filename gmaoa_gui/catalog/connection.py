@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 from filelock import FileLock, Timeout
 from sqlite_utils import Database
 
+from gmaoa_gui.catalog import failures
 from gmaoa_gui.catalog.drives import is_on_network
 from gmaoa_gui.catalog.schema import APPLICATION_ID, migrations
 from gmaoa_gui.errors import CatalogError, RequestError, StoppedWaitingError
@@ -22,13 +23,13 @@ Parameters = Sequence[Any] | Mapping[str, Any]
 
 T = TypeVar("T")
 
+_LOG = logging.getLogger("gmaoa_gui.catalog")
 _PATIENCE_SECONDS = 60
 # SQLite's own wait cannot be interrupted, so it is kept short and repeated.
 _ATTEMPT_SECONDS = 0.05
 # Other windows and jobs hold the lock for moments. That needs no word, and Stop outwaits it.
 _BRIEF_SECONDS = 0.5
 _PAGES_AT_ONCE = 1024
-_UNSUPPORTED = tuple(f"SQLITE_IOERR_{what}" for what in ("LOCK", "RDLOCK", "SHMLOCK", "SHMMAP"))
 
 
 class Connection:
@@ -39,6 +40,7 @@ class Connection:
         # A job sets this, so that its Stop ends a wait for another program.
         self.is_stopping: Callable[[], bool] = bool
         self._interrupted = threading.Event()
+        self._has_no_room = False
         with self._explained():
             if path.is_dir():
                 raise CatalogError(f"The catalog {path} is a folder; name a file instead.")
@@ -47,10 +49,7 @@ class Connection:
             self._is_remote = is_on_network(path)
             self._sqlite = self._connect()
         try:
-            with self._explained():
-                if self._is_remote and not self.read_only:
-                    self._patiently(self._leave_wal)
-                self._patiently(self._prepare)
+            self._start()
         except BaseException:
             self._sqlite.close()
             raise
@@ -121,7 +120,7 @@ class Connection:
                 copy.execute("PRAGMA journal_mode = OFF")
                 self._copy(copy)
             except sqlite3.OperationalError as error:
-                if _code(error) not in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+                if not failures.is_full(error):
                     raise
                 raise CatalogError(
                     f"Cannot write a backup of {self.path} in {path.parent}: the disk is full or "
@@ -130,7 +129,7 @@ class Connection:
         with self._explained(), closing(_open(path, "?mode=ro&immutable=1")) as copy:
             (verdict,) = copy.execute("PRAGMA quick_check(1)").fetchone()
         if verdict != "ok":
-            raise CatalogError(self._damaged_message(" ".join(verdict.split())))
+            raise CatalogError(failures.damaged(self.path, " ".join(verdict.split())))
 
     def _copy(self, copy: sqlite3.Connection) -> None:
         # Outside one read transaction, the copy would begin again after each write of a job.
@@ -150,19 +149,36 @@ class Connection:
             try:
                 return attempt()
             except (sqlite3.OperationalError, Timeout) as error:
-                if not isinstance(error, Timeout) and _code(error) != sqlite3.SQLITE_BUSY:
+                if not isinstance(error, Timeout) and failures.code(error) != sqlite3.SQLITE_BUSY:
                     raise
             waited = time.monotonic() - start
             if self._interrupted.wait(0.005) or (waited > _BRIEF_SECONDS and self.is_stopping()):
                 raise StoppedWaitingError(f"Stopped waiting for the catalog {self.path}.")
             if waited > _PATIENCE_SECONDS:
-                raise CatalogError(self._locked_message())
+                raise CatalogError(failures.locked(self.path))
             if waited > _BRIEF_SECONDS and not has_spoken:
                 has_spoken = True
-                logging.getLogger("gmaoa_gui.catalog").warning(
+                _LOG.warning(
                     f"Waiting for another program that has locked the catalog {self.path}, "
                     f"for up to {_PATIENCE_SECONDS} seconds."
                 )
+
+    def _start(self) -> None:
+        try:
+            with self._explained():
+                if self._is_remote and not self.read_only:
+                    self._patiently(self._leave_wal)
+                self._patiently(self._prepare)
+        except CatalogError as error:
+            if self._has_no_room or not failures.is_full(error.__cause__):
+                raise
+            # Opening makes a log. What was saved can be read, and backed up, without one.
+            self._sqlite.close()
+            self._has_no_room = self._is_locked = self.read_only = True
+            with self._explained():
+                self._sqlite = self._connect()
+            self._start()
+            _LOG.warning(self._read_only_message())
 
     def _connect(self) -> sqlite3.Connection:
         if not self.read_only:
@@ -171,7 +187,8 @@ class Connection:
         # Even a reader of a file in WAL mode makes files beside it, and shares memory through one.
         has_log = self.path.with_name(self.path.name + "-wal").exists()
         is_still = (self._is_locked or self._is_remote) and not has_log and _uses_wal(self.path)
-        return _open(self.path, "?mode=ro" + "&immutable=1" * is_still)
+        options = "&immutable=1" if is_still else "&readonly_shm=1" * self._has_no_room
+        return _open(self.path, f"?mode=ro{options}")
 
     def _leave_wal(self) -> None:
         """WAL needs shared memory, which computers on a network lack; a rollback journal does not.
@@ -247,21 +264,8 @@ class Connection:
         finally:
             draft.unlink(missing_ok=True)
 
-    def _locked_message(self) -> str:
-        return f"Another program has kept the catalog {self.path} locked; close it and retry."
-
-    def _damaged_message(self, cause: object) -> str:
-        return (
-            f"{self.path} is damaged, or is not a catalog ({cause}). It was left untouched. Move "
-            "it away, with any files beside it that end in -wal, -shm or -journal, to start a new "
-            "catalog; or then restore a backup from gmaoa backup by copying it into its place."
-        )
-
     def _read_only_message(self) -> str:
-        return (
-            f"The catalog {self.path} is read-only, so nothing can be saved in it. "
-            "Make it and its folder writable, or work on a copy."
-        )
+        return (failures.no_room if self._has_no_room else failures.read_only)(self.path)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -270,29 +274,9 @@ class Connection:
         except (sqlite3.ProgrammingError, sqlite3.InterfaceError):
             raise
         except sqlite3.DatabaseError as error:
-            raise CatalogError(self._explain(error)) from error
+            raise CatalogError(failures.explain(self.path, error)) from error
         except OSError as error:
             raise CatalogError(f"Cannot use the catalog {self.path}: {error.strerror}.") from error
-
-    def _explain(self, error: sqlite3.DatabaseError) -> str:
-        code = _code(error)
-        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-            return self._damaged_message(error)
-        if getattr(error, "sqlite_errorname", "").startswith(_UNSUPPORTED):
-            return (
-                f"The drive of the catalog {self.path} cannot lock or share it ({error}). Set "
-                "GMAOA_NETWORK_DRIVE=1, or name a file on a local disk in GMAOA_CATALOG."
-            )
-        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-            return (
-                f"Cannot write to the catalog {self.path}: the disk is full or failing ({error}). "
-                "All that was saved earlier is intact. Free some space and go on."
-            )
-        if code == sqlite3.SQLITE_READONLY:
-            return self._read_only_message()
-        if code == sqlite3.SQLITE_BUSY:
-            return self._locked_message()
-        return f"Cannot use the catalog {self.path}: {error}."
 
 
 def locate(path: Path | str) -> Path:
@@ -320,10 +304,6 @@ def _open(path: Path, options: str = "") -> sqlite3.Connection:
     return sqlite3.connect(
         path.as_uri() + options, uri=True, timeout=_ATTEMPT_SECONDS, isolation_level=None
     )
-
-
-def _code(error: sqlite3.DatabaseError) -> int:
-    return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
 def _is_wal(connection: sqlite3.Connection) -> bool:

@@ -208,3 +208,29 @@ def test_a_workbook_past_the_file_size_limit_is_a_clear_error(design_id, tmp_pat
     assert result.returncode == 2
     assert result.stderr == f"Error: Cannot write {tmp_path}/a.xlsx: File too large.\n"
     assert not [path for path in tmp_path.iterdir() if "catalog" not in path.name]
+
+
+@pytest.mark.parametrize("state", ["closed", "crashed"])
+def test_a_catalog_can_be_verified_while_its_disk_is_still_full(rival, tmp_path, state):
+    rival.execute("UPDATE designs SET name = 'still in the log'")
+    if state == "closed":
+        rival.close()
+    (disk := tmp_path / "disk").mkdir()
+    for path in tmp_path.glob("catalog.sqlite*"):
+        if path.name.endswith(("sqlite", "wal")):
+            shutil.copy(path, disk)
+
+    def gmaoa(line):
+        result = subprocess.run(
+            [*GMAOA, *line.split()],
+            capture_output=True,
+            text=True,
+            env=os.environ | {"GMAOA_CATALOG": str(disk / "catalog.sqlite")},
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0)),
+        )
+        assert "disk is full" in result.stderr
+        return result.returncode, result.stdout
+
+    assert gmaoa("verify") == (0, "Designs checked: 1. Problems: 0.\n")
+    assert "still in the log" in gmaoa("list")[1]
+    assert gmaoa("delete --job 1")[0] == 2
