@@ -1,0 +1,108 @@
+"""A bound on the leading word count loses no class within it, wherever the bound is put."""
+
+from contextlib import closing
+from functools import cache
+
+import numpy as np
+import pytest
+
+from gmaoa_gui.arrays.word_lengths import word_counts_of_many
+from gmaoa_gui.engine.enumerator import Wanted
+from gmaoa_gui.engine.fast import packing
+from gmaoa_gui.engine.fast.crew import Threads
+from gmaoa_gui.engine.fast.descent import Descent
+from gmaoa_gui.engine.fast.enumerator import FastEnumerator
+from gmaoa_gui.engine.fast.limits import leading_length, limits_of
+from gmaoa_gui.engine.fast.tasks import Task
+from gmaoa_gui.engine.fast.worker import Goal, Level, Order, Worker
+from gmaoa_gui.engine.series import Series
+from gmaoa_gui.engine.shortlist import Shortlist
+from tests.enumerating import all_classes, levels_of
+
+SERIES = [
+    Series.parse(*spec)
+    for spec in [
+        *((12, "2^11", 2), (16, "2^9", 2), (16, "2^15", 2), (20, "2^7", 2), (32, "2^10", 3)),
+        *((20, "2^10", 2, None, "directed"), (28, "2^6", 2, None, "directed")),
+        *((18, "3^7", 2), (16, "4^5", 2), (16, "4^2 2^6", 2), (16, "4^4 2^3", 2)),
+        *((18, "3^6 2^1", 2), (12, "3 2^4", 2), (24, "3 2^4", 2), (16, "2^3 4^2", 2)),
+    ]
+]
+
+
+def patterns_of(stack, series):
+    return sorted(word_counts_of_many(stack, series.levels))
+
+
+@cache
+def every_pattern(series):
+    """An enumeration with no bound, whose counts other tests hold against published ones."""
+    return patterns_of(all_classes(series)[-1], series)
+
+
+def classes_within(series, final, parents_of_a_list):
+    """Go level by level under a proof's rules, with a bound that never tightens."""
+    worker, limits, designs = Worker(), limits_of(series, final), packing.pack(series.root())
+    for k in range(series.first_factors, series.last_factors + 1):
+        level, goal = (
+            Level(series, k, parents_of_a_list),
+            Goal(limits[k], limits[len(series.levels)]),
+        )
+        tasks, children = [Task("", 0, len(designs))] * bool(len(designs)), []
+        while tasks:
+            order = Order(level, designs[tasks[0].start :], tasks[0].cursor, goal=goal)
+            outcome = worker.perform(order)
+            children.append(outcome.children(order))
+            tasks = tasks[0].after(outcome)
+        designs = np.concatenate(children) if children else []
+    return packing.unpack_all(children, series.runs, series.levels)
+
+
+@pytest.mark.parametrize("series", SERIES, ids=str)
+def test_every_class_within_a_bound_is_met(series):
+    patterns, j = every_pattern(series), leading_length(series) - 1
+    values = sorted({counts[j] for counts in patterns})
+    for final in {*values[:4], values[len(values) // 2], values[-1]}:
+        for parents_of_a_list in (1, 4096):
+            found = patterns_of(classes_within(series, final, parents_of_a_list), series)
+            assert found == [counts for counts in patterns if counts[j] <= final]
+
+
+@pytest.mark.parametrize("series", SERIES, ids=str)
+def test_a_descent_that_tightens_itself_returns_every_tie(series):
+    with closing(Threads(1)) as crew:
+        descent, found = Descent(series, crew), []
+        while not descent.is_complete:
+            found += patterns_of(descent.advance(), series)
+    patterns, length = every_pattern(series), leading_length(series)
+    ties = [counts for counts in patterns if counts[:length] == patterns[0][:length]]
+    assert sorted(found)[: len(ties)] == ties
+    assert descent.limits[series.last_factors] == patterns[0][length - 1]
+
+
+@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize("series", SERIES[1:4], ids=str)
+def test_the_classes_that_are_left_out_are_not_among_the_best(series, count):
+    *_, (_, stack) = levels_of(FastEnumerator(series, Threads(1)), series, count)
+    assert patterns_of(stack, series)[:count] == every_pattern(series)[:count]
+
+
+def test_a_cutoff_lets_its_ties_through():
+    series, found = Series.parse(20, "2^7", 2), []
+    best, second, *_ = sorted(set(every_pattern(series)))
+    with closing(FastEnumerator(series, Threads(1))) as engine:
+        while engine.factors < 7 or not engine.level_complete:
+            if engine.level_complete:
+                engine.next_level()
+            stack = engine.advance(Wanted(1, second) if engine.factors == 7 else Wanted(1))
+            found += patterns_of(stack, series) if engine.factors == 7 else []
+    assert best in found
+
+
+def test_a_shortlist_compares_whole_patterns():
+    series = Series.parse(20, "2^7", 2)
+    best, second, *_ = sorted(set(every_pattern(series)))
+    assert best[:3] == second[:3]
+    shortlist = Shortlist(series.runs, series.levels, 1)
+    shortlist.offer(all_classes(series)[-1], better_than=second)
+    assert shortlist.cutoff == best
