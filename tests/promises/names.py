@@ -40,7 +40,8 @@ def defined_in(module):
 def describe(value):
     """Give a callable's parameters, and whatever else a program can depend on."""
     if isinstance(value, Enum):
-        return {"value": value.value}
+        # Only a member that is itself a string or a number is used by its value.
+        return {"value": value.value} if isinstance(value, str | int) else {}
     if isinstance(value, property | cached_property):
         return {"property": True}
     if inspect.isclass(value) and issubclass(value, Exception):
