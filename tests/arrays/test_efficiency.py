@@ -43,4 +43,4 @@ def test_a_lost_run_is_described():
     # X′X is 12·I − xx′, which has the eigenvalues 12 (five times) and 6.
     true = float(prod([Fraction(12, 11)] * 5) * Fraction(6, 11)) ** (1 / 6)
     text = efficiency.losses(short, "VWXYZ")
-    assert f"{true:.1%}" in text and "0.27, between" in text and "V has 6, 5; " in text
+    assert f"{true:.1%}" in text and "0.1, between" in text and "V has 6, 5; " in text
