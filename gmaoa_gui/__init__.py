@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from gmaoa_gui import aliases
 
 if TYPE_CHECKING:
-    from gmaoa_gui.api import enumerate, evaluate, export, find, prove, search
+    from gmaoa_gui.api import backup, enumerate, evaluate, export, find, prove, search, verify
 
-__all__ = ["enumerate", "evaluate", "export", "find", "prove", "search"]
+__all__ = ["backup", "enumerate", "evaluate", "export", "find", "prove", "search", "verify"]
 
 aliases.install()
 

@@ -11,8 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmaoa_gui import arguments
 from gmaoa_gui.answers import evaluation, exporting, finding
 from gmaoa_gui.answers.advice import advice
+from gmaoa_gui.answers.backing_up import back_up
+from gmaoa_gui.answers.estimating import estimate, model_advice
+from gmaoa_gui.answers.improving import improve
+from gmaoa_gui.arguments import checked
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels, parse_levels
 from gmaoa_gui.catalog.entries import Entry, Source
@@ -21,10 +26,15 @@ from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import Method, Series
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.factors import default_factors
 from gmaoa_gui.experiment.run_sheet import SheetOptions
+from gmaoa_gui.experiment.terms import parse_terms
+from gmaoa_gui.files.atomic import log_kept
 from gmaoa_gui.files.reading.reader import read_file
 from gmaoa_gui.files.reading.sheet import Found
+from gmaoa_gui.files.setup import read_setup
 from gmaoa_gui.jobs import runner
+from gmaoa_gui.jobs.auditing import Audit, audit
 from gmaoa_gui.jobs.enumeration.request import DEFAULT_KEEP, EnumerationRequest
 from gmaoa_gui.jobs.proof.request import ProofRequest
 from gmaoa_gui.jobs.search.request import SearchRequest, parse_factors, usable_parents
@@ -41,19 +51,45 @@ class Level(NamedTuple):
     best: Entry | None
 
 
+@checked
 def find(
-    levels: LevelList, strength: int = 2, *, runs: int | None = None, max_runs: int | None = None
+    levels: LevelList | None = None,
+    strength: int = 2,
+    *,
+    runs: int | None = None,
+    max_runs: int | None = None,
+    nearly_orthogonal: bool = False,
+    seconds: float | None = None,
+    factors: Path | str | None = None,
+    interactions: str | None = None,
 ) -> list[Entry]:
-    """Return the best known design for each number of runs. Raise if provably there is none."""
+    """Return the best known design for each number of runs. Raise if provably there is none.
+
+    `factors` names a set-up file to take the levels from. `interactions` is like "A:B,A:C".
+    """
+    if (levels is None) == (factors is None):
+        raise RequestError("Give either the levels, such as 2^9, or a set-up file as `factors`.")
+    if interactions and seconds is not None:
+        raise RequestError("With interactions the effort is fixed. Leave out the seconds.")
+    if factors is None:
+        named = default_factors(parse_levels(_text(levels or "")))
+    else:
+        named = read_setup(factors).factors
+    sizes = tuple(len(factor.labels) for factor in named)
+    need = finding.Need(sizes, strength, runs, max_runs, nearly_orthogonal)
     with Catalog.open() as catalog:
-        answer = finding.find(
-            catalog, finding.Need(parse_levels(_text(levels)), strength, runs, max_runs)
-        )
+        if interactions:
+            answer: finding.Answer = (
+                model := estimate(catalog, need, parse_terms(interactions, named))
+            )
+        else:
+            answer = improve(catalog, need, seconds=seconds)
     if answer.is_impossible:
-        raise RequestError(advice(answer))
+        raise RequestError(model_advice(model, named) if interactions else advice(answer))
     return answer.designs
 
 
+@checked
 def evaluate(design: ArrayLike | Path | str) -> evaluation.Verdict:
     """Judge a matrix with any coding of its levels, or the one design in a file."""
     if isinstance(design, str | Path):
@@ -66,6 +102,7 @@ def evaluate(design: ArrayLike | Path | str) -> evaluation.Verdict:
         return evaluation.evaluate(catalog, designs, origin)[0]
 
 
+@checked
 def enumerate(
     runs: int,
     levels: LevelList,
@@ -80,6 +117,7 @@ def enumerate(
     return _run(EnumerationRequest(series, keep=keep, workers=workers))[0]
 
 
+@checked
 def search(
     runs: int,
     levels: LevelList,
@@ -104,6 +142,7 @@ def search(
     return [level.best for level in _run(request)[0] if level.best]
 
 
+@checked
 def prove(
     runs: int, levels: LevelList, *, seconds: float | None = None
 ) -> tuple[Entry | None, bool]:
@@ -112,12 +151,28 @@ def prove(
     return steps[-1].best, is_complete
 
 
+@checked
 def export(design: Entry | ArrayLike, path: Path | str, **options: Any) -> None:
     """Write a run sheet. The options are those of `SheetOptions`: seed, replicates, blocks …"""
     with Catalog.open() as catalog:
         if not isinstance(design, Entry):
             design = catalog.assess(_design(design), Source("Read from an array."))
-        exporting.export(catalog, [design], Path(path), SheetOptions(**options))
+        sheet = arguments.build(SheetOptions, options)
+        log_kept(exporting.export(catalog, [design], Path(path), sheet)[1])
+
+
+@checked
+def backup(path: Path | str) -> None:
+    """Write a consistent copy of the catalog, even while a job is writing to it."""
+    with Catalog.open() as catalog:
+        log_kept(back_up(catalog, Path(path)))
+
+
+@checked
+def verify(*, seconds: float | None = None) -> Audit:
+    """Recheck the catalog, and repeat those of its enumerations that fit in `seconds`."""
+    with Catalog.open() as catalog:
+        return audit(catalog, seconds)
 
 
 def _text(levels: LevelList) -> str:

@@ -3,18 +3,34 @@
 from dataclasses import dataclass, field
 from math import prod
 
+from gmaoa_gui.answers.sizes import nearly_orthogonal_sizes
 from gmaoa_gui.arrays.bounds import rao_bound, why_impossible
 from gmaoa_gui.arrays.levels import Levels, format_levels, run_multiple
-from gmaoa_gui.catalog import lookup
-from gmaoa_gui.catalog.entries import Entry, Origin, Source, Status
+from gmaoa_gui.arrays.measures.efficiency import parameters
+from gmaoa_gui.catalog import efforts, lookup
+from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry, Origin, Source, Status
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.constructions import direct
+from gmaoa_gui.engine.optimiser import limits
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.jobs.commands import command_line
+from gmaoa_gui.jobs.optimising.supplies import Supplies, replicated
+
+MOST_RUNS = direct.MOST_FACTORIAL_RUNS
+# Any array of a higher strength has more runs than that.
+MOST_STRENGTH = MOST_RUNS.bit_length() - 1
+MOST_ASKED_RUNS = 1_000_000
+BEYOND_THE_OPTIMISER = (
+    f"Any list works if its factors have at most {limits.MOST_LEVELS} levels, and "
+    f"{limits.MOST_RUNS - 1} degrees of freedom in all: use fewer levels or fewer factors."
+)
 
 # Past this many designs, or past this size, only those that are stored already are listed.
 _ENOUGH_DESIGNS = 10
 _USUAL_RUNS = 128
+
+# The best orthogonal array of a size, or why there can be none, or None if that is not known.
+Outcome = Entry | str | None
 
 
 @dataclass(frozen=True)
@@ -25,6 +41,7 @@ class Need:
     strength: int = 2
     runs: int | None = None
     max_runs: int | None = None
+    nearly_orthogonal: bool = False
 
     def __post_init__(self) -> None:
         if self.strength < 1:
@@ -32,6 +49,16 @@ class Need:
         for runs in (self.runs, self.max_runs):
             if runs is not None and runs < 1:
                 raise RequestError(f"The number of runs must be at least 1, not {runs}.")
+        if self.runs and self.runs > MOST_ASKED_RUNS:
+            raise RequestError(
+                f"That is too many runs: designs have at most {MOST_RUNS:,}. Choose a smaller one, "
+                "and export it with replicates."
+            )
+        if self.least_strength > MOST_STRENGTH:
+            raise RequestError(
+                f"The limit is strength {MOST_STRENGTH}, which already takes {MOST_RUNS:,} runs. "
+                "Strength 4 keeps all main effects and two-factor interactions apart."
+            )
         if self.runs and self.max_runs and self.runs > self.max_runs:
             raise RequestError(f"{self.runs} runs are more than the {self.max_runs} allowed.")
 
@@ -39,96 +66,236 @@ class Need:
     def least_strength(self) -> int:
         return min(max(self.strength, 2), len(self.levels))
 
+    @property
+    def least_runs(self) -> int:
+        """The fewest that an orthogonal array could have, by Rao's bound and divisibility."""
+        step = run_multiple(self.levels, self.least_strength)
+        return -(-rao_bound(self.levels, self.least_strength) // step) * step
+
+    @property
+    def can_be_nearly_met(self) -> bool:
+        """Is there a nearly orthogonal design for these factors, in some number of runs?"""
+        return limits.handles(limits.MOST_RUNS, self.levels)
+
+    def check_limits(self) -> None:
+        """Refuse factors for which no number of runs gives a design."""
+        if self.least_runs <= MOST_RUNS or (self.least_strength == 2 and self.can_be_nearly_met):
+            return
+        way_out = "Ask for strength 2." if self.can_be_nearly_met else BEYOND_THE_OPTIMISER
+        raise RequestError(
+            f"An orthogonal array of strength {self.least_strength} for these factors needs more "
+            f"than the limit of {MOST_RUNS:,} runs. {way_out}"
+        )
+
 
 @dataclass
 class Answer:
-    """`nearest` holds designs outside the budget, when there is none within it."""
+    """`nearest` holds designs outside the budget, when there is none within it.
+
+    `pending` holds the sizes on which the optimiser has yet to work; see `improving.improve`.
+    """
 
     need: Need
     designs: list[Entry] = field(default_factory=list)
     unknown: list[int] = field(default_factory=list)
     reason: str = ""
     nearest: list[Entry] = field(default_factory=list)
+    pending: list[int] = field(default_factory=list)
 
     @property
     def is_impossible(self) -> bool:
-        return not self.designs and not self.unknown
+        return not self.designs and not self.unknown and not self.pending
 
 
 def find(catalog: Catalog, need: Need) -> Answer:
     """Look in the catalog and the constructions. Nothing is stored; see `Catalog.keep`."""
-    answer, stored = Answer(need), lookup.stored_runs(catalog, need.levels)
-    budget = need.runs or need.max_runs
-    reasons = {}
-    for runs in [need.runs] if need.runs else _sizes(need, budget):
-        found = len(answer.designs)
-        is_enough = found >= _ENOUGH_DESIGNS or (found and runs > _USUAL_RUNS)
-        if is_enough and runs not in stored and (not budget or runs > 2 * _USUAL_RUNS):
-            continue
-        outcome = _for_size(catalog, need, runs)
-        if isinstance(outcome, Entry):
-            answer.designs.append(outcome)
-        elif outcome is None:
-            answer.unknown.append(runs)
-        else:
-            reasons[runs] = outcome
-    if not answer.designs:
-        least = _least_runs(need)
-        is_cut_short = not budget or budget > direct.MOST_FACTORIAL_RUNS
-        if not need.runs and is_cut_short and least <= (budget or least):
-            answer.unknown = answer.unknown or [least]
-        if reasons:
-            answer.reason = f"with {max(reasons)} runs, {reasons[max(reasons)]}"
-        else:
-            answer.reason = f"these factors need at least {least:,} runs"
-        answer.nearest = _nearest(catalog, need) if budget else []
-    return answer
+    if not need.runs:
+        need.check_limits()
+    return Survey(catalog, need).answer()
 
 
-def _least_runs(need: Need) -> int:
-    step = run_multiple(need.levels, need.least_strength)
-    return -(-rao_bound(need.levels, need.least_strength) // step) * step
+def for_size(catalog: Catalog, need: Need, runs: int) -> Outcome:
+    return Survey(catalog, need).orthogonal(runs)
 
 
-def _sizes(need: Need, budget: int | None) -> range:
-    most = min(budget or direct.MOST_FACTORIAL_RUNS, direct.MOST_FACTORIAL_RUNS)
-    return range(_least_runs(need), most + 1, run_multiple(need.levels, need.least_strength))
+class Survey:
+    """What is known for one need. Each size is looked up once, until it is given a new design."""
 
+    def __init__(self, catalog: Catalog, need: Need) -> None:
+        self.catalog, self.need, self.supplies = catalog, need, Supplies(catalog)
+        self._outcomes: dict[int, Outcome] = {}
+        self._efficient: dict[int, Entry | None] = {}
+        self._spent: dict[tuple[int, bool], float] = {}
 
-def _nearest(catalog: Catalog, need: Need) -> list[Entry]:
-    sizes, limit = _sizes(need, None), need.runs or need.max_runs or 0
-    below = [runs for runs in reversed(sizes) if need.runs and runs < limit]
-    nearest = []
-    for side in (below, [runs for runs in sizes if runs > limit]):
-        outcomes = (_for_size(catalog, need, runs) for runs in side)
-        if entry := next((found for found in outcomes if isinstance(found, Entry)), None):
-            nearest.append(entry)
-    return nearest
+    def answer(self) -> Answer:
+        answer = self._arrays()
+        answer.pending = list(filter(self.is_pending, self.to_optimise(answer)))
+        for runs in self.without_array(answer):
+            answer.designs += filter(None, [self.efficient(runs)])
+            answer.pending += [runs] * (self.spent(runs, False) < 1)
+        answer.designs.sort(key=lambda entry: entry.design.runs)
+        answer.pending = sorted(set(answer.pending))
+        if not answer.designs and (self.need.runs or self.need.max_runs):
+            answer.nearest = self._nearest()
+        return answer
 
+    def to_optimise(self, answer: Answer) -> list[int]:
+        """Return the sizes that have an array or may have one, and that the optimiser takes."""
+        held = [entry.design.runs for entry in answer.designs if entry.is_orthogonal]
+        return [n for n in sorted(held + answer.unknown) if limits.handles(n, self.need.levels)]
 
-def _for_size(catalog: Catalog, need: Need, runs: int) -> Entry | str | None:
-    """Return the best design, or why there can be none, or None if that is not known."""
-    levels, t = need.levels, need.least_strength
-    exact = catalog.best(runs, levels)
-    is_settled = exact and (exact.status is Status.GMA or exact.source.origin is Origin.BUNDLED)
-    if exact and is_settled and exact.strength >= t:
-        return exact
-    is_large = runs > direct.MOST_RUNS
-    if is_large and exact is None and runs % prod(levels) and not need.runs:
+    def without_array(self, answer: Answer) -> list[int]:
+        """Return the sizes for which a nearly orthogonal design is offered."""
+        need = self.need
+        if not need.nearly_orthogonal or need.least_strength != 2:
+            return []
+        fewest = next((e.design.runs for e in answer.designs if e.is_orthogonal), MOST_RUNS + 1)
+        most = min(need.max_runs or MOST_RUNS, fewest - 1, limits.MOST_RUNS)
+        sizes = [need.runs] if need.runs else nearly_orthogonal_sizes(need.levels, most)
+        return [n for n in sizes if n != fewest and limits.handles(n, need.levels)]
+
+    def orthogonal(self, runs: int) -> Outcome:
+        if runs not in self._outcomes:
+            self._outcomes[runs] = self._look_up(runs)
+        return self._outcomes[runs]
+
+    def efficient(self, runs: int) -> Entry | None:
+        """Return the best nearly orthogonal design that is stored, or is a replicate of one."""
+        if runs not in self._efficient:
+            levels = self.need.levels
+            entries = lookup.not_orthogonal(self.catalog, runs, levels)
+            for fewer in (n for n in range(parameters(levels), runs) if runs % n == 0):
+                if smaller := self.efficient(fewer):
+                    design, origin, _ = replicated(smaller.design, runs)
+                    source = self.source(f"{FOR_EFFICIENCY}: {origin}.", runs)
+                    entries.append(self.catalog.assess(design, source))
+            self._efficient[runs] = min(entries, key=_inefficiency, default=None)
+        return self._efficient[runs]
+
+    def is_pending(self, runs: int) -> bool:
+        """Is this size's array still due the default effort? The bundled ones have had it."""
+        entry = self.orthogonal(runs)
+        if isinstance(entry, str) or (entry and entry.status is Status.GMA):
+            return False
+        # A share of the effort will do for a list, but not for a size that is asked for alone.
+        spent = self.spent(runs, True)
+        return not self._is_bundled(runs) and (spent < 1 if self.need.runs else not spent)
+
+    def spent(self, runs: int, is_orthogonal: bool) -> float:
+        share = efforts.spent(self.catalog, runs, self.need.levels, is_orthogonal)
+        return max(share, self._spent.get((runs, is_orthogonal), 0))
+
+    def settle(self, runs: int, is_orthogonal: bool, share: float, best: Entry | None) -> None:
+        """Take the optimiser's result, and store it if the catalog allows."""
+        catalog, levels = self.catalog, self.need.levels
+        if not catalog.connection.read_only:
+            with catalog.transaction():
+                best = best and catalog.add(best.design, best.source, strength=2 * is_orthogonal)
+                efforts.record(catalog, runs, levels, is_orthogonal, share, best)
+        self._spent[runs, is_orthogonal] = share
+        # Larger sizes may now do better as replicates of this one.
+        for multiple in range(runs, MOST_RUNS + 1, runs):
+            self._outcomes.pop(multiple, None)
+            self._efficient.pop(multiple, None)
+        if best and not best.is_orthogonal:
+            self._efficient[runs] = best
+        elif best and best.strength >= self.need.least_strength:
+            self._outcomes[runs] = best
+
+    def source(self, description: str, runs: int, seconds: float | None = None) -> Source:
+        need = self.need
+        command = command_line(
+            "find",
+            levels=format_levels(need.levels),
+            strength=need.least_strength,
+            runs=runs,
+            seconds=seconds and f"{seconds:.3g}",
+            **{"nearly-orthogonal": description.startswith(FOR_EFFICIENCY)},
+        )
+        return Source(description, command)
+
+    def _is_bundled(self, runs: int) -> bool:
+        entry = self.orthogonal(runs)
+        if not isinstance(entry, Entry) or entry.source.origin is not Origin.BUNDLED:
+            return False
+        return self.catalog.number_of(entry.id) == lookup.best_number(self.catalog, entry.design)
+
+    def _arrays(self) -> Answer:
+        need, reasons = self.need, {}
+        answer, stored = Answer(need), lookup.stored_runs(self.catalog, need.levels)
+        budget = need.runs or need.max_runs
+        for runs in [need.runs] if need.runs else self._sizes(budget):
+            found = len(answer.designs)
+            is_enough = found >= _ENOUGH_DESIGNS or (found and runs > _USUAL_RUNS)
+            if is_enough and runs not in stored and (not budget or runs > 2 * _USUAL_RUNS):
+                continue
+            outcome = self.orthogonal(runs)
+            if isinstance(outcome, Entry):
+                answer.designs.append(outcome)
+            elif outcome is None:
+                answer.unknown.append(runs)
+            else:
+                reasons[runs] = outcome
+        if not answer.designs:
+            least = need.least_runs
+            is_cut_short = not budget or budget > MOST_RUNS
+            if not need.runs and is_cut_short and least <= (budget or least):
+                answer.unknown = answer.unknown or [least]
+            if reasons:
+                answer.reason = f"with {max(reasons)} runs, {reasons[max(reasons)]}"
+            else:
+                answer.reason = f"these factors need at least {least:,} runs"
+        return answer
+
+    def _sizes(self, budget: int | None) -> range:
+        step = run_multiple(self.need.levels, self.need.least_strength)
+        return range(self.need.least_runs, min(budget or MOST_RUNS, MOST_RUNS) + 1, step)
+
+    def _nearest(self) -> list[Entry]:
+        need, sizes, nearest = self.need, self._sizes(None), []
+        limit = need.runs or need.max_runs or 0
+        below = [runs for runs in reversed(sizes) if need.runs and runs < limit]
+        for side in (below, [runs for runs in sizes if runs > limit]):
+            outcomes = map(self.orthogonal, side)
+            if entry := next((found for found in outcomes if isinstance(found, Entry)), None):
+                nearest.append(entry)
+        return nearest
+
+    def _look_up(self, runs: int) -> Outcome:
+        catalog, levels, t = self.catalog, self.need.levels, self.need.least_strength
+        exact = catalog.best(runs, levels)
+        entries = [exact] if exact and exact.strength >= t else []
+        if entries and entries[0].status is Status.GMA:
+            return exact
+        # The bounds are slow for large sizes, which only matter if they can be constructed.
+        is_bounded = runs <= direct.MOST_RUNS or runs == self.need.runs or exact
+        if not entries and is_bounded and (reason := self._why_none(runs, exact)):
+            return reason
+        finds = list(self.supplies.replicates(runs, levels)) if runs <= direct.MOST_RUNS else []
+        if not entries or not (
+            entries[0].source.origin is Origin.BUNDLED or self.spent(runs, True)
+        ):
+            entries += lookup.from_larger(catalog, runs, levels) if runs % prod(levels) else []
+            finds = self.supplies.constructed(runs, levels, t) + finds
+        best = min(entries, key=lambda entry: entry.word_counts, default=None)
+        made = min(finds, key=lambda find: find.design.word_counts, default=None)
+        if made and made.design.strength >= t:  # noqa: SIM102
+            if best is None or made.design.word_counts < best.word_counts:
+                source = self.source(f"Constructed from {made.origin}.", runs)
+                return catalog.assess(made.design, source)
+        return best if best and best.strength >= t else None
+
+    def _why_none(self, runs: int, exact: Entry | None) -> str | None:
+        levels, t = self.need.levels, self.need.least_strength
+        if reason := why_impossible(runs, levels, t):
+            return reason
+        proof = self.catalog.proofs.impossible(runs, levels, t)
+        if proof and proof.origin is not Origin.MERGED:
+            return proof.description[0].lower() + proof.description[1:].rstrip(".")
+        if exact and exact.proof and not exact.is_proven_elsewhere and exact.strength < t:
+            return f"the best design is proven to have only strength {exact.strength}"
         return None
-    if reason := why_impossible(runs, levels, t):
-        return reason
-    proof = catalog.proofs.impossible(runs, levels, t)
-    if proof and proof.origin is not Origin.MERGED:
-        return proof.description[0].lower() + proof.description[1:].rstrip(".")
-    if exact and exact.proof and not exact.is_proven_elsewhere and exact.strength < t:
-        return f"the best design is proven to have only strength {exact.strength}"
-    candidates = [exact] if exact else []
-    if runs % prod(levels):
-        candidates += lookup.from_larger(catalog, runs, levels)
-    command = command_line("find", levels=format_levels(levels), strength=t, runs=runs)
-    for design, origin, _ in direct.constructed(runs, levels):
-        source = Source(f"Constructed from {origin}.", command)
-        candidates.append(catalog.assess(design, source))
-    best = min(candidates, key=lambda entry: entry.word_counts, default=None)
-    return best if best and best.strength >= t else None
+
+
+def _inefficiency(entry: Entry) -> tuple[float, ...]:
+    return round(-entry.d_efficiency, 9), *entry.word_counts[2:]

@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 from numpy.random import RandomState
 
-from gmaoa_gui.answers.finding import Need, _for_size
+from gmaoa_gui.answers.finding import Need, for_size
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import MOST_LEVELS, Levels, parse_levels
 from gmaoa_gui.catalog.encoding import size_name
@@ -28,7 +28,7 @@ def best_array(catalog: Catalog, runs: int, levels: Levels, strength: int = 2) -
     """Return the array of least aberration that is known, with no search."""
     if not levels or runs < max(levels):
         return None
-    outcome = _for_size(catalog, Need(levels, strength, runs), runs)
+    outcome = for_size(catalog, Need(levels, strength, runs), runs)
     return outcome.design if isinstance(outcome, Entry) else None
 
 

@@ -4,20 +4,30 @@ import re
 from collections import Counter
 from functools import lru_cache
 
+import numpy as np
+
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels, parse_levels
 from gmaoa_gui.arrays.selection import best_columns
-from gmaoa_gui.catalog.encoding import encode_pattern, size_name
-from gmaoa_gui.catalog.entries import Entry
+from gmaoa_gui.catalog.encoding import encode_pattern, size_name, stored_order
+from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry
 from gmaoa_gui.catalog.store import Catalog
 
 _PARENTS_TRIED = 2
+
+_levels = lru_cache(maxsize=8192)(parse_levels)
 
 
 def stored_runs(catalog: Catalog, levels: Levels) -> set[int]:
     """Return the numbers of runs for which a design has exactly these factors."""
     sql = "SELECT runs FROM sizes WHERE levels = ? AND best IS NOT NULL"
     return {runs for (runs,) in catalog.connection.rows(sql, (size_name(levels),))}
+
+
+def best_number(catalog: Catalog, design: Design) -> int | None:
+    """Return the row number of the best stored design of this one's size."""
+    sql = "SELECT best FROM sizes WHERE runs = ? AND levels = ?"
+    return catalog.connection.value(sql, (design.runs, size_name(design.levels)))
 
 
 def from_larger(catalog: Catalog, runs: int, levels: Levels) -> list[Entry]:
@@ -32,6 +42,27 @@ def from_larger(catalog: Catalog, runs: int, levels: Levels) -> list[Entry]:
     keys = [key for held, key in rows if wanted <= _tally(held)][:_PARENTS_TRIED]
     parents = map(catalog.get, keys)
     return [catalog.project(parent, best_columns(parent.design, levels)) for parent in parents]
+
+
+def orthogonal_sizes(catalog: Catalog, runs: int) -> list[tuple[Levels, str]]:
+    """Return the levels and the id of each size's best orthogonal array, fewest factors first."""
+    rows = catalog.connection.rows(
+        "SELECT s.levels, d.id FROM sizes s JOIN designs d ON d.number = s.best "
+        "WHERE s.runs = ? AND d.strength >= 2 ORDER BY s.factors, s.levels",
+        (runs,),
+    )
+    return [(_levels(levels), key) for levels, key in rows]
+
+
+def not_orthogonal(catalog: Catalog, runs: int, levels: Levels) -> list[Entry]:
+    """Return the nearly orthogonal designs of this size, with their columns ordered as `levels`."""
+    rows = catalog.connection.rows(
+        "SELECT d.id FROM sizes s JOIN designs d USING (size) WHERE s.runs = ? AND s.levels = ? "
+        "AND d.strength < 2 AND instr(d.description, ?) = 1 ORDER BY d.id",
+        (runs, size_name(levels), FOR_EFFICIENCY),
+    )
+    columns = np.argsort(stored_order(levels)).tolist()
+    return [catalog.project(catalog.get(key), columns) for (key,) in rows]
 
 
 def with_pattern(catalog: Catalog, design: Design, most: int) -> list[Entry]:

@@ -18,7 +18,7 @@ from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.arrays.names import familiar_name
 from gmaoa_gui.arrays.word_lengths import strength_of, word_counts_of_many
 from gmaoa_gui.catalog import bundle, encoding
-from gmaoa_gui.catalog.connection import Connection
+from gmaoa_gui.catalog.connection import Connection, locate
 from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry, Source, Status
 from gmaoa_gui.catalog.job_log import JobLog
 from gmaoa_gui.catalog.proofs import Proofs, proof_by_bounds, size_number, source_of
@@ -46,7 +46,7 @@ class Catalog:
     @classmethod
     def open(cls, path: Path | str | None = None) -> Self:
         """Open the catalog, creating it if there is none, with the bundled designs in it."""
-        catalog = cls(Connection(Path(path or default_path()).expanduser().resolve()))
+        catalog = cls(Connection(locate(path or default_path())))
         try:
             if version := bundle.version_to_load(catalog.connection):
                 with catalog.transaction():

@@ -9,7 +9,7 @@ import numpy as np
 
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.catalog import encoding, experiments
-from gmaoa_gui.catalog.connection import Connection
+from gmaoa_gui.catalog.connection import Connection, locate
 from gmaoa_gui.catalog.entries import Origin, Source, Status
 from gmaoa_gui.catalog.proofs import BY_BOUNDS, source_of
 from gmaoa_gui.catalog.store import Catalog
@@ -65,7 +65,7 @@ def merge(catalog: Catalog, path: Path) -> tuple[int, list[str]]:
 
     Return the number of new designs, and what was left out. The other file is only read.
     """
-    path = path.expanduser().resolve()
+    path = locate(path)
     if not path.is_file() or not path.stat().st_size:
         raise CatalogError(f"There is no catalog at {path}.")
     if path.samefile(catalog.path):

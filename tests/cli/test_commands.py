@@ -48,7 +48,7 @@ def test_the_manuals_python_examples_run(bundled, tmp_path, monkeypatch):
     assert attempted and not failed
 
 
-def test_finding_and_exporting_import_no_compiler_or_solver(tmp_path):
+def test_finding_and_exporting_import_no_compiler_or_solver(bundled, tmp_path):
     code = (
         "import sys, gmaoa_gui as g; g.export(g.find('2^5')[0], 'a.csv'); g.evaluate('a.csv');"
         "sys.exit(bool({'numba', 'mip', 'pynauty', 'PySide6'} & set(sys.modules)))"

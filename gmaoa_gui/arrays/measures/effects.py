@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from gmaoa_gui.arrays.design import Design
 
 Matrix = NDArray[np.float64]
+Pairs = Sequence[tuple[int, int]]
 
 NEGLIGIBLE = 1e-9
 _MOST_CELLS = 5_000_000
@@ -30,6 +31,13 @@ def contrasts(levels: int) -> Matrix:
 
 def main_effects(design: Design) -> list[Matrix]:
     return [contrasts(s)[column] for s, column in zip(design.levels, design.rows.T, strict=True)]
+
+
+def model_matrix(design: Design, interactions: Pairs = ()) -> Matrix:
+    """Return the columns of the mean, the main effects and these interactions."""
+    main = main_effects(design)
+    pairs = [interaction(main[a], main[b]) for a, b in interactions]
+    return np.hstack([np.ones((design.runs, 1)), *main, *pairs])
 
 
 class Effects:

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, Matrix, interaction, main_effects
-
-Pairs = Sequence[tuple[int, int]]
+from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, Matrix, Pairs, model_matrix
 
 _PRIME = 2**31 - 1
 _MOST_NAMED = 4
@@ -41,9 +39,7 @@ def d_efficiency(design: Design, interactions: Pairs = ()) -> float:
     """
     if not interactions and parameters(design.levels) > design.runs:
         return 0.0
-    main = main_effects(design)
-    pairs = [interaction(main[a], main[b]) for a, b in interactions]
-    model = np.hstack([np.ones((design.runs, 1)), *main, *pairs])
+    model = model_matrix(design, interactions)
     values = np.linalg.eigvalsh(model.T @ model / design.runs)
     if values[0] < NEGLIGIBLE:
         return 0.0

@@ -1,20 +1,26 @@
-"""The chance of detecting a main effect, in the model of all main effects."""
+"""The chance of detecting a main effect, in a model of all of them and any named interactions."""
 
 from itertools import combinations
 
 import numpy as np
 
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.arrays.measures.effects import contrasts, main_effects
+from gmaoa_gui.arrays.measures.effects import Pairs, contrasts, model_matrix
 from gmaoa_gui.errors import RequestError
 
 
-def error_degrees(design: Design, replicates: int = 1) -> int:
-    return design.runs * replicates - 1 - sum(size - 1 for size in design.levels)
+def error_degrees(design: Design, replicates: int = 1, interactions: Pairs = ()) -> int:
+    degrees = [size - 1 for size in design.levels]
+    fitted = 1 + sum(degrees) + sum(degrees[a] * degrees[b] for a, b in interactions)
+    return design.runs * replicates - fitted
 
 
 def power(
-    design: Design, signal_to_noise: float, alpha: float = 0.05, replicates: int = 1
+    design: Design,
+    signal_to_noise: float,
+    alpha: float = 0.05,
+    replicates: int = 1,
+    interactions: Pairs = (),
 ) -> list[float] | None:
     """Return the power of each factor's F test, or None if there can be no such test.
 
@@ -25,8 +31,8 @@ def power(
 
     if not (0 < alpha < 1 and signal_to_noise > 0):
         raise RequestError("Power needs an α between 0 and 1, and a signal above 0.")
-    model = np.hstack([np.ones((design.runs, 1)), *main_effects(design)])
-    degrees = error_degrees(design, replicates)
+    model = model_matrix(design, interactions)
+    degrees = error_degrees(design, replicates, interactions)
     if degrees < 1 or np.linalg.matrix_rank(model) < model.shape[1]:
         return None
     covariance, start, powers = np.linalg.inv(model.T @ model) / replicates, 1, []

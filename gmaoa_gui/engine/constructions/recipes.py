@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import RandomState
 
 from gmaoa_gui.arrays.design import Design, full_factorial
-from gmaoa_gui.arrays.levels import Levels, format_levels
+from gmaoa_gui.arrays.levels import MOST_LEVELS, Levels, format_levels
 from gmaoa_gui.engine.constructions import codes, hadamard, switching
 from gmaoa_gui.engine.constructions.checking import checked
 from gmaoa_gui.engine.constructions.fields import prime_power
@@ -108,7 +108,7 @@ def _with_four_levels(matrix: hadamard.Signs, random: RandomState) -> Design:
 
 def _bases(runs: int) -> Iterator[Recipe]:
     for levels in range(runs // 2, 1, -1):
-        if runs % levels:
+        if runs % levels or max(levels, runs // levels) > MOST_LEVELS:
             continue
         rows = runs // levels
         if levels > 2 and (dimension := _dimension(runs, levels)):

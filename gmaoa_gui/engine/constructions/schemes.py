@@ -15,8 +15,17 @@ _MOST_ROWS_TO_SEARCH = 12
 
 @cache
 def difference_scheme(rows: int, levels: int) -> Table:
-    """Return the widest scheme that is known here over GF(levels); at worst, a column of zeros."""
+    """Return the widest scheme that is known here; at worst, a column of zeros."""
     return max(_schemes(rows, levels), key=lambda scheme: scheme.shape[1])
+
+
+@cache
+def grouped_scheme(rows: int, levels: int, groups: int) -> Table:
+    """Return a scheme whose columns are also balanced within each of so many blocks of rows."""
+    outer, inner = difference_scheme(groups, levels), difference_scheme(rows // groups, levels)
+    if not prime_power(levels):
+        return np.tile(inner[:, 1:], (groups, 1))
+    return _kronecker_sum(outer, field(levels).subtract[inner[:, 1:], inner[:, :1]], levels)
 
 
 def develop(scheme: Table, levels: int) -> Design:
@@ -29,6 +38,10 @@ def _schemes(rows: int, levels: int) -> Iterator[Table]:
     yield np.zeros((rows, 1), np.int64)
     if rows % levels:
         return
+    if not prime_power(levels):
+        # Over the integers modulo s, two columns are a Latin square.
+        yield np.outer(np.arange(rows) % levels, [0, 1])
+        return
     if prime_power(rows):
         yield field(rows).multiply % levels
         return
@@ -40,8 +53,27 @@ def _schemes(rows: int, levels: int) -> Iterator[Table]:
     for part in range(2, rows):
         if rows % part == 0:
             first, second = difference_scheme(part, levels), difference_scheme(rows // part, levels)
-            sums = field(levels).add[first[:, None, :, None], second[None, :, None, :]]
-            yield sums.reshape(rows, -1)
+            yield _kronecker_sum(first, second, levels)
+    if rows == 2 * levels:
+        yield _from_squares(levels)
+
+
+def _kronecker_sum(first: Table, second: Table, levels: int) -> Table:
+    sums = field(levels).add[first[:, None, :, None], second[None, :, None, :]]
+    return sums.reshape(len(first) * len(second), first.shape[1] * second.shape[1])
+
+
+def _from_squares(q: int) -> Table:
+    """Jungnickel's D(2q, 2q, q) for odd q: four quadratic forms in the row x and the column y."""
+    add, times = field(q)
+    minus, inverse = field(q).subtract, (times == 1).argmax(axis=1)
+    x, y = np.indices((q, q))
+    other = next(n for n in range(q) if n not in times.diagonal())
+    half = times[x, inverse[add[1, 1]]]
+    square, lower = times[half, half], minus[times[x, y], times[y, y]]
+    top = [add[times[x, y], square], add[times[x, y], times[other, square]]]
+    bottom = [minus[lower, square], times[inverse[other], minus[lower, square]]]
+    return np.block([top, bottom])
 
 
 def _by_search(rows: int, levels: int) -> Table:

@@ -7,16 +7,44 @@ from contextlib import closing
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.catalog.entries import Entry, Source
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.engine.optimiser import limits
+from gmaoa_gui.engine.search.finds import Find
 from gmaoa_gui.engine.search.leaders import Leaders
 from gmaoa_gui.engine.search.rounds import rounds
 from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import STRENGTHS, Method
+from gmaoa_gui.jobs import optimising
+from gmaoa_gui.jobs.monitor import Monitor
+from gmaoa_gui.jobs.optimising.run import Effort, optimise
+from gmaoa_gui.jobs.optimising.supplies import Supplies
 from gmaoa_gui.jobs.proof.stages import holds, stages
 from gmaoa_gui.jobs.search.request import SearchRequest
 from gmaoa_gui.jobs.search.run import describe
 
 # A search of a small size soon stops improving.
 _PATIENCE = 48
+
+
+def optimised(
+    catalog: Catalog,
+    runs: int,
+    levels: Levels,
+    executor: Executor,
+    monitor: Monitor,
+    should_stop: Callable[[], bool],
+) -> tuple[Design, str] | None:
+    """Return the best that the constructions and the optimiser add to the catalog's, and whence."""
+    if not limits.handles(runs, levels) or not optimising.ensure_ready(monitor):
+        return None
+    supplies = Supplies(catalog)
+    known = [*supplies.constructed(runs, levels, 2), *supplies.replicates(runs, levels)]
+    made = min(known, key=lambda find: find.design.word_counts, default=None)
+    if stored := supplies.stored(runs, levels):
+        known.append(Find(stored, "the best design known before"))
+    if found := optimise(supplies, runs, levels, 2, known, Effort(executor, should_stop)):
+        return found.design, optimising.describe(found)
+    return made and (made.design, f"Constructed from {made.origin}.")
 
 
 def opening_scopes(runs: int, levels: Levels, best: Entry | None) -> list[Scope]:

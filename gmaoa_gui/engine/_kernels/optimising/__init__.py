@@ -1,0 +1,1 @@
+"""The optimiser's kernels. They share no compiled code with the enumeration."""
