@@ -9,6 +9,7 @@ from click.testing import CliRunner
 
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli.main import cli
+from gmaoa_gui.engine.optimiser import limits
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -21,6 +22,14 @@ def catalog_path(tmp_path, monkeypatch):
     # Tests start from an empty catalog unless they ask for the bundled one.
     monkeypatch.setenv("GMAOA_BUNDLE", "")
     return path
+
+
+@pytest.fixture(autouse=True)
+def full_effort(monkeypatch):
+    """The optimiser gets a small part of its effort, unless a test calls this."""
+    most = limits.MOST_WORK
+    monkeypatch.setattr(limits, "MOST_WORK", most // 100)
+    return lambda: monkeypatch.setattr(limits, "MOST_WORK", most)
 
 
 @pytest.fixture

@@ -17,9 +17,9 @@ from gmaoa_gui.jobs.monitor import Activity, Monitor
 from gmaoa_gui.jobs.optimising import describe, ensure_ready
 from gmaoa_gui.jobs.resources import check_resources, check_seconds, default_workers
 
-# A list shares this much work, less what it costs to prepare each of its sizes.
-_WORK_FOR_A_LIST = 5 * limits.MOST_WORK
-_WORK_TO_PREPARE = limits.MOST_WORK // 8
+# A list shares the work of this many large sizes, less what it costs to prepare each of its own.
+_SIZES_FOR_A_LIST = 5
+_COST_TO_PREPARE = 1 / 8
 # The first sizes for which no array is known get the whole effort, even in a list.
 _UNKNOWN_IN_FULL = 2
 
@@ -82,7 +82,7 @@ def _tasks(survey: Survey, answer: Answer, seconds: float | None) -> list[_Task]
     need, is_timed = survey.need, seconds is not None
     arrays = [runs for runs in survey.to_optimise(answer) if _is_open(survey, runs, is_timed)]
     work = sum(limits.work_for_aberration(runs, need.levels) for runs in arrays)
-    allowed = max(_WORK_FOR_A_LIST - len(arrays) * _WORK_TO_PREPARE, limits.MOST_WORK)
+    allowed = max(_SIZES_FOR_A_LIST - len(arrays) * _COST_TO_PREPARE, 1) * limits.MOST_WORK
     share = min(1.0, allowed / max(work, 1))
     first = next((e.design.runs for e in answer.designs if e.is_orthogonal), limits.MOST_RUNS + 1)
     in_full = [runs for runs in answer.unknown[:_UNKNOWN_IN_FULL] if runs < first]

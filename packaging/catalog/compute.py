@@ -9,20 +9,26 @@ times as much. `write.py` then turns the catalog into `resources/catalog`.
 import os
 import sys
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import count, product
 
 from gmaoa_gui.answers.constructing import construct
+from gmaoa_gui.answers.finding import Need, Survey
 from gmaoa_gui.arrays.bounds import why_impossible
-from gmaoa_gui.arrays.levels import Levels
+from gmaoa_gui.arrays.levels import Levels, format_levels
+from gmaoa_gui.catalog import lookup
 from gmaoa_gui.catalog.entries import Status
 from gmaoa_gui.catalog.job_log import Job, Lease, State
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.engine.search.finds import Find
 from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import Method, Series, applicable_methods
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.jobs import runner
 from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
+from gmaoa_gui.jobs.optimising import describe
+from gmaoa_gui.jobs.optimising.run import Effort, optimise
 from gmaoa_gui.jobs.proof.request import ProofRequest
 from gmaoa_gui.jobs.search.request import SearchRequest
 
@@ -148,8 +154,47 @@ def proofs(catalog: Catalog, runs: int) -> None:
                 break
 
 
+def optimise_size(catalog: Catalog, runs: int, levels: Levels, strength: int = 2) -> bool:
+    """Give the optimiser one size, whatever it has had before. Say whether there is an array."""
+    survey = Survey(catalog, Need(levels, strength, runs))
+    held = survey.orthogonal(runs)
+    if isinstance(held, str) or (held and held.status is Status.GMA):
+        return not isinstance(held, str)
+    known = [Find(held.design, "the best design known before")] if held else []
+    with ThreadPoolExecutor(1) as executor:
+        effort = Effort(executor, lambda: False, seconds=EFFORT if EFFORT > 1 else None)
+        found = optimise(survey.supplies, runs, levels, strength, known, effort)
+    if found and found.design.strength >= strength:
+        source = survey.source(describe(found), runs, effort.seconds)
+        catalog.add(found.design, source)
+        before = f"{float(held.word_length_pattern[held.strength]):.3f}" if held else "nothing"
+        after = found.design.word_length_pattern[found.design.strength]
+        print(f"{runs} runs, {format_levels(levels)}: {before} to {float(after):.3f}", flush=True)
+    elif held:
+        catalog.add(held.design, held.source)
+    return bool(held or (found and found.design.strength >= strength))
+
+
+def optimiser(catalog: Catalog, runs: int) -> None:
+    """`find` takes a bundled size as settled, so every one of them must have had this."""
+    for levels, _ in reversed(lookup.orthogonal_sizes(catalog, runs)):
+        optimise_size(catalog, runs, levels)
+
+
+def longer(catalog: Catalog, runs: int) -> None:
+    """Add factors to each chain until no array is found."""
+    for fixed, last in chains(runs):
+        if len(fixed) > 2 and catalog.best(runs, fixed) is None:
+            continue
+        levels = longest(runs, fixed, last)
+        for k in range(max(3, len(fixed) + 1), len(levels) + 1):
+            if not catalog.best(runs, levels[:k]) and not optimise_size(catalog, runs, levels[:k]):
+                break
+
+
 STAGES: dict[str, Callable[[Catalog, int], None]] = {
-    stage.__name__: stage for stage in (classical, enumerations, searches, proofs)
+    stage.__name__: stage
+    for stage in (classical, enumerations, searches, optimiser, longer, proofs)
 }
 
 if __name__ == "__main__":
