@@ -1,4 +1,5 @@
-"""Take the screenshots of the guide, or with a folder as argument, of every view and dialog.
+"""Take the screenshots of the guide, or with a folder as argument, of every page and dialog with
+twelve long factor names, light and dark.
 
 xvfb-run -s "-screen 0 1920x1080x24" python packaging/screenshots.py [FOLDER]
 """
@@ -8,92 +9,155 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from itertools import product
 from pathlib import Path
 
-from PySide6.QtCore import QItemSelectionModel, QSettings
+import numpy as np
+from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from gmaoa_gui.engine.search.scope import Scope
 from gmaoa_gui.engine.series import Series
-from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.model import Experiment, Response
 from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from gmaoa_gui.jobs.search.request import SearchRequest
 from gmaoa_gui.ui.dialogs.glossary import GlossaryDialog
 from gmaoa_gui.ui.dialogs.settings import SettingsDialog
 from gmaoa_gui.ui.main_window import MainWindow
+from gmaoa_gui.ui.sheet.printing import save_pdf
 from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.views.panel import DesignPanel
 from gmaoa_gui.ui.widgets import theme
 
-FACTORS = [
-    Factor("Temperature", "°C", ("60", "80")),
-    Factor("Time", "min", ("10", "30")),
-    Factor("Catalyst", "", ("Pd", "Pt")),
-    Factor("Dose", "µg", ("0.20", "0.50")),
-    Factor("Stirring", "rpm", ("200", "400")),
-    Factor("pH", "", ("5", "7")),
-    Factor("Solvent", "", ("water", "ethanol")),
-]
+LONG_FACTORS = """\
+Curing oven temperature at inlet	°C	150	180
+Adhesive formulation and supplier		epoxy A	acrylic B	silicone C
+Dwell time before clamping	min	10	30
+Clamping pressure on the joint	bar	2	4
+Surface preparation method		solvent wipe	grit blasted
+Relative humidity in the booth	%	35	60
+Primer concentration by weight	g/kg	0.20	0.50
+Bond line thickness (nominal)	µm	100	250
+Mixing speed of the dispenser	rpm	200	400
+Substrate preheat temperature	°C	20	45
+Cooling rate after the cure	K/min	1	5
+Storage time of the mixed batch	h	0.5	4
+"""
 SHEET = (
     "Trial 7\nRun,Heat,Speed,Oil,Yield\n1,-1,-1,a,3.1\n2,1,-1,b,4.4\n3,-1,1,b,2.9\n4,1,1,a,5.2\n"
 )
+GUIDE = {"start", "design", "interactions", "sheet", "add-runs", "import", "job"}
 
 
-def settle(is_done: Callable[[], object] = lambda: True, seconds: float = 0.15) -> None:
-    start = time.monotonic()
-    while not is_done() or time.monotonic() < start + seconds:
+def settle(is_done: Callable[[], object] = lambda: True, seconds: float = 0.2) -> None:
+    while not is_done():
+        settle(seconds=0.02)
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
         QApplication.processEvents()
         time.sleep(0.005)
 
 
-def choose(window: MainWindow, factors: int, budget: int) -> None:
-    need = window.panels.need
-    need.groups[0][0].setValue(factors)
-    need.budget.setValue(budget)
-    settle(lambda: need.answer)
+class Tour:
+    def __init__(self, window: MainWindow, save: Callable[[str, QWidget], object]) -> None:
+        self.window, self.panels, self._save = window, window.panels, save
 
+    @property
+    def experiment(self) -> Experiment:
+        return self.panels.current.experiment
 
-def tour(window: MainWindow, shoot: Callable[[str, QWidget], object]) -> None:
-    def dialog(name: str, opener: Callable[[], object], fills: bool = False) -> None:
-        opener()
-        settle(lambda: any(d.isVisible() for d in window.findChildren(QDialog)))
-        shown = next(d for d in window.findChildren(QDialog) if d.isVisible())
-        if fills:
-            shown.editor.fill(FACTORS)
-            shown.randomise.setChecked(True)
-            shown.seed.setValue(7)
-        settle(seconds=0.1)
-        window.session.analyst.flush()
+    def shoot(self, name: str, widget: QWidget | None = None) -> None:
+        session = self.window.session
+        for thread in (session.finder, session.planner, session.reader, session.analyst) * 2:
+            thread.flush()
+            settle(seconds=0.03)
         settle()
-        shoot(name, shown)
+        self._save(name, widget or self.window)
+
+    def dialog(self, name: str, opener: Callable[[], object]) -> None:
+        opener()
+        settle(lambda: any(d.isVisible() for d in self.window.findChildren(QDialog)))
+        shown = next(d for d in self.window.findChildren(QDialog) if d.isVisible())
+        self.shoot(name, shown)
         shown.reject()
 
-    for runs, factors, budget in ((128, 30, 128), (12, 7, 28)):
-        choose(window, factors, budget)
-        sizes = [subject.entry.design.runs for subject in window.panels.answers.model.rows]
-        window.panels.answers.table.selectRow(sizes.index(runs))
-        for index in range(window.panels.design.tabs.count()):
-            window.panels.design.tabs.setCurrentIndex(index)
-            settle(lambda: window.panels.design.view.is_ready)
-            shoot(f"{window.panels.design.view.title.lower().replace(' ', '-')}-{runs}", window)
-    commands = window.commands
-    dialog("export", commands.export, fills=True)
-    flags = QItemSelectionModel.SelectionFlag
-    selection = window.panels.answers.table.selectionModel()
-    for row in (2, 3):
-        selection.select(window.panels.answers.model.index(row, 0), flags.Select | flags.Rows)
-    dialog("compare", commands.compare)
-    QApplication.clipboard().setText(SHEET)
-    dialog("import", commands.paste)
-    dialog("enumerate", commands.enumerate)
-    dialog("search", commands.search)
-    dialog("prove", commands.find_better)
-    dialog("settings", lambda: SettingsDialog(window, window.preferences).open())
-    dialog("glossary", lambda: GlossaryDialog(window).open())
+    def views(self, prefix: str, panel: DesignPanel) -> None:
+        for index in reversed(range(panel.tabs.count())):
+            panel.tabs.setCurrentIndex(index)
+            self.shoot(f"{prefix}-{panel.view.title.lower().replace(' ', '-')}")
+
+    def plan(self, has_long_names: bool) -> None:
+        panels, experiments = self.panels, self.window.commands.experiments
+        search = panels.plan.list.search
+        experiments.close()
+        self.shoot("start")
+        if has_long_names:
+            experiments.new()
+            self.shoot("new")
+            QApplication.clipboard().setText(LONG_FACTORS)
+            panels.plan.requirements.factors.paste()
+            panels.current.edit(name="Structural adhesive for the battery tray", max_runs=32)
+            self.shoot("searching")
+        else:
+            experiments.example()
+        settle(lambda: search.offers and not search.activity)
+        self.shoot("design")
+        panels.plan.list.table.selectRow(0)
+        self.views("design", panels.plan.design)
+        self.dialog("compare", self.window.commands.compare)
+        first, second, third, *_ = (factor.name for factor in self.experiment.factors)
+        panels.current.edit(interactions=((first, third),), hard_to_change=(first,))
+        self.dialog("interactions", panels.plan.requirements.choose.click)
+        settle(lambda: self.experiment.sheet)
+        panels.plan.design.tabs.setCurrentIndex(2)
+        self.shoot("model")
+        panels.plan.design.tabs.setCurrentIndex(0)
+        panels.show_sheet()
+        panels.sheet.form.seed.setValue(7)
+        self.shoot("sheet")
+        self._fill_in()
+        self.dialog("add-runs", lambda: panels.sheet.add_runs(((first, second),)))
+        panels.pages.setCurrentWidget(panels.results)
+        self.shoot("results")
+        panels.pages.setCurrentIndex(0)
+        self.shoot("locked")
+
+    def browse(self) -> None:
+        panels, commands = self.panels, self.window.commands
+        panels.pages.setCurrentWidget(panels.catalog)
+        panels.need.groups[0][0].setValue(7)
+        panels.need.budget.setValue(28)
+        self.views("catalog", panels.design)
+        self.dialog("export", commands.export)
+        QApplication.clipboard().setText(SHEET)
+        self.dialog("import", commands.paste)
+        self.dialog("enumerate", commands.enumerate)
+        self.dialog("search", commands.search)
+        self.dialog("prove", commands.find_better)
+        self.dialog("settings", lambda: SettingsDialog(self.window, self.window.preferences).open())
+        self.dialog("glossary", lambda: GlossaryDialog(self.window).open())
+
+    def run_jobs(self) -> None:
+        for name, request in (
+            ("job", EnumerationRequest(Series.parse(28, "2", 2, method="directed"))),
+            ("job-long", EnumerationRequest(Series.parse(20, "2", 2))),
+            ("job-search", SearchRequest(Scope(44, (2,) * 30, 2, 25), seconds=2)),
+        ):
+            self.window.session.jobs.submit(request)
+            settle(lambda: not self.window.session.jobs.busy)
+            self.shoot(name)
+
+    def _fill_in(self) -> None:
+        """Make up results in which the first and third factors matter."""
+        sheet, factors = self.experiment.sheet, self.experiment.factors
+        a, c = (np.equal(sheet.column(f.heading), f.labels[1]) for f in (factors[0], factors[2]))
+        values = 20 + 6 * a + 4 * c + np.random.default_rng(0).normal(size=len(a))
+        response = Response("Peel strength (N)", tuple(f"{value:.1f}" for value in values))
+        self.panels.current.set_responses((response,))
 
 
 def main() -> None:
-    scratch = Path(tempfile.mkdtemp())
+    scratch, is_guide = Path(tempfile.mkdtemp()), not sys.argv[1:]
+    folder = Path(__file__).parents[1] / "docs" / "images" if is_guide else Path(sys.argv[1])
     os.environ["GMAOA_CATALOG"] = str(scratch / "catalog.sqlite")
     QApplication(["gmaoa"])
     window = MainWindow(
@@ -101,22 +165,20 @@ def main() -> None:
     )
     window.show()
     settle(lambda: window.session.is_open)
-    requests = [EnumerationRequest(Series.parse(28, "2", 2, method="directed"))]
-    requests += [SearchRequest(Scope(44, (2,) * 30, 2, 25), seconds=2)] * bool(sys.argv[1:])
-    for request in requests:
-        window.session.jobs.submit(request)
-    settle(lambda: not window.session.jobs.busy)
-    if sys.argv[1:]:
-        for colours, (width, height) in product(("light", "dark"), ((1280, 720), (1920, 1080))):
-            theme.apply(colours)
-            window.resize(width, height)
-            prefix = f"{sys.argv[1]}/{colours}-{width}"
-            tour(window, lambda name, widget, p=prefix: widget.grab().save(f"{p}-{name}.png"))
-    else:
-        folder = Path(__file__).parents[1] / "docs" / "images"
-        folder.mkdir(parents=True, exist_ok=True)
-        wanted = {"matrix-12", "aliasing-12", "export", "compare", "import"}
-        tour(window, lambda name, w: name in wanted and w.grab().save(str(folder / f"{name}.png")))
+    for colours in ("light",) if is_guide else ("light", "dark"):
+
+        def save(
+            name: str, widget: QWidget, prefix: str = "" if is_guide else f"{colours}-"
+        ) -> None:
+            if name in GUIDE or not is_guide:
+                widget.grab().save(str(folder / f"{prefix}{name}.png"))
+
+        theme.apply(colours)
+        tour = Tour(window, save)
+        tour.plan(has_long_names=not is_guide)
+        save_pdf(tour.experiment, (scratch if is_guide else folder) / f"{colours}-sheet.pdf")
+        tour.browse()
+        tour.run_jobs()
     window.close()
 
 

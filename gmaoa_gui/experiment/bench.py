@@ -1,8 +1,9 @@
 """An experiment's run sheet, built from its choices or handed to the writers."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import lru_cache
 
+from gmaoa_gui.arrays.measures.efficiency import losses
 from gmaoa_gui.experiment.model import Experiment, Sheet
 from gmaoa_gui.experiment.run_sheet import RunSheet, SheetOptions, build_sheet
 
@@ -11,12 +12,13 @@ built_sheet = lru_cache(maxsize=4)(build_sheet)
 
 
 def sheet_options(experiment: Experiment) -> SheetOptions:
-    plan = asdict(experiment.plan) | ({} if experiment.hard_to_change else {"whole_plots": None})
+    plan = experiment.plan
+    plan = plan if experiment.hard_to_change else replace(plan, whole_plots=None)
     return SheetOptions(
         experiment.factors,
         hard_to_change=experiment.hard_to_change,
         interactions=experiment.pairs,
-        **plan,
+        **asdict(plan),
     )
 
 
@@ -28,7 +30,10 @@ def new_sheet(experiment: Experiment) -> Sheet:
     # JMP's layout comes with an empty response, but an experiment has its own.
     has_spare = built.header[-1] == "Y" and all(f.heading != "Y" for f in experiment.factors)
     own = slice(len(built.header) - has_spare)
-    return Sheet(built.header[own], tuple(row[own] for row in built.rows), built.notes)
+    lost = losses(experiment.design, [factor.name for factor in experiment.factors])
+    is_said = any(lost in note for note in built.notes)
+    notes = built.notes if is_said else (f"This design is not orthogonal. {lost}", *built.notes)
+    return Sheet(built.header[own], tuple(row[own] for row in built.rows), notes)
 
 
 def filled_sheet(experiment: Experiment) -> RunSheet:

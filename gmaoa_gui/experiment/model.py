@@ -122,6 +122,8 @@ class Experiment:
         """Refuse factors that are not ready for a design."""
         names = [factor.name for factor in self.factors]
         for number, factor in enumerate(self.factors, 1):
+            if len(factor.labels) < 2:
+                raise RequestError(f"{factor.name} needs at least two levels, such as 150, 180.")
             check_factor(factor, number)
             if names.count(factor.name) > 1:
                 raise RequestError(f"Two factors are called {factor.name}. Rename one of them.")

@@ -17,8 +17,8 @@ USUAL_LABELS = ("low", "high")
 _MOST_COUNTED = 16
 _DECIMAL_COMMAS = re.compile(r"[+-]?\d+(,\d+)?(, [+-]?\d+(,\d+)?)+")
 _HEAD_LINES = 5
-_SETUP_HEADER = re.compile(r"(factor|variable|parameter|name)s?( name)? (unit|level|low|min)", re.I)
-_HEADING = re.compile(r"(factors?)? ?(names?)?", re.IGNORECASE)
+_HEADING = re.compile(r"(factors?|variables?|parameters?)? ?(names?)?", re.IGNORECASE)
+_FIRST_LEVEL = re.compile(r"levels|level[ _]?1|low", re.IGNORECASE)
 
 
 def labels_in(text: str) -> tuple[str, ...]:
@@ -63,12 +63,14 @@ def evident_setup(path: Path) -> Setup | None:
             rows = worksheets.read_worksheets(content)[0].rows[:_HEAD_LINES]
         else:
             rows = split_text("\n".join(source.decode(content)[0].splitlines()[:_HEAD_LINES])).rows
-        if any(_SETUP_HEADER.match(" ".join(filter(None, row))) for row in rows):
-            return read_setup(path)
     except FileError:
         # Reading it as a design will say what is wrong.
-        pass
-    return None
+        return None
+    is_setup = any(
+        any(map(_HEADING.fullmatch, filter(None, row))) and any(map(_FIRST_LEVEL.fullmatch, row))
+        for row in rows
+    )
+    return read_setup(path) if is_setup else None
 
 
 def _shares_a_cell(row: Sequence[str]) -> bool:

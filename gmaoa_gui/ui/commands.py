@@ -1,6 +1,7 @@
 """What each command of the menus and buttons does."""
 
 from collections.abc import Callable
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,17 +10,25 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication, QFileDialog, QStatusBar, QWidget
 
 from gmaoa_gui.answers import evaluation
+from gmaoa_gui.answers.backing_up import back_up
+from gmaoa_gui.answers.experiment_runs import experiment_from
 from gmaoa_gui.answers.exporting import export_patterns
 from gmaoa_gui.catalog import upkeep
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.experiment.factors import default_factors
+from gmaoa_gui.experiment.model import Experiment
+from gmaoa_gui.files.experiment_file import EXTENSION
 from gmaoa_gui.files.reading import reader
 from gmaoa_gui.files.reading.roles import Role, guess_roles
+from gmaoa_gui.files.setup import Setup
+from gmaoa_gui.files.typed_factors import evident_setup
 from gmaoa_gui.files.writers import table_text
 from gmaoa_gui.jobs import runner
 from gmaoa_gui.ui.browse.model import COLUMNS, cells
 from gmaoa_gui.ui.dialogs.compare import CompareDialog
 from gmaoa_gui.ui.dialogs.import_preview import ImportDialog
 from gmaoa_gui.ui.dialogs.settings import resources
+from gmaoa_gui.ui.experiment.commands import ExperimentCommands
 from gmaoa_gui.ui.jobs.dialog import JobDialog
 from gmaoa_gui.ui.jobs.enumeration import EnumerationDialog
 from gmaoa_gui.ui.jobs.proof import ProofDialog
@@ -40,8 +49,19 @@ class Commands:
     def __init__(
         self, panels: Panels, session: Session, preferences: QSettings, status: QStatusBar
     ) -> None:
-        self._panels, self._session = panels, session
+        self.panels, self._session = panels, session
         self._preferences, self._status = preferences, status
+        self.experiments = ExperimentCommands(panels, session, preferences)
+        self._sheets: dict[str, Callable[[], Experiment]] = {}
+        for source in (self.experiments, panels.sheet, session.log):
+            source.said.connect(self._say)
+        panels.new.clicked.connect(self.experiments.new)
+        panels.saved_menu.aboutToShow.connect(lambda: self.experiments.list_in(panels.saved_menu))
+        panels.welcome.file.clicked.connect(self.open)
+        panels.plan.design.compare.clicked.connect(self.compare)
+        panels.plan.list.longer_wanted.connect(self._search_longer)
+        panels.plan.list.proof_wanted.connect(self.find_better)
+        panels.design.use.clicked.connect(self._use)
         panels.design.export.clicked.connect(self.export)
         panels.design.compare.clicked.connect(self.compare)
         panels.need.better.clicked.connect(self.find_better)
@@ -52,68 +72,106 @@ class Commands:
         panels.browser.table.copy_wanted.connect(lambda: panels.with_selection(_copy))
 
     def enumerate(self) -> None:
-        self._start(EnumerationDialog(self._panels, self._resources()))
+        self._start(EnumerationDialog(self.panels, self._resources()))
 
     def search(self) -> None:
-        subject = self._panels.design.subject
+        subject = self.panels.subject
         self._start(
-            SearchDialog(self._panels, self._resources(), subject.entry.design if subject else None)
+            SearchDialog(self.panels, self._resources(), subject.entry.design if subject else None)
         )
 
     def find_better(self) -> None:
-        subject, answer = self._panels.design.subject, self._panels.need.answer
+        subject, answer = self.panels.subject, self.panels.need.answer
         size: tuple[int, tuple[int, ...]] = 20, (2,) * 9
         if subject:
             size = subject.entry.design.runs, subject.entry.design.levels
         elif answer and answer.unknown:
             size = answer.unknown[0], answer.need.levels
-        self._start(ProofDialog(self._panels, self._resources(), *size))
+        self._start(ProofDialog(self.panels, self._resources(), *size))
 
     def export(self) -> None:
         def show(subjects: list[Subject]) -> None:
             entries = [subject.entry for subject in subjects]
-            dialog = ExportDialog(self._panels, self._session, entries, subjects[0].factors)
+            dialog = ExportDialog(self.panels, self._session, entries, subjects[0].factors)
             dialog.saved.connect(self._say)
             dialog.open()
 
-        self._with_some(show)
+        if self.panels.is_on_experiment:
+            self.panels.show_sheet()
+            self.panels.sheet.save_table()
+        else:
+            self._with_some(show)
 
     def compare(self) -> None:
         def show(subjects: list[Subject]) -> None:
             if 2 <= len(subjects) <= 4:
-                CompareDialog(self._panels, self._session, [s.entry for s in subjects]).show()
+                CompareDialog(self.panels, self._session, [s.entry for s in subjects]).show()
             else:
                 text = "Select two to four designs in the table: hold Ctrl, and click each."
-                messages.warn(self._panels, "Which designs?", text)
+                messages.warn(self.panels, "Which designs?", text)
 
-        self._panels.with_selection(show)
+        if self.panels.is_on_experiment:
+            show(self.panels.plan.subjects(to_compare=True))
+        else:
+            self.panels.with_selection(show)
 
     def open_path(self, path: str) -> None:
-        self._preview(Path(path).name, partial(reader.open_file, path))
+        """Open an experiment, a list of factors or a design, whichever the file holds."""
+
+        is_for_experiment = not self.panels.is_on_catalog
+
+        def take(setup: Setup | None) -> None:
+            if setup:
+                self.experiments.start(Experiment(Path(path).stem, setup.factors))
+                self._say(" ".join(setup.notes))
+            else:
+                self._preview(Path(path).name, partial(reader.open_file, path), is_for_experiment)
+
+        if Path(path).suffix.lower() == EXTENSION:
+            self.experiments.open_file(Path(path))
+        else:
+            self._session.analyst.call(
+                lambda _: evident_setup(Path(path)),
+                take,
+                self._failed("The factors cannot be read"),
+            )
 
     def paste(self) -> None:
+        if self.panels.is_on_experiment:
+            self.panels.plan.requirements.factors.paste()
+            return
         self._preview(
             "the pasted cells", partial(reader.open_text, QApplication.clipboard().text())
         )
 
     def open(self) -> None:
-        if path := QFileDialog.getOpenFileName(self._panels, "Open a design")[0]:
+        if path := QFileDialog.getOpenFileName(self.panels, "Open")[0]:
             self.open_path(path)
 
     def merge(self) -> None:
         def report(result: tuple[int, list[str]]) -> None:
             self._say(f"Added {wording.counted(result[0], 'design')}.")
             if result[1]:
-                messages.warn(self._panels, "Some things were left out", "\n".join(result[1][:20]))
+                messages.warn(self.panels, "Some things were left out", "\n".join(result[1][:20]))
 
-        if path := choose_catalog(self._panels, "Merge a catalog"):
+        if path := choose_catalog(self.panels, "Merge a catalog"):
             self._say("Merging…")
             self._session.writer.call(
                 partial(upkeep.merge, path=Path(path)), report, self._failed("Nothing was merged")
             )
 
+    def back_up(self) -> None:
+        name, kinds = f"catalog-{date.today()}.sqlite", "Catalogs (*.sqlite)"
+        if path := QFileDialog.getSaveFileName(self.panels, "Back up the catalog", name, kinds)[0]:
+            self._say("Backing up…")
+            self._session.writer.call(
+                partial(back_up, path=Path(path)),
+                self._saved(path),
+                self._failed("No backup was made"),
+            )
+
     def find(self) -> None:
-        self._panels.focus_search()
+        self.panels.focus_search()
 
     def delete(self) -> None:
         self._with_some(self._delete)
@@ -127,11 +185,33 @@ class Commands:
     def _say(self, text: str) -> None:
         self._status.showMessage(text, 15_000)
 
+    def _saved(self, path: str) -> Callable[[list[str]], None]:
+        return lambda notes: self._say(" ".join([f"Saved {path}.", *notes]))
+
+    def _search_longer(self, seconds: int) -> None:
+        given = self._resources()
+        self.panels.plan.list.search.improve(seconds, given["workers"], given["scheduler"])
+
+    def _use(self) -> None:
+        """Start an experiment with the design on show, and with its table if it came from one."""
+        subject = self.panels.design.subject
+        if subject is None:
+            return
+        entry, failed = subject.entry, self._failed("No experiment was started")
+        if from_sheet := self._sheets.get(entry.id) if subject.verdict else None:
+            self._session.analyst.call(lambda _: from_sheet(), self.experiments.start, failed)
+            return
+        factors = subject.factors or default_factors(entry.design.levels)
+        source = entry.source.description
+        self.experiments.start(
+            Experiment(factors=factors, design=entry.design, source=source, is_chosen=True)
+        )
+
     def _failed(self, heading: str) -> Callable[[str], None]:
-        return partial(messages.warn, self._panels, heading)
+        return partial(messages.warn, self.panels, heading)
 
     def _with_some(self, then: Callable[[list[Subject]], object]) -> None:
-        self._panels.with_selection(
+        self.panels.with_selection(
             lambda some: then(some) if some else self._say("Select a design first.")
         )
 
@@ -140,7 +220,7 @@ class Commands:
         dialog.open()
 
     def _resume(self) -> None:
-        if progress := self._panels.jobs.current:
+        if progress := self.panels.jobs.current:
             changes = self._resources()
             # None would keep the job's old scheduler, so "" stands for this computer.
             changes["scheduler"] = (
@@ -149,11 +229,11 @@ class Commands:
             self._session.jobs.resume(progress.job.number, **changes)
 
     def _delete_job(self) -> None:
-        if progress := self._panels.jobs.current:
+        if progress := self.panels.jobs.current:
             work = partial(upkeep.delete_job, job=progress.job.number)
             delete = partial(self._session.writer.call, work, lambda _: self._session.jobs.reload())
             text = "It cannot be resumed afterwards. Its designs and proofs stay."
-            messages.confirm(self._panels, "Delete this job?", text, "Delete", "Keep", delete)
+            messages.confirm(self.panels, "Delete this job?", text, "Delete", "Keep", delete)
 
     def _delete(self, subjects: list[Subject]) -> None:
         work = partial(upkeep.delete_designs, ids=[subject.entry.id for subject in subjects])
@@ -162,26 +242,43 @@ class Commands:
             self._session.writer.call, work, lambda _: self._session.designs_changed.emit(), failed
         )
         heading = f"Delete {wording.counted(len(subjects), 'design')}?"
-        messages.confirm(self._panels, heading, "This cannot be undone.", "Delete", "Keep", delete)
+        messages.confirm(self.panels, heading, "This cannot be undone.", "Delete", "Keep", delete)
 
-    def _preview(self, origin: str, read: Callable[[], reader.Contents]) -> None:
+    def _preview(
+        self, origin: str, read: Callable[[], reader.Contents], is_for_experiment: bool = False
+    ) -> None:
         def work(_: Catalog) -> tuple[reader.Contents, list[Role]]:
             contents = read()
             table = next(iter(contents.tables.values()), None)
             return contents, guess_roles(table) if table else []
 
         def show(result: tuple[reader.Contents, list[Role]]) -> None:
-            dialog = ImportDialog(self._panels, self._session, origin, *result)
-            dialog.opened.connect(partial(self._show_file, origin))
+            dialog = ImportDialog(self.panels, self._session, origin, *result)
+            dialog.opened.connect(partial(self._show_file, origin, result[0]))
+            if is_for_experiment:
+                dialog.opened.connect(lambda: self._use() if self._sheets else None)
             dialog.open()
 
         self._session.analyst.call(work, show, self._failed("The design cannot be opened"))
 
-    def _show_file(self, origin: str, verdicts: list[evaluation.Verdict], stores: bool) -> None:
+    def _show_file(
+        self,
+        origin: str,
+        contents: reader.Contents,
+        verdicts: list[evaluation.Verdict],
+        stores: bool,
+    ) -> None:
+        first = verdicts[0]
+
+        def from_sheet() -> Experiment:
+            return experiment_from(reader.runs_of(contents, first.found.columns), origin)
+
+        is_one_table = len(contents.tables) == len(verdicts) == 1
+        self._sheets = {first.entry.id: from_sheet} if is_one_table else {}
         subjects = [Subject(v.entry, v.found.factors, " ".join(v.sentences)) for v in verdicts]
         better = {v.better.id: Subject(v.better) for v in verdicts if v.better}
         title = f"From {origin}" + ", then the best known of that size" * bool(better)
-        self._panels.show_subjects(title, [*subjects, *better.values()])
+        self.panels.show_subjects(title, [*subjects, *better.values()])
         if stores:
             self._session.writer.call(
                 partial(evaluation.store, verdicts=verdicts), lambda _: self._say("Stored.")
@@ -189,11 +286,9 @@ class Commands:
 
     def _save_patterns(self, subjects: list[Subject]) -> None:
         kinds = "CSV (*.csv);;LaTeX (*.tex)"
-        if path := QFileDialog.getSaveFileName(self._panels, "Save the table", "gwp.csv", kinds)[0]:
+        if path := QFileDialog.getSaveFileName(self.panels, "Save the table", "gwp.csv", kinds)[0]:
             work = partial(export_patterns, entries=[s.entry for s in subjects], path=Path(path))
-            self._session.writer.call(
-                work, lambda _: self._say(f"Saved {path}"), self._failed("Not saved")
-            )
+            self._session.writer.call(work, self._saved(path), self._failed("Not saved"))
 
 
 def _copy(subjects: list[Subject]) -> None:

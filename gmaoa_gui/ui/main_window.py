@@ -26,8 +26,9 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(theme.icon())
         self.setAcceptDrops(True)
         session.problem.connect(lambda heading, text: messages.warn(self, heading, text))
-        session.opened.connect(lambda: self.setWindowTitle(f"gmaoa – {session.path}"))
         self.panels = Panels(session)
+        session.opened.connect(self._name)
+        self.panels.current.changed.connect(self._name)
         self.setCentralWidget(self.panels)
         self.commands = Commands(self.panels, session, preferences, self.statusBar())
         add_menus(self, self.commands, preferences, self._open_catalog)
@@ -45,6 +46,7 @@ class MainWindow(QMainWindow):
         )
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        self.panels.finish_typing()
         if self.session.jobs.busy and not self._may_close:
             event.ignore()
             text = "What it has finished is kept, and you can resume it later."
@@ -52,11 +54,20 @@ class MainWindow(QMainWindow):
                 self, "A job is running", text, "Stop and quit", "Keep working", self._quit
             )
             return
+        if self.panels.current.saving_problem and not self._may_close:
+            event.ignore()
+            text = "Experiment → Save to a file keeps your work."
+            messages.confirm(self, "The experiment is not saved", text, "Quit", "Stay", self._quit)
+            return
         self.preferences.setValue("geometry", self.saveGeometry())
         for name, splitter in self.panels.splitters.items():
             self.preferences.setValue(name, splitter.saveState())
         self.session.close()
         event.accept()
+
+    def _name(self) -> None:
+        experiment = self.panels.current.experiment
+        self.setWindowTitle(f"gmaoa – {experiment.name if experiment else self.session.path}")
 
     def _quit(self) -> None:
         self._may_close = True

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QSettings
-from PySide6.QtGui import QActionGroup, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from gmaoa_gui.ui.commands import Commands
@@ -22,27 +22,40 @@ def add_menus(
     open_catalog: Callable[[], None],
 ) -> None:
     bar = window.menuBar()
+    experiments, panels = commands.experiments, commands.panels
     _fill(
         bar.addMenu("&File"),
-        ("&Open a design…", _Key.Open, commands.open),
+        ("&Open…", _Key.Open, commands.open),
         ("&Export…", "Ctrl+E", commands.export),
         ("Export a table of &patterns…", "", commands.export_patterns),
         ("Open another &catalog…", "Ctrl+Shift+O", open_catalog),
         ("&Merge a catalog into this one…", "", commands.merge),
+        ("&Back up the catalog…", "", commands.back_up),
         ("&Quit", "Ctrl+Q", window.close),
     )
-    _fill(
+    paste, _, delete, _ = _fill(
         bar.addMenu("&Edit"),
-        ("&Paste a design", _Key.Paste, commands.paste),
+        ("&Paste", _Key.Paste, commands.paste),
         ("&Find by name", _Key.Find, commands.find),
         ("&Delete the selected designs…", _Key.Delete, commands.delete),
         ("&Settings…", "Ctrl+,", lambda: SettingsDialog(window, preferences).open()),
+    )
+    _, _, *on_experiment = _fill(
+        bar.addMenu("E&xperiment"),
+        ("&New", _Key.New, experiments.new),
+        ("An &example", "", experiments.example),
+        ("&Save to a file…", _Key.Save, experiments.save_file),
+        ("&Print the run sheet…", _Key.Print, panels.sheet.print_sheet),
+        ("&Add runs…", "", panels.sheet.add_runs),
+        ("Make a c&opy", "", experiments.duplicate),
+        ("&Close", _Key.Close, experiments.close),
+        ("&Delete…", "", experiments.delete),
     )
     _fill(
         bar.addMenu("&Design"),
         ("&Compare the selected designs", "Ctrl+M", commands.compare),
         ("Find a &better one…", "Ctrl+B", commands.find_better),
-        ("New &enumeration…", _Key.New, commands.enumerate),
+        ("New &enumeration…", "Ctrl+Shift+E", commands.enumerate),
         ("New &search…", "Ctrl+Shift+N", commands.search),
     )
     _add_themes(bar.addMenu("&View"), preferences)
@@ -51,12 +64,24 @@ def add_menus(
         ("&Glossary", _Key.HelpContents, lambda: GlossaryDialog(window).show()),
     )
 
+    def enable() -> None:
+        """A disabled item leaves its keys to the table that has the cursor."""
+        paste.setEnabled(panels.pages.currentWidget() not in (panels.sheet, panels.results))
+        delete.setEnabled(panels.is_on_catalog)
+        for action in on_experiment:
+            action.setEnabled(panels.current.experiment is not None)
 
-def _fill(menu: QMenu, *items: _Item) -> None:
+    panels.pages.currentChanged.connect(enable)
+    panels.current.switched.connect(enable)
+    enable()
+
+
+def _fill(menu: QMenu, *items: _Item) -> list[QAction]:
     for text, keys, act in items:
         action = menu.addAction(text)
         action.setShortcut(QKeySequence(keys))
         action.triggered.connect(lambda _=False, act=act: act())
+    return menu.actions()
 
 
 def _add_themes(menu: QMenu, preferences: QSettings) -> None:

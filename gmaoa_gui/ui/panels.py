@@ -1,16 +1,32 @@
-"""The panels of the main window, and which design is on show."""
+"""The pages of the main window: the experiment's three steps, and the catalog."""
 
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QLabel,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QSplitter,
+    QStackedWidget,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.ui.browse.browser import DesignBrowser
 from gmaoa_gui.ui.browse.filters import FilterPanel
+from gmaoa_gui.ui.experiment.current import OpenExperiment
+from gmaoa_gui.ui.experiment.design_page import DesignPage
+from gmaoa_gui.ui.experiment.results_page import ResultsPage
+from gmaoa_gui.ui.experiment.welcome import Welcome
 from gmaoa_gui.ui.jobs.panel import JobsPanel
 from gmaoa_gui.ui.need.answer_table import AnswerTable
 from gmaoa_gui.ui.need.panel import NeedPanel
+from gmaoa_gui.ui.sheet.page import SheetPage
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject
 from gmaoa_gui.ui.views.panel import DesignPanel
@@ -21,6 +37,8 @@ _ANSWERS = "Designs for your factors"
 
 
 class Panels(QWidget):
+    """`plan`, `sheet` and `results` show the experiment. The other panels are the catalog's."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -30,7 +48,22 @@ class Panels(QWidget):
         self.browser, self.answers = DesignBrowser(session, self.filters.value()), AnswerTable()
         self.design, self.jobs = DesignPanel(session), JobsPanel(session.jobs)
         self.side, self.lists = QTabWidget(), QStackedWidget()
+        self.current, self.welcome = OpenExperiment(session), Welcome()
+        self.plan, self.sheet = DesignPage(session, self.current), SheetPage(session, self.current)
+        self.results = ResultsPage(session, self.current)
+        self.pages, self._first = QTabWidget(documentMode=True), QStackedWidget()
+        self.saving, self.saved_menu = QLabel(), QMenu(self)
+        self.new, self.switch = QPushButton("New experiment"), QPushButton("My experiments")
         self._lay_out()
+        self._show_experiment()
+        self._turn_page()
+        self.current.switched.connect(self._show_experiment)
+        self.current.saving_changed.connect(self._show_saving)
+        self.pages.currentChanged.connect(self._turn_page)
+        self.plan.design.export.clicked.connect(self.show_sheet)
+        self.results.runs_wanted.connect(self.sheet.add_runs)
+        self.jobs.height_wanted.connect(self._make_room)
+        session.jobs.ended.connect(lambda: None if self.is_on_catalog else self.jobs.rest())
         self.need.answered.connect(self._show_answer)
         self.need.cleared.connect(self._show_catalog)
         self.side.currentChanged.connect(
@@ -43,9 +76,33 @@ class Panels(QWidget):
         self.answers.chosen.connect(self.design.display)
         self.jobs.design_wanted.connect(self.show_design)
 
+    @property
+    def is_on_catalog(self) -> bool:
+        return self.pages.currentWidget() is self.catalog
+
+    @property
+    def is_on_experiment(self) -> bool:
+        return self.current.experiment is not None and not self.is_on_catalog
+
+    @property
+    def subject(self) -> Subject | None:
+        return (self.plan.design if self.is_on_experiment else self.design).subject
+
+    def finish_typing(self) -> None:
+        """Take in a cell that is still being typed."""
+        if focused := self.focusWidget():
+            focused.clearFocus()
+
+    def show_sheet(self) -> None:
+        if self.current.experiment and self.current.experiment.design:
+            self.current.edit(is_chosen=True)
+        self.pages.setCurrentWidget(self.sheet)
+
     def show_subjects(
         self, title: str, subjects: list[Subject], row: int = 0, if_none: str = ""
     ) -> None:
+        if title != _ANSWERS:
+            self.pages.setCurrentWidget(self.catalog)
         self.lists.setCurrentWidget(self.answers)
         self.answers.fill(title, subjects, row, if_none)
 
@@ -57,6 +114,9 @@ class Panels(QWidget):
 
     def with_selection(self, then: Callable[[list[Subject]], object]) -> None:
         """Call `then` with the selected designs, which may first have to be read."""
+        if self.is_on_experiment:
+            then(self.plan.subjects())
+            return
         if self.lists.currentWidget() is self.answers:
             then(self.answers.selected())
             return
@@ -70,6 +130,7 @@ class Panels(QWidget):
         )
 
     def focus_search(self) -> None:
+        self.pages.setCurrentWidget(self.catalog)
         (self.filters.text if self.side.currentIndex() else self.need.name).setFocus()
 
     def _lay_out(self) -> None:
@@ -77,19 +138,65 @@ class Panels(QWidget):
         column = QVBoxLayout(browse)
         column.addWidget(self.filters)
         column.addStretch()
-        self.side.addTab(self.need, "What do you need?")
+        self.side.addTab(self.need, "By size")
         self.side.addTab(browse, "Browse")
         self.side.setMinimumWidth(330)
         self.lists.addWidget(self.browser)
         self.lists.addWidget(self.answers)
         right = _splitter(Qt.Orientation.Vertical, {self.lists: 200, self.design: 320})
-        upper = _splitter(Qt.Orientation.Horizontal, {self.side: 330, right: 950})
-        whole = _splitter(Qt.Orientation.Vertical, {upper: 520, self.jobs: 155})
-        upper.setStretchFactor(1, 1)
+        self.catalog = _splitter(Qt.Orientation.Horizontal, {self.side: 330, right: 950})
+        self.catalog.setStretchFactor(1, 1)
+        self.catalog.setContentsMargins(4, 4, 0, 0)
+        self._first.addWidget(self.welcome)
+        self._first.addWidget(self.plan)
+        self.pages.addTab(self._first, "1  Design")
+        self.pages.addTab(self.sheet, "2  Run sheet")
+        self.pages.addTab(self.results, "3  Results")
+        self.pages.addTab(self.catalog, "Catalog")
+        self.switch.setMenu(self.saved_menu)
+        corner = QWidget()
+        row = QHBoxLayout(corner)
+        row.setContentsMargins(0, 0, 8, 0)
+        for widget in (self.saving, self.new, self.switch):
+            row.addWidget(widget)
+        self.pages.setCornerWidget(corner)
+        self._whole = _splitter(Qt.Orientation.Vertical, {self.pages: 640, self.jobs: 30})
+        self._whole.setStretchFactor(0, 1)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(whole)
-        self.splitters = {"right": right, "upper": upper, "whole": whole}
+        layout.addWidget(self._whole)
+        self.splitters = {"right": right, "upper": self.catalog, "plan": self.plan}
+
+    def _make_room(self, height: int) -> None:
+        self._whole.setSizes([max(sum(self._whole.sizes()) - height, 1), height])
+
+    def _turn_page(self) -> None:
+        # Only the page in front may limit how far the jobs open.
+        for page in map(self.pages.widget, range(self.pages.count())):
+            if page:
+                is_shown = page is self.pages.currentWidget()
+                policy = QSizePolicy.Policy.Preferred if is_shown else QSizePolicy.Policy.Ignored
+                page.setSizePolicy(policy, policy)
+        self.jobs.rest()
+        if self.is_on_catalog and self.need.answer:
+            self.need.look_up()
+
+    def _show_experiment(self) -> None:
+        is_open = self.current.experiment is not None
+        self._first.setCurrentWidget(self.plan if is_open else self.welcome)
+        self.pages.setTabText(0, "1  Design" if is_open else "Start")
+        if not is_open and not self.is_on_catalog:
+            self.pages.setCurrentIndex(0)
+        for page in (self.sheet, self.results):
+            self.pages.setTabVisible(self.pages.indexOf(page), is_open)
+
+    def _show_saving(self) -> None:
+        current = self.current
+        state = (
+            "Not saved" if current.saving_problem else "Saved" if current.is_saved else "Saving…"
+        )
+        self.saving.setText(state if current.experiment and current.experiment.factors else "")
+        self.saving.setToolTip(current.saving_problem or "Every change is saved in the catalog.")
 
     def _show_answer(self, entries: list[Entry], choice: Entry | None, if_none: str) -> None:
         asked = self.need.need, self.need.name.text()

@@ -3,6 +3,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -10,6 +12,8 @@ import numpy as np
 
 from gmaoa_gui.answers.finding import Need, find
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.experiment.factors import default_factors
+from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from tests.benchmarks.measuring import RUNS_36, timed
 
@@ -73,6 +77,58 @@ def window():
         longest_stall(lambda: jobs.running and len(jobs.known[2].job.steps) > 5)
         jobs.stop(2)
         print(f"Stop takes {timed(longest_stall, lambda: not jobs.busy)[0]:.2f} s")
+        main.close()
+
+
+def experiment():
+    """each step of an experiment of 12 factors in 64 runs, and its longest stall beside idling."""
+    from gmaoa_gui.ui.application import open_window
+    from gmaoa_gui.ui.sheet.add_runs import AddRunsDialog
+    from gmaoa_gui.ui.sheet.printing import save_pdf
+
+    with tempfile.TemporaryDirectory() as folder, scratch(folder):
+        main = open_window()
+        panels, saved = main.panels, []
+        current, short_list = panels.current, panels.plan.list
+        longest_stall(lambda: panels.design.subject)
+        end = time.perf_counter() + 2
+        idle = longest_stall(lambda: time.perf_counter() > end)
+        print(f"idle: longest stall {idle:.0f} ms")
+
+        def step(name, act, is_done=lambda: current.experiment.sheet):
+            acts = [act]
+            seconds, stall = timed(
+                longest_stall, lambda: not acts and is_done(), lambda: acts and acts.pop()()
+            )
+            print(f"{name}: {seconds:.2f} s, stall {stall:.0f} ms ({stall / idle:.1f} × idle)")
+
+        def is_settled():
+            return short_list.search.offers and not short_list.search.activity
+
+        def choose_64_runs():
+            current.update(replace(current.experiment, design=largest, sheet=None, is_chosen=True))
+
+        with Catalog.open() as catalog:
+            largest = find(catalog, Need((2,) * 12, runs=64)).designs[0].design
+        start = Experiment(factors=default_factors((2,) * 12), max_runs=64)
+        step(
+            "first designs",
+            lambda: main.commands.experiments.start(start),
+            lambda: short_list.choices,
+        )
+        step("improving them", lambda: None, is_settled)
+        pairs = tuple(("A", name) for name in "BCDE")
+        step("four interactions", lambda: current.edit(interactions=pairs), is_settled)
+        step("a sheet of 64 runs", choose_64_runs)
+        step("four blocks", lambda: panels.sheet.form.blocks.setValue(4))
+        step("and two hard-to-change factors", lambda: current.edit(hard_to_change=("A", "B")))
+        work = partial(save_pdf, current.experiment, Path(folder, "sheet.pdf"))
+        step("PDF", lambda: main.session.writer.call(lambda _: work(), saved.append), lambda: saved)
+        step(
+            "adding 8 runs",
+            lambda: panels.sheet.add_runs((), 8),
+            lambda: main.findChild(AddRunsDialog).sheet,
+        )
         main.close()
 
 

@@ -1,60 +1,24 @@
 import csv
 
-import pytest
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import Qt
+from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMenu, QMessageBox, QPushButton
 
 from gmaoa_gui.catalog.job_log import State
+from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.search.scope import Scope
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.files.reading.reader import read_file
 from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from gmaoa_gui.jobs.search.request import SearchRequest
-from gmaoa_gui.ui.main_window import MainWindow
-from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.widgets.plots import Plot
 from tests.published import TABLE_2, gma_word_counts
 
 
-class Person:
-    def __init__(self, qtbot, window):
-        self.qtbot, self.window = qtbot, window
-
-    def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=300_000)
-
-    def click(self, button):
-        self.wait(button.isEnabled)
-        self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
-
-    def type(self, box, text):
-        box.selectAll()
-        self.qtbot.keyClicks(box, text)
-
-    def dialog(self, kind=QDialog):
-        self.wait(lambda: any(d.isVisible() for d in self.window.findChildren(kind)))
-        return next(d for d in self.window.findChildren(kind) if d.isVisible())
-
-
-@pytest.fixture
-def person(qtbot, tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "sheet.csv"), "")
-    )
-    window = MainWindow(
-        Session(), QSettings(str(tmp_path / "window.ini"), QSettings.Format.IniFormat)
-    )
-    window.show()
-    user = Person(qtbot, window)
-    user.wait(lambda: window.session.is_open)
-    yield user
-    window.session.close()
-    window.hide()
-    window.deleteLater()
-
-
 def test_from_an_enumeration_to_a_csv(person, tmp_path):
     window = person.window
+    assert window.panels.jobs.height() < 40
+    window.panels.pages.setCurrentWidget(window.panels.catalog)
     person.click(window.panels.jobs.new)
     dialog = person.dialog()
     person.type(dialog.runs, "17")
@@ -70,6 +34,9 @@ def test_from_an_enumeration_to_a_csv(person, tmp_path):
     rows = window.panels.jobs.steps.rows
     assert [row[1] for row in rows] == [f"{count:,}" for count in TABLE_2]
     assert "exists" not in rows[-1][-1]
+    table = window.panels.jobs.step_table
+    person.wait(lambda: table.isVisible() and not table.verticalScrollBar().maximum())
+    assert window.height() == 720 and window.panels.jobs.findChild(Plot).isVisible()
     window.panels.jobs.step_table.activated.emit(window.panels.jobs.steps.index(7, 0))
     person.wait(
         lambda: (
@@ -84,6 +51,8 @@ def test_from_an_enumeration_to_a_csv(person, tmp_path):
         read_file(tmp_path / "sheet.csv").designs[0].design.word_counts
         == gma_word_counts()[28, 10, 2]
     )
+    window.panels.pages.setCurrentIndex(0)
+    person.wait(lambda: window.panels.jobs.height() < 40)
 
 
 def test_from_factors_to_a_randomised_sheet(bundled, person, tmp_path):
@@ -96,9 +65,7 @@ def test_from_factors_to_a_randomised_sheet(bundled, person, tmp_path):
     person.click(window.panels.design.export)
     dialog = person.dialog()
     cells = "".join(f"Dose {j}\tµg\t0.20\t0.50\n" for j in range(7)) + "Oil\t\tolive\tpalm\tsoy\n"
-    QApplication.clipboard().setText(cells)
-    person.qtbot.keyClick(dialog.editor, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
-    dialog.randomise.setChecked(True)
+    person.paste(dialog.editor, cells)
     person.click(dialog.save)
     person.wait((tmp_path / "sheet.csv").exists)
     rows = list(
@@ -167,19 +134,42 @@ def test_every_menu_item_works(bundled, person, monkeypatch, tmp_path):
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: ("", ""))
     person.wait(lambda: window.panels.design.subject)
     QApplication.clipboard().setText("0 0\n0 1\n1 0\n1 1\n")
-    items = {a.text(): a for menu in window.menuBar().findChildren(QMenu) for a in menu.actions()}
-    del items["&Quit"]
-    titles = []
-    for action in items.values():
-        action.trigger()
-        for thread in (window.session.reader, window.session.analyst, window.session.writer):
-            thread.flush()
-        for dialog in [d for d in window.findChildren(QDialog) if d.isVisible()]:
-            titles.append(dialog.windowTitle())
-            dialog.close()
-    assert titles == [
+    window.panels.pages.setCurrentWidget(window.panels.catalog)
+    menus = {menu.title(): menu.actions() for menu in window.menuBar().findChildren(QMenu)}
+
+    def dialogs_of(*actions):
+        titles = []
+        for action in actions:
+            assert action.isEnabled()
+            action.trigger()
+            for thread in (window.session.reader, window.session.analyst, window.session.writer):
+                thread.flush()
+            for dialog in [d for d in window.findChildren(QDialog) if d.isVisible()]:
+                titles.append(dialog.windowTitle())
+                dialog.close()
+        return titles
+
+    *files, backup, _ = menus["&File"]
+    others = (action for title in ("&Edit", "&Design", "&View", "&Help") for action in menus[title])
+    assert dialogs_of(*files, *others) == [
         *("Export a run sheet", "Open the pasted cells", "Delete 1 design?", "Settings"),
         *("Which designs?", "Find a better one", "New enumeration", "New search", "Glossary"),
     ]
     assert "A1" in (tmp_path / "sheet.csv").read_text(encoding="utf-8-sig")
     assert window.preferences.value("theme") == "dark"
+    person.saves_as = "backup.sqlite"
+    new, example, *rest, close, delete = menus["E&xperiment"]
+    assert not dialogs_of(backup, new, example)
+    with Catalog.open(tmp_path / "backup.sqlite") as copy:
+        assert copy.best(12, (2,) * 11)
+    person.wait(lambda: person.experiment.sheet)
+    person.saves_as, printed = "trial", tmp_path / "printed.pdf"
+    monkeypatch.setattr(
+        QPrintDialog, "exec", lambda dialog: dialog.printer().setOutputFileName(str(printed)) or 1
+    )
+    assert dialogs_of(*rest, delete, close) == [
+        "Add runs",
+        "Delete Example: adhesive trial (copy)?",
+    ]
+    assert (tmp_path / "trial.gmaoa").exists() and person.experiment is None
+    assert printed.read_bytes().startswith(b"%PDF")

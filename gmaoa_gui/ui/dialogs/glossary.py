@@ -19,6 +19,12 @@ _TERMS = {
     "J-characteristic": "For some two-level factors, the sum over the runs of their product.",
     "Class": "Designs that differ only in the order of runs, factors and levels: isomorphic ones.",
     "Block": "A group of runs done under like conditions, such as one day or one batch.",
+    "Whole plot": "Consecutive runs in which the hard-to-change factors stay as they are.",
+    "Efficiency (D-efficiency)": "How precisely the effects are estimated, as a share of what an "
+    "orthogonal design of as many runs would give.",
+    "Power": "The chance of detecting an effect of a given size.",
+    "Degrees of freedom for error": "The runs left over, once the effects are estimated, to "
+    "measure the noise.",
     "Centre point": "A run with every factor midway. It shows curvature, and measures the noise.",
     "Foldover": "The runs again with all levels reversed. With two levels, it clears main effects "
     "of two-factor interactions.",

@@ -33,7 +33,7 @@ class SettingsDialog(Dialog):
             10**7,
             _number(preferences, "megabytes"),
             "An enumeration pauses here.",
-            lowest_means="half of it",
+            lowest_means="half of the memory",
         )
         scheduler = QLineEdit(
             str(preferences.value("scheduler", "")), placeholderText="tcp://host:8786"

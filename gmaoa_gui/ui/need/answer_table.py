@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
-from gmaoa_gui.ui.browse.model import COLUMN_SAMPLES, COLUMNS, cells
+from gmaoa_gui.ui.browse.model import COLUMNS, cells
 from gmaoa_gui.ui.views.base import Subject
 from gmaoa_gui.ui.widgets.controls import Table, heading
 from gmaoa_gui.ui.widgets.empty_state import EmptyState
@@ -27,7 +27,6 @@ class AnswerTable(QWidget):
         self.model = _AnswerModel(list(COLUMNS.values()))
         self.table = Table(self.model, "Designs")
         self.table.list_rows()
-        self.table.fit_columns(*COLUMN_SAMPLES)
         self.table.selectionModel().currentRowChanged.connect(
             lambda: self.chosen.emit(self.current)
         )
@@ -53,6 +52,7 @@ class AnswerTable(QWidget):
     ) -> None:
         self.title.setText(title)
         self.model.fill(subjects)
+        self.table.fit_contents(10)
         self._empty.say("No design", if_none)
         self._pages.setCurrentIndex(not subjects)
         if subjects:

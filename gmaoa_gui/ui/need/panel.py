@@ -124,11 +124,13 @@ class NeedPanel(QScrollArea):
 
     def _show(self, answer: Answer) -> None:
         self.answer = answer
-        self.advice.say(advice(answer), warning=not answer.designs)
+        text = wording.without_flags(advice(answer))
+        text += " An experiment offers those too." * ("nearly orthogonal" in text)
+        self.advice.say(text, warning=not answer.designs)
         is_unknown = not answer.designs and bool(answer.unknown)
         self.better.setText("Search for one…" if is_unknown else "Find a better one…")
         self._plot.draw(_aliasing_by_runs(answer.designs))
-        self.answered.emit(answer.designs, recommended(answer), advice(answer))
+        self.answered.emit(answer.designs, recommended(answer), text)
 
 
 def _aliasing_by_runs(designs: list[Entry]) -> Lines:

@@ -1,17 +1,15 @@
 """The run sheet builder: the user's factors and options, a live preview, and saving."""
 
-import secrets
 from collections.abc import Sequence
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QApplication,
-    QCheckBox,
     QComboBox,
     QFileDialog,
-    QFormLayout,
     QHBoxLayout,
     QLineEdit,
     QPushButton,
@@ -26,27 +24,23 @@ from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.experiment.factors import Factor, default_factors
 from gmaoa_gui.experiment.run_sheet import RunSheet, SheetOptions, build_sheet
 from gmaoa_gui.files import writers
+from gmaoa_gui.files.atomic import Kept
 from gmaoa_gui.ui.dialogs.base import Dialog
 from gmaoa_gui.ui.sheet.factor_editor import FactorEditor
+from gmaoa_gui.ui.sheet.form import FORMATS, PlanForm
 from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.widgets import wording
 from gmaoa_gui.ui.widgets.controls import (
     Notice,
     Table,
     heading,
     paragraph,
     primary_button,
-    spin_box,
 )
 from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
 
-_LAYOUTS = {"Plain": "plain", "Minitab": "minitab", "JMP": "jmp", "R (DoE.base)": "r"}
-_FORMATS = {
-    "CSV": "csv",
-    "CSV with semicolons and decimal commas": "csv-semicolon",
-    "Excel workbook": "xlsx",
-    "OApackage array": "oa",
-}
+_FORMATS = FORMATS | {"OApackage array": "oa"}
 
 
 class ExportDialog(Dialog):
@@ -71,28 +65,22 @@ class ExportDialog(Dialog):
         self.sheet: RunSheet | None = None
         self.editor = FactorEditor()
         self.editor.setEnabled(len({entry.design.levels for entry in entries}) == 1)
-        self.randomise = QCheckBox("&Randomise, with the seed")
-        self.seed = spin_box(
-            0, 10**9, secrets.randbelow(10**5), "A seed always gives the same order."
-        )
-        self.replicates = spin_box(1, 999, 1, "How many times each run is carried out.")
-        self.centres = spin_box(0, 999, 0, "Runs with every factor midway, in each block.")
-        self.blocks = spin_box(1, 999, 1, "Groups of runs, orthogonal to the main effects.")
-        self.foldover = QCheckBox("Add the &foldover (mirror image)")
+        self._plan = form = PlanForm()
+        self.randomise, self.seed, self.replicates = form.randomise, form.seed, form.replicates
+        self.centres, self.blocks, self.foldover = form.centres, form.blocks, form.foldover
         self.responses = QLineEdit(placeholderText="Names of empty columns: Yield, Purity")
-        self.arrangement, self.format = QComboBox(), QComboBox()
-        self.arrangement.addItems(list(_LAYOUTS))
+        self.arrangement, self.format = form.arrangement, QComboBox()
         self.format.addItems(list(_FORMATS))
         self.preview, self.notice = GridModel(), Notice()
         self.copy, self.save = QPushButton("&Copy"), primary_button("&Save…")
         self._lay_out()
         self.editor.fill(factors or default_factors(self._levels))
-        for signal in (
-            *(self.editor.edited, self.randomise.toggled, self.foldover.toggled),
-            *(self.responses.textChanged, self.arrangement.currentIndexChanged),
-            *(box.valueChanged for box in (self.seed, self.replicates, self.centres, self.blocks)),
-        ):
+        for signal in (self.editor.edited, form.changed, self.responses.textChanged):
             signal.connect(self._rebuild)
+        # An .oa file has no run order.
+        self.format.currentIndexChanged.connect(
+            lambda: self.randomise.setChecked(False) if self._chosen_format() == "oa" else None
+        )
         self.editor.refused.connect(partial(self.notice.say, warning=True))
         self.copy.clicked.connect(self._copy)
         self.save.clicked.connect(self._ask_where)
@@ -109,13 +97,8 @@ class ExportDialog(Dialog):
             factors
             if self.editor.isEnabled() and factors != default_factors(self._levels)
             else None,
-            self.seed.value() if self.randomise.isChecked() else None,
-            self.replicates.value(),
-            self.centres.value(),
-            self.blocks.value(),
-            self.foldover.isChecked(),
-            tuple(filter(None, map(str.strip, self.responses.text().split(",")))),
-            _LAYOUTS[self.arrangement.currentText()],
+            responses=tuple(filter(None, map(str.strip, self.responses.text().split(",")))),
+            **asdict(self._plan.plan()),
         )
 
     def save_to(self, path: Path) -> None:
@@ -126,8 +109,8 @@ class ExportDialog(Dialog):
             file_format = writers.format_of(path)
 
         def work(catalog: Catalog) -> str:
-            export(catalog, entries, path, options, file_format)
-            return f"Saved {path}"
+            _, notes = export(catalog, entries, path, options, file_format)
+            return " ".join([f"Saved {path}.", *(note for note in notes if isinstance(note, Kept))])
 
         self.save.setEnabled(False)
         self._session.writer.call(work, self._saved, self._failed, owner=self)
@@ -144,14 +127,8 @@ class ExportDialog(Dialog):
         return _FORMATS[self.format.currentText()]
 
     def _lay_out(self) -> None:
-        form = QFormLayout()
-        form.addRow(self.randomise, self.seed)
-        form.addRow("Re&plicates", self.replicates)
-        form.addRow("Centre p&oints", self.centres)
-        form.addRow("&Blocks", self.blocks)
-        form.addRow(self.foldover)
+        form = self._plan.form
         form.addRow("Respo&nses", self.responses)
-        form.addRow("&Layout", self.arrangement)
         form.addRow("Forma&t", self.format)
         paste, reset, cancel = QPushButton("Paste"), QPushButton("Reset"), QPushButton("Close")
         paste.clicked.connect(self.editor.paste)
@@ -164,7 +141,7 @@ class ExportDialog(Dialog):
         left.addLayout(top)
         left.addWidget(paragraph("Type them, or paste cells from a spreadsheet.", muted=True))
         left.addWidget(self.editor, 1)
-        left.addLayout(form)
+        left.addWidget(self._plan)
         self._table = Table(self.preview, "Preview")
         self._table.verticalHeader().hide()
         self._table.horizontalHeader().setResizeContentsPrecision(10)
@@ -186,14 +163,13 @@ class ExportDialog(Dialog):
 
     def _rebuild(self) -> None:
         design, options, self.sheet = self._entries[0].design, self.options(), None
-        self.seed.setEnabled(self.randomise.isChecked())
         for button in (self.copy, self.save):
             button.setEnabled(False)
         self._latest.ask(lambda _: build_sheet(design, options), self._show, self._refuse)
 
     def _show(self, sheet: RunSheet) -> None:
         self.sheet = sheet
-        self.preview.fill(sheet.rows, list(map(Column, sheet.header)))
+        self.preview.fill(sheet.rows, [Column(wording.folded(name)) for name in sheet.header])
         self._table.resizeColumnsToContents()
         self.notice.say(" ".join([f"{len(sheet.rows):,} runs.", *sheet.notes]))
         for button in (self.copy, self.save):

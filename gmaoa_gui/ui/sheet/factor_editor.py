@@ -44,6 +44,7 @@ class FactorEditor(QTableWidget):
             for column, text in enumerate((factor.name, factor.unit, *factor.labels)):
                 self.setItem(row, column, QTableWidgetItem(text))
         self.blockSignals(False)
+        self.setColumnWidth(0, max(self.sizeHintForColumn(0), 84))
         self.edited.emit()
 
     def paste(self) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from gmaoa_gui.catalog import browse
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.ui.jobs.queue import JobQueue
+from gmaoa_gui.ui.threads.catalog_log import CatalogLog
 from gmaoa_gui.ui.threads.catalog_thread import CatalogThread
 
 _POLL_MILLISECONDS = 1000
@@ -16,20 +17,25 @@ class Session(QObject):
     """One open catalog.
 
     `reader` is for quick look-ups, `searcher` for the table, `finder` for needs, `analyst` for
-    measures, and `writer` for whatever may wait for a lock. So none holds up the others.
+    measures, `planner` for sheets, `improver` for the optimiser, and `writer` for whatever may
+    wait for a lock. So none holds up the others.
     """
 
     opened = Signal()
     unavailable = Signal(str)
     designs_changed = Signal()
+    committed = Signal()
+    closing = Signal()
     problem = Signal(str, str)
 
     def __init__(self, path: Path | None = None) -> None:
         super().__init__()
         self.path = path
         self.is_open = False
-        threads = [CatalogThread(path) for _ in range(5)]
-        self.reader, self.searcher, self.finder, self.analyst, self.writer = threads
+        threads = [CatalogThread(path) for _ in range(7)]
+        self.reader, self.searcher, self.finder, self.analyst, self.writer = threads[:5]
+        self.planner, self.improver = threads[5:]
+        self.log = CatalogLog()
         for thread in threads:
             thread.unhandled.connect(self._report)
         self.jobs = JobQueue(path, self.reader, self.writer)
@@ -51,10 +57,13 @@ class Session(QObject):
     def close(self) -> None:
         """Stop the jobs, finish the writes and end every thread."""
         self._timer.stop()
-        for thread in (self.searcher, self.finder, self.analyst, self.reader):
+        self.closing.emit()
+        for thread in (self.searcher, self.finder, self.analyst, self.planner, self.improver):
             thread.close(abandon=True)
+        self.reader.close(abandon=True)
         self.jobs.close()
         self.writer.close()
+        self.log.close()
 
     def _opened(self, path: Path) -> None:
         self.path, self.is_open = path, True
@@ -68,6 +77,8 @@ class Session(QObject):
         # A program that dies commits nothing, yet its job must come to show as interrupted.
         if commits != self._commits or self.jobs.any_elsewhere:
             self.jobs.reload()
+        if commits != self._commits:
+            self.committed.emit()
         self._revision, self._commits = marks
         self._timer.start()
 

@@ -1,7 +1,7 @@
 """What is confounded with what: a map of correlations, a list for each effect, the alias matrix."""
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout
 
 from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, Effects, Matrix
 from gmaoa_gui.ui.threads.session import Session
@@ -26,6 +26,7 @@ class CorrelationView(View):
         super().__init__(session)
         self._map = self.add_plot()
         self._effects: Effects | None = None
+        self._values: Matrix = np.empty((0, 0))
         self.effect = QComboBox()
         self.effect.setAccessibleName("Effect")
         self.effect.setSizeAdjustPolicy(
@@ -33,14 +34,22 @@ class CorrelationView(View):
         )
         self.effect.currentIndexChanged.connect(self._list)
         self.model = GridModel([Column("is confounded with", numeric=False), Column("Correlation")])
-        table, side = Table(self.model, "Confounded effects"), QWidget()
-        table.list_rows()
-        table.fit_columns("is confounded with")
-        layout = QVBoxLayout(side)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.effect)
-        layout.addWidget(table)
-        self.row.addWidget(side, 1)
+        self._table = Table(self.model, "Confounded effects")
+        self._table.list_rows()
+        self._table.setWordWrap(True)
+        header = self._table.horizontalHeader()
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(0, header.ResizeMode.Stretch)
+        self._table.fit_columns("", "Correlation")
+        self.row.addWidget(self._table, 1)
+        self.row.setStretch(0, 3)
+        self.row.setStretch(1, 2)
+        self.whole = QCheckBox("Map the interactions too")
+        self.whole.toggled.connect(self._draw)
+        line = QHBoxLayout()
+        line.addWidget(self.whole)
+        line.addWidget(self.effect, 1)
+        self.column.insertLayout(1, line)
 
     def compute(self, subject: Subject) -> tuple[Effects, Matrix]:
         effects = Effects(subject.entry.design, subject.names)
@@ -48,18 +57,27 @@ class CorrelationView(View):
 
     def present(self, result: tuple[Effects, Matrix]) -> None:
         effects, values = result
-        self._effects = effects
-        self._map.colour_map(values, effects.names[: len(values)])
+        self._effects, self._values = effects, values
+        self._draw()
+        longest = len(max(effects.names, key=len))
+        lines = min(1 + longest // 28, 3)
+        self._table.verticalHeader().setDefaultSectionSize(lines * self.fontMetrics().height() + 7)
         self.effect.clear()
         self.effect.addItems(effects.names)
         cut = f" The map shows the first {len(values)} effects." * (
             len(values) < len(effects.names)
         )
         self.explanation.setText(
-            "Correlations of main effects and two-factor interactions, from 0 (dark blue) to 1 "
-            f"(yellow: they cannot be told apart). Hover for names.{cut}"
+            "Correlations with main effects (on the left), then two-factor interactions: from 0 "
+            f"(dark blue) to 1 (yellow: they cannot be told apart). Hover for names.{cut}"
             + _limit(self.subject, effects)
         )
+
+    def _draw(self) -> None:
+        if effects := self._effects:
+            names = effects.names[: len(self._values)]
+            rows = slice(None if self.whole.isChecked() else effects.main_count)
+            self._map.colour_map(self._values[rows], names[rows], names)
 
     def _list(self, index: int) -> None:
         others = self._effects.confounded_with(index) if self._effects and index >= 0 else []
@@ -82,10 +100,9 @@ class AliasMatrixView(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.model = _AliasModel()
-        table = Table(self.model, self.title)
-        table.verticalHeader().hide()
-        table.horizontalHeader().setDefaultSectionSize(84)
-        self.row.addWidget(table)
+        self._table = Table(self.model, self.title)
+        self._table.verticalHeader().hide()
+        self.row.addWidget(self._table)
 
     def compute(self, subject: Subject) -> tuple[Effects, Matrix | None]:
         effects = Effects(subject.entry.design, subject.names)
@@ -94,11 +111,13 @@ class AliasMatrixView(View):
     def present(self, result: tuple[Effects, Matrix | None]) -> None:
         effects, matrix = result
         self.model.names = effects.names
-        columns = [
-            Column("Effect", numeric=False),
-            *map(Column, effects.names[effects.main_count :]),
-        ]
+        mains = effects.names[: effects.main_count]
+        widest = max(map(self.fontMetrics().horizontalAdvance, mains)) + 28
+        joint = "\n×" if widest > 50 else "×"
+        titles = (name.replace("×", joint) for name in effects.names[effects.main_count :])
+        columns = [Column("Effect", numeric=False), *map(Column, titles)]
         self.model.fill(np.empty(0) if matrix is None else matrix, columns)
+        self._table.horizontalHeader().setDefaultSectionSize(max(widest, 84))
         self.explanation.setText(
             "These runs cannot estimate all the main effects, so there is no alias matrix."
             if matrix is None

@@ -1,7 +1,7 @@
 """What the views of a design share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QVBoxLayout, QWidget
@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QVBoxLayout, QWidget
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import factor_names
+from gmaoa_gui.experiment.run_sheet import SheetOptions
 from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.widgets.controls import Table, paragraph
@@ -20,11 +21,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Subject:
-    """A design on show. One from a file has that file's factors, and a verdict."""
+    """A design on show. One from a file has that file's factors, and a verdict.
+
+    One for an experiment has its factors, and the `options` of its sheet.
+    """
 
     entry: Entry
     factors: tuple[Factor, ...] = ()
     verdict: str = ""
+    options: SheetOptions = field(default_factory=SheetOptions)
 
     @property
     def names(self) -> list[str]:

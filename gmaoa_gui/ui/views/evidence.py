@@ -4,6 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QPlainTextEdit
 
+from gmaoa_gui.arrays.measures.efficiency import losses
 from gmaoa_gui.catalog import upkeep
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.catalog.store import Catalog
@@ -39,7 +40,8 @@ class EvidenceView(View):
 
     def compute(self, subject: Subject) -> tuple[str, str]:
         entry = subject.entry
-        lines = [subject.verdict, f"{entry.evidence} {entry.gap}"]
+        evidence = entry.evidence.replace(entry.losses, losses(entry.design, subject.names))
+        lines = [subject.verdict, f"{evidence} {entry.gap}"]
         if entry.proof and entry.proof.command:
             lines.append(f"To repeat the proof:  {entry.proof.command}")
         lines.append(f"Id {entry.id}. {entry.source.description}")

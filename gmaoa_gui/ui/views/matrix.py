@@ -5,9 +5,11 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
+from gmaoa_gui.arrays.measures.efficiency import losses
 from gmaoa_gui.experiment.labels import coded_labels
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
+from gmaoa_gui.ui.widgets import wording
 from gmaoa_gui.ui.widgets.controls import Table
 from gmaoa_gui.ui.widgets.grid_model import ALIGNMENT, Column, GridModel
 from gmaoa_gui.ui.widgets.theme import level_colour
@@ -41,17 +43,21 @@ class MatrixView(View):
         self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
         self.row.addWidget(self.table)
 
-    def compute(self, subject: Subject) -> tuple[Subject, list[list[int]]]:
-        return subject, subject.entry.design.rows.tolist()
+    def compute(self, subject: Subject) -> tuple[Subject, list[list[int]], str]:
+        design = subject.entry.design
+        return subject, design.rows.tolist(), losses(design, subject.names)
 
-    def present(self, result: tuple[Subject, list[list[int]]]) -> None:
-        subject, rows = result
+    def present(self, result: tuple[Subject, list[list[int]], str]) -> None:
+        subject, rows, lost = result
         coded = list(map(coded_labels, subject.entry.design.levels))
         self.model.labels = [factor.labels for factor in subject.factors] or coded
-        self.model.fill(rows, [Column(name) for name in subject.names])
-        longest = max((*subject.names, *(x for own in self.model.labels for x in own)), key=len)
-        width = self.fontMetrics().horizontalAdvance(longest) + 24
-        self.table.horizontalHeader().setDefaultSectionSize(min(width, 160))
+        headings = [factor.heading for factor in subject.factors] or subject.names
+        titles = [wording.folded(heading, 10, 4) for heading in headings]
+        self.model.fill(rows, list(map(Column, titles, headings)))
+        for column, (title, labels) in enumerate(zip(titles, self.model.labels, strict=True)):
+            texts = (*title.splitlines(), *labels)
+            width = max(map(self.fontMetrics().horizontalAdvance, texts)) + 14
+            self.table.setColumnWidth(column, max(width, 36))
         self.explanation.setText(
-            "Each row is one experiment, and each column one factor. Ctrl+C copies."
+            lost or "Each row is one run, and each column one factor. Ctrl+C copies."
         )

@@ -23,21 +23,23 @@ VIEWS: tuple[type[View], ...] = (
 class DesignPanel(QWidget):
     """A view is built when it is first shown, and computes only while it is in front."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, views: tuple[type[View], ...] = VIEWS) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._kinds = session, views
         self.subject: Subject | None = None
         self.summary = paragraph()
         self.compare, self.export = QPushButton("Compare"), primary_button("Export…")
+        self.use = QPushButton("Start an experiment")
         self.tabs = QTabWidget()
         self._views: dict[int, View] = {}
-        for kind in VIEWS:
+        for kind in views:
             page = QWidget()
             QVBoxLayout(page).setContentsMargins(0, 0, 0, 0)
             self.tabs.addTab(page, kind.title)
         top = QHBoxLayout()
         top.addWidget(self.summary, 1)
         top.addWidget(self.compare)
+        top.addWidget(self.use)
         top.addWidget(self.export)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 2, 8, 2)
@@ -50,21 +52,23 @@ class DesignPanel(QWidget):
     def view(self) -> View:
         index = self.tabs.currentIndex()
         if index not in self._views:
-            self._views[index] = VIEWS[index](self._session)
+            self._views[index] = self._kinds[index](self._session)
             if layout := self.tabs.currentWidget().layout():
                 layout.addWidget(self._views[index])
         return self._views[index]
 
     def display(self, subject: Subject | None) -> None:
         self.subject = subject
-        for control in (self.compare, self.export, self.tabs):
+        for control in (self.compare, self.use, self.export, self.tabs):
             control.setEnabled(subject is not None)
         for view in self._views.values():
             view.setVisible(subject is not None)
         if subject is None:
             self.summary.setText("Select a design above to see its runs and what it can estimate.")
         else:
-            text = subject.verdict or wording.summary(subject.entry)
+            text = subject.verdict or wording.summary(
+                subject.entry, bool(subject.options.interactions)
+            )
             self.summary.setText(f"{wording.title(subject.entry)}. {text}")
             self._refresh()
 

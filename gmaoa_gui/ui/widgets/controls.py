@@ -5,12 +5,13 @@ import html
 import io
 
 from PySide6.QtCore import QAbstractItemModel, QItemSelectionRange, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette, QResizeEvent
 from PySide6.QtWidgets import (
     QApplication,
     QHeaderView,
     QLabel,
     QPushButton,
+    QSizePolicy,
     QSpinBox,
     QTableView,
 )
@@ -85,6 +86,24 @@ class Notice(QLabel):
         self.setVisible(bool(text))
 
 
+class OneLine(QLabel):
+    """Quiet text that never takes a second line. If it is cut short, its tooltip has it all."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.whole = ""
+
+    def say(self, text: str) -> None:
+        self.whole = text
+        self.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width()))
+        self.setToolTip("" if self.text() == text else tip(text))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.say(self.whole)
+
+
 class Table(QTableView):
     """A compact table whose cells can be copied into a spreadsheet."""
 
@@ -114,6 +133,18 @@ class Table(QTableView):
         for column, sample in enumerate(samples):
             self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(sample) + 16)
 
+    def fit_contents(self, padding: int = 0) -> None:
+        """Size every column for its heading and its first cells."""
+        self.horizontalHeader().setResizeContentsPrecision(64)
+        self.resizeColumnsToContents()
+        for column in range(self.model().columnCount() - 1) if padding else ():
+            self.setColumnWidth(column, self.columnWidth(column) + padding)
+
+    def height_of(self, rows: int) -> int:
+        """Return the height at which this many rows show."""
+        body = rows * self.verticalHeader().defaultSectionSize()
+        return self.horizontalHeader().sizeHint().height() + body + 2 * self.frameWidth()
+
     def selected_spans(self) -> list[QItemSelectionRange]:
         selection = self.selectionModel().selection()
         return [selection.at(index) for index in range(selection.size())]
@@ -128,7 +159,8 @@ class Table(QTableView):
         writer = csv.writer(text, delimiter="\t", lineterminator="\n")
         if not spans or (len(rows), len(columns)) == (len(all_rows), len(all_columns)):
             rows, columns = list(all_rows), list(all_columns)
-            writer.writerow(model.headerData(c, Qt.Orientation.Horizontal) for c in columns)
+            titles = (model.headerData(c, Qt.Orientation.Horizontal) for c in columns)
+            writer.writerow(title.replace("\n", " ") for title in titles)
         writer.writerows([self.cell_text(r, c) for c in columns] for r in rows)
         QApplication.clipboard().setText(text.getvalue())
 

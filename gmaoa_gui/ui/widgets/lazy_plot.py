@@ -12,8 +12,12 @@ Lines = dict[str, tuple[Sequence[float], Sequence[float]]]
 
 
 class LazyPlot(QWidget):
-    def __init__(self, bottom: str, left: str, *, has_legend: bool = True) -> None:
+    def __init__(
+        self, bottom: str, left: str, *, has_legend: bool = True, is_logarithmic: bool = False
+    ) -> None:
+        """The lines of a logarithmic plot are given as logarithms to the base 10."""
         super().__init__()
+        self._is_logarithmic = is_logarithmic
         self._titles, self._has_legend = (bottom, left), has_legend
         self._plot: Plot | None = None
         self._lines: Lines = {}
@@ -32,3 +36,5 @@ class LazyPlot(QWidget):
             self._layout.addWidget(self._plot)
         self._lines = lines
         self._plot.lines(lines, has_legend=self._has_legend)
+        if self._is_logarithmic:
+            self._plot.label_powers_of_ten([y for _, own in lines.values() for y in own])

@@ -1,12 +1,13 @@
 """Plots that follow the theme and can be saved. pyqtgraph is slow to import, so this is too."""
 
 from collections.abc import Callable, Sequence
+from math import ceil, floor
 from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QCursor, QPainter
+from PySide6.QtGui import QCursor, QPainter, QResizeEvent
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QFileDialog, QSizePolicy, QToolTip, QVBoxLayout, QWidget
 
@@ -28,6 +29,7 @@ class Plot(QWidget):
         self._view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._titles = {"bottom": bottom, "left": left}
         self._describe: Callable[[int, int], str] | None = None
+        self._row_names: Sequence[str] = ()
         self._view.scene().sigMouseMoved.connect(self._hover)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -61,19 +63,30 @@ class Plot(QWidget):
             )
         self._view.autoRange()
 
-    def colour_map(self, values: np.ndarray, names: Sequence[str]) -> None:
-        """Show values from 0 to 1 in a square, with the names of its rows on hover."""
+    def label_powers_of_ten(self, logarithms: Sequence[float]) -> None:
+        least, most = floor(min(logarithms)), ceil(max(logarithms))
+        powers = range(least, most + 1)
+        self._ticks("left", [(p, f"{10**p:,}" if -4 < p < 7 else f"1e{p}") for p in powers], 5)
+        # The room at the top is the legend's.
+        self._view.setYRange(least, most + 0.3 * max(most - least, 1))
+
+    def colour_map(
+        self, values: np.ndarray, names: Sequence[str], column_names: Sequence[str] | None = None
+    ) -> None:
+        """Show values from 0 to 1. Rows are named as far as there is room, and cells on hover."""
+        columns = column_names or names
         self._view.clear()
         image = pg.ImageItem(values, axisOrder="row-major", levels=(0, 1))
         image.setColorMap(pg.colormap.get("cividis"))
         self._view.addItem(image)
         self._view.invertY(True)
         self._view.hideAxis("bottom")
-        self._ticks("left", [(row + 0.5, name) for row, name in enumerate(names)], 8)
+        self._row_names = names
+        self._name_rows()
         self._view.autoRange(padding=0)
         self._describe = lambda x, y: (
-            f"{names[y]} and {names[x]}: {values[y, x]:.3f}"
-            if min(x, y) >= 0 and max(x, y) < len(names)
+            f"{names[y]} and {columns[x]}: {values[y, x]:.3f}"
+            if 0 <= x < len(columns) and 0 <= y < len(names)
             else ""
         )
 
@@ -100,6 +113,22 @@ class Plot(QWidget):
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             self._recolour()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._row_names:
+            self._name_rows()
+
+    def _name_rows(self) -> None:
+        metrics, room = self.fontMetrics(), int(0.6 * self.width())
+        most = max(self.height() // (metrics.height() - 2), 1)
+        ticks = [
+            (row + 0.5, metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room))
+            for row, name in list(enumerate(self._row_names))[:: -(-len(self._row_names) // most)]
+        ]
+        axis = self._view.getAxis("left")
+        axis.setStyle(hideOverlappingLabels=False, textFillLimits=[(0, 2.0)], tickLength=0)
+        axis.setWidth(max(metrics.horizontalAdvance(name) for _, name in ticks) + 14)
+        axis.setTicks([ticks])
 
     def _ticks(self, side: str, ticks: list[tuple[float, str]], most: int) -> None:
         self._view.getAxis(side).setTicks([ticks[:: max(1, -(-len(ticks) // most))]])

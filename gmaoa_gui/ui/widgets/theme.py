@@ -26,7 +26,7 @@ _LIGHT_AND_DARK = {
     _Role.Base: ("#ffffff", "#191b1f"),
     _Role.AlternateBase: ("#f6f8fa", "#1f2226"),
     _Role.Text: ("#1b1f24", "#e6e8eb"),
-    _Role.PlaceholderText: ("#5d6672", "#a0a8b3"),
+    _Role.PlaceholderText: ("#5d6672", "#b6bec9"),
     _Role.Button: ("#f3f4f6", "#33373e"),
     _Role.ButtonText: ("#1b1f24", "#e6e8eb"),
     _Role.Mid: ("#c5cad1", "#4c525b"),
@@ -54,7 +54,7 @@ def apply(theme: str) -> None:
     QApplication.setPalette(palette)
     # Fusion draws a tick box's outline in a darker window colour, which is lost on a dark one.
     palette.setColor(_Role.Window, QColor("#b8bec7") if dark else colours[_Role.Window])
-    for kind in ("QCheckBox", "QListWidget"):
+    for kind in ("QCheckBox", "QRadioButton", "QListWidget"):
         QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
     # A widget with a style sheet keeps the old colours until that is set again.
     for widget in QApplication.allWidgets():

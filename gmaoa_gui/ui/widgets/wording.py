@@ -1,10 +1,14 @@
 """The plain words and the number formats that the window uses for designs."""
 
+import re
+import textwrap
 from collections import Counter
 from collections.abc import Sequence
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 
+from gmaoa_gui.arrays.measures.efficiency import percent
 from gmaoa_gui.arrays.names import resolution_name
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 from gmaoa_gui.catalog.entries import Entry, Status
@@ -56,6 +60,30 @@ def duration(seconds: float) -> str:
     return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
 
 
+def without_flags(text: str) -> str:
+    """Reword advice that was written for the command line."""
+    text = text.replace("With --nearly-orthogonal", "With nearly orthogonal designs")
+    return re.sub(r" \(--[a-z-]+\)", "", text)
+
+
+def dated(name: str, time: str) -> str:
+    """Follow a name with an ISO time in the user's zone, if there is one."""
+    try:
+        return f"{name}  ({datetime.fromisoformat(time).astimezone():%Y-%m-%d %H:%M})"
+    except ValueError:
+        return name
+
+
+def folded(title: str, width: int = 14, lines: int = 3) -> str:
+    """Break a long heading between words, so that its column can be narrow."""
+    while (
+        len(parts := textwrap.wrap(title, width, break_long_words=False, break_on_hyphens=False))
+        > lines
+    ):
+        width += 2
+    return "\n".join(parts)
+
+
 def word_meaning(length: int) -> str:
     return _WORD_MEANINGS.get(length, f"aliasing among effects that involve {length} factors")
 
@@ -67,12 +95,12 @@ def resolution(counts: WordCounts) -> str:
     return resolution_name(strength)
 
 
-def leading_pattern(counts: WordCounts, runs: int) -> str:
-    """Write the first three entries of a pattern that follow its zeros."""
+def leading_pattern(counts: WordCounts, runs: int, entries: int = 3) -> str:
+    """Write the first few entries of a pattern that follow its zeros."""
     first = strength_of(counts)
     terms = [
         f"A{length} {number(Fraction(count, runs**2))}"
-        for length, count in enumerate(counts[first : first + 3], first + 1)
+        for length, count in enumerate(counts[first : first + entries], first + 1)
     ]
     return ",  ".join(terms) or "No aliasing"
 
@@ -94,15 +122,33 @@ def status_name(entry: Entry) -> str:
     return "Proof from elsewhere" if entry.is_proven_elsewhere else STATUS_NAMES[entry.status]
 
 
+def plain_status(entry: Entry, efficiency: float) -> str:
+    """`efficiency` is for all that must be estimated, and may fall short in an orthogonal array."""
+    if not entry.is_orthogonal:
+        return status_name(entry) if entry.status is Status.NEARLY_ORTHOGONAL else "Not orthogonal"
+    if efficiency < 1:
+        return "Orthogonal main effects only"
+    name = status_name(entry)
+    return "Orthogonal" if entry.status is Status.OTHER else f"Orthogonal, {name.lower()}"
+
+
 def title(entry: Entry) -> str:
     size = f"{entry.design.runs} runs, {factors(entry.design.levels)}"
     return f"{entry.name}: {size}" if entry.name else size
 
 
-def summary(entry: Entry) -> str:
+def summary(entry: Entry, has_interactions: bool = False) -> str:
     """Say what a design can estimate, and how sure it is that none is better."""
+    if entry.status is Status.NEARLY_ORTHOGONAL:
+        return (
+            "It is only nearly orthogonal: main effects are estimated with "
+            f"{percent(entry.d_efficiency)} of an orthogonal design's efficiency. There is no "
+            "proof that it is the best."
+        )
     if entry.strength == entry.design.factors:
         ability = "Every combination of levels is run, so no effect is aliased with another."
     else:
         ability = _STRENGTH_MEANINGS[min(entry.strength, len(_STRENGTH_MEANINGS) - 1)]
+    if has_interactions and entry.status is Status.OTHER:
+        return f"{ability} It was chosen for the named interactions, not for the least aliasing."
     return f"{ability} {entry.status.meaning}" + " (Proven elsewhere.)" * entry.is_proven_elsewhere

@@ -1,0 +1,115 @@
+"""The designs on offer for an experiment, the standing of its own, and exporting its sheet."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from gmaoa_gui.answers.advice import advice
+from gmaoa_gui.answers.choices import Choice, choice_of, choices
+from gmaoa_gui.answers.estimating import ModelAnswer, estimate, model_advice
+from gmaoa_gui.answers.exporting import protect_catalog
+from gmaoa_gui.answers.finding import Answer, Need, find
+from gmaoa_gui.answers.improving import improve
+from gmaoa_gui.catalog.entries import Entry, Source
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.experiment.bench import filled_sheet
+from gmaoa_gui.experiment.model import Experiment
+from gmaoa_gui.files import writers
+from gmaoa_gui.jobs.monitor import Monitor
+
+
+@dataclass(frozen=True)
+class Question:
+    """All of an experiment that decides which designs suit it."""
+
+    need: Need
+    interactions: tuple[tuple[int, int], ...]
+
+    @classmethod
+    def of(cls, experiment: Experiment) -> Self:
+        experiment.check_factors()
+        need = Need(
+            experiment.levels,
+            experiment.strength,
+            max_runs=experiment.max_runs,
+            nearly_orthogonal=experiment.nearly_orthogonal,
+        )
+        need.check_limits()
+        return cls(need, experiment.pairs)
+
+
+@dataclass(frozen=True)
+class Offers:
+    question: Question
+    answer: Answer
+    choices: tuple[Choice, ...]
+
+    def advice(self, names: Sequence[str]) -> str:
+        answer = self.answer
+        return model_advice(answer, names) if isinstance(answer, ModelAnswer) else advice(answer)
+
+    def beat(self, own: Choice) -> bool:
+        """Whether one of as many runs is more efficient, or as efficient and less aliased."""
+        return any(
+            choice.entry.design.runs == own.entry.design.runs
+            and (-choice.efficiency, choice.entry.word_counts)
+            < (-own.efficiency, own.entry.word_counts)
+            for choice in self.choices
+        )
+
+
+def known_offers(catalog: Catalog, question: Question) -> Offers:
+    if not question.interactions:
+        return _offers(question, find(catalog, question.need))
+    answer = estimate(catalog, question.need, question.interactions)
+    pairs, best = question.interactions, answer.recommended
+    listed = (
+        choice_of(entry, pairs)._replace(is_recommended=entry is best) for entry in answer.designs
+    )
+    return Offers(question, answer, tuple(listed))
+
+
+def improved_offers(
+    catalog: Catalog,
+    question: Question,
+    monitor: Monitor,
+    show: Callable[[Offers], object],
+    *,
+    seconds: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Offers:
+    answer = improve(
+        catalog,
+        question.need,
+        monitor,
+        seconds=seconds,
+        workers=workers,
+        scheduler=scheduler,
+        show=lambda so_far: show(_offers(question, so_far)),
+    )
+    return _offers(question, answer)
+
+
+def entry_of(catalog: Catalog, experiment: Experiment) -> Entry:
+    """Judge the experiment's design by this catalog, which need not hold it."""
+    assert experiment.design is not None
+    return catalog.assess(experiment.design, Source(experiment.source))
+
+
+def own_choice(catalog: Catalog, experiment: Experiment) -> Choice:
+    return choice_of(entry_of(catalog, experiment), experiment.pairs)
+
+
+def export_experiment(catalog: Catalog, experiment: Experiment, path: Path, kind: str) -> list[str]:
+    """Write the saved sheet with its results, and return notes on any file that was kept."""
+    protect_catalog(catalog, [path])
+    entry = entry_of(catalog, experiment)
+    catalog.keep(entry)
+    facts = {"Experiment": experiment.name, "Id": entry.id, "Evidence": entry.evidence}
+    return writers.write_sheet(filled_sheet(experiment), path, kind, facts=facts)
+
+
+def _offers(question: Question, answer: Answer) -> Offers:
+    return Offers(question, answer, tuple(choices(answer)))

@@ -1,0 +1,1 @@
+"""The open experiment: its factors and requirements, and the designs offered for it."""

@@ -1,0 +1,69 @@
+"""The experiment's first page: what is asked for, the short list, and views of the design."""
+
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
+
+from gmaoa_gui.answers.choices import Choice
+from gmaoa_gui.experiment.bench import sheet_options
+from gmaoa_gui.ui.experiment.current import OpenExperiment
+from gmaoa_gui.ui.experiment.requirements import RequirementsPanel
+from gmaoa_gui.ui.experiment.short_list import ShortList
+from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.views.aliasing import CorrelationView
+from gmaoa_gui.ui.views.base import Subject
+from gmaoa_gui.ui.views.evidence import EvidenceView
+from gmaoa_gui.ui.views.matrix import MatrixView
+from gmaoa_gui.ui.views.panel import VIEWS, DesignPanel
+from gmaoa_gui.ui.views.power import PowerView
+from gmaoa_gui.ui.widgets.empty_state import EmptyState
+
+_PLAINEST = MatrixView, CorrelationView, PowerView, EvidenceView
+_MOST_COMPARED = 4
+
+
+class DesignPage(QSplitter):
+    def __init__(self, session: Session, current: OpenExperiment) -> None:
+        super().__init__(childrenCollapsible=False)
+        self._current = current
+        self.requirements, self.list = RequirementsPanel(current), ShortList(session, current)
+        self.design = DesignPanel(session, tuple(dict.fromkeys((*_PLAINEST, *VIEWS))))
+        self.design.use.hide()
+        self.design.export.setText("Run sheet →")
+        self._empty, self._pages, right = EmptyState(), QStackedWidget(), QWidget()
+        self._empty.setFrameShape(EmptyState.Shape.NoFrame)
+        self._pages.addWidget(self._empty)
+        self._pages.addWidget(self.design)
+        column = QVBoxLayout(right)
+        column.setContentsMargins(0, 0, 0, 4)
+        column.addWidget(self.list)
+        column.addWidget(self._pages, 1)
+        self.addWidget(self.requirements)
+        self.addWidget(right)
+        self.setSizes([490, 790])
+        self.list.changed.connect(self._show)
+
+    def subjects(self, to_compare: bool = False) -> list[Subject]:
+        """Return the selected designs. One alone is compared with its neighbours in the list."""
+        choices, listed = self.list.selected(), self.list.choices
+        if to_compare and len(choices) == 1:
+            first = max(0, min(listed.index(choices[0]) - 1, len(listed) - _MOST_COMPARED))
+            choices = listed[first : first + _MOST_COMPARED]
+        return list(map(self._subject, choices))
+
+    def _subject(self, choice: Choice) -> Subject:
+        experiment = self._current.experiment
+        assert experiment is not None
+        return Subject(choice.entry, experiment.factors, options=sheet_options(experiment))
+
+    def _show(self) -> None:
+        choice, experiment = self.list.current, self._current.experiment
+        self.design.display(self._subject(choice) if choice else None)
+        self.design.compare.setEnabled(len(self.list.choices) > 1)
+        self._pages.setCurrentWidget(self.design if choice else self._empty)
+        if experiment and experiment.factors:
+            self._empty.say("", "")
+        else:
+            self._empty.say(
+                "What will you vary?",
+                "Type each factor's name on the left, and then its levels, such as 150, 180.\n"
+                "Or paste rows from a spreadsheet. Designs appear here as you go.",
+            )

@@ -1,0 +1,187 @@
+"""The experiment's run sheet: its options, and taking it to the bench."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QApplication,
+    QFileDialog,
+    QHBoxLayout,
+    QPlainTextEdit,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gmaoa_gui.answers.offers import export_experiment
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.bench import filled_sheet
+from gmaoa_gui.experiment.model import Experiment, Pair, Sheet
+from gmaoa_gui.files import writers
+from gmaoa_gui.files.workbook import unique_name
+from gmaoa_gui.ui.experiment.current import OpenExperiment
+from gmaoa_gui.ui.experiment.lock import LockBar
+from gmaoa_gui.ui.sheet import printing
+from gmaoa_gui.ui.sheet.add_runs import AddRunsDialog
+from gmaoa_gui.ui.sheet.form import FORMATS, PlanForm
+from gmaoa_gui.ui.sheet.table import SheetTable
+from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.widgets import messages, wording
+from gmaoa_gui.ui.widgets.controls import Notice, heading, primary_button, tip
+
+_FILTERS = {f"{title} (*{writers.FORMATS[kind]})": kind for title, kind in FORMATS.items()}
+
+
+def suggested_name(experiment: Experiment, extension: str) -> str:
+    return unique_name(experiment.name, set(), 100) + extension
+
+
+class SheetPage(QWidget):
+    """Whatever takes the sheet out of the window also locks it."""
+
+    said = Signal(str)
+
+    def __init__(self, session: Session, current: OpenExperiment) -> None:
+        super().__init__()
+        self._session, self._current = session, current
+        self.form, self.lock, self.table = PlanForm(), LockBar(current), SheetTable("Run sheet")
+        self.title, self.notice = heading(), Notice()
+        self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.notes.setAccessibleName("Notes on the sheet")
+        self.add, self.copy = QPushButton("Add runs…"), QPushButton("Copy")
+        self.print, self.pdf = QPushButton("Print…"), QPushButton("Save as PDF…")
+        self.save = primary_button("Save for a spreadsheet…")
+        self.add.setToolTip(tip("To tell interactions apart, or to make up for lost runs."))
+        self._buttons = {
+            self.add: lambda: self.add_runs(),
+            self.copy: self._copy,
+            self.print: self.print_sheet,
+            self.pdf: self.save_pdf,
+            self.save: self.save_table,
+        }
+        side, top = QWidget(), QHBoxLayout()
+        side.setFixedWidth(self.fontMetrics().horizontalAdvance("n") * 36)
+        left, right, layout = QVBoxLayout(side), QVBoxLayout(), QHBoxLayout(self)
+        left.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.lock, self.form):
+            left.addWidget(widget)
+        left.addWidget(self.notes, 1)
+        top.addWidget(self.title, 1)
+        for button, act in self._buttons.items():
+            top.addWidget(button)
+            button.clicked.connect(act)
+        right.addLayout(top)
+        right.addWidget(self.notice)
+        right.addWidget(self.table, 1)
+        layout.addWidget(side)
+        layout.addLayout(right, 1)
+        self.form.changed.connect(lambda: current.edit(plan=self.form.plan()))
+        self.table.copied.connect(lambda: current.edit(is_issued=True) if self._ready() else None)
+        current.changed.connect(self._show)
+
+    def save_table(self) -> None:
+        if experiment := self._ready():
+            name, kinds = suggested_name(experiment, ".csv"), ";;".join(_FILTERS)
+            path, kind = QFileDialog.getSaveFileName(self, "Save the run sheet", name, kinds)
+            if path:
+                place, chosen = _place_and_format(Path(path), _FILTERS.get(kind, "csv"))
+                work = partial(export_experiment, experiment=experiment, path=place, kind=chosen)
+                self._issue(work, f"Saved {place}.")
+
+    def save_pdf(self) -> None:
+        if experiment := self._ready():
+            name = suggested_name(experiment, ".pdf")
+            if path := QFileDialog.getSaveFileName(self, "Save as PDF", name, "PDF (*.pdf)")[0]:
+                place = Path(path if path.lower().endswith(".pdf") else f"{path}.pdf")
+                self._issue(lambda _: printing.save_pdf(experiment, place), f"Saved {place}.")
+
+    def print_sheet(self) -> None:
+        from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+
+        def work(_: Catalog) -> list[str]:
+            assert experiment is not None
+            printing.print_sheet(experiment, printer)
+            return []
+
+        if experiment := self._ready():
+            printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+            printer.setDocName(experiment.name)
+            if QPrintDialog(printer, self).exec():
+                self._issue(work, "The sheet went to the printer.")
+
+    def add_runs(self, pairs: tuple[Pair, ...] = (), runs: int = 4) -> None:
+        if experiment := self._ready():
+            dialog = AddRunsDialog(self, self._session, experiment, pairs, runs)
+            dialog.added.connect(self._lengthen)
+            dialog.open()
+
+    def _ready(self) -> Experiment | None:
+        """Keep the design from being replaced while a dialog is open."""
+        if not (self._current.experiment and self._current.experiment.sheet):
+            self.said.emit("There is no run sheet yet.")
+            return None
+        self._current.edit(is_chosen=True)
+        return self._current.experiment
+
+    def _issue(self, work: Callable[[Catalog], list[str]], done: str) -> None:
+        before = self._current.experiment
+        assert before is not None
+
+        def fail(text: str) -> None:
+            if self._current.experiment and self._current.experiment.key == before.key:
+                self._current.edit(is_issued=before.is_issued)
+            messages.warn(self, "The sheet was not saved or printed", text)
+
+        self._current.edit(is_issued=True)
+        self._session.writer.call(
+            work, lambda notes: self.said.emit(" ".join([done, *notes])), fail
+        )
+
+    def _copy(self) -> None:
+        if experiment := self._ready():
+            has_commas = self.locale().decimalPoint() == ","
+            text = writers.sheet_text(filled_sheet(experiment), "tsv", decimal_comma=has_commas)
+            QApplication.clipboard().setText(text)
+            self._current.edit(is_issued=True)
+            self.said.emit("Copied. Paste it into a spreadsheet.")
+
+    def _lengthen(self, sheet: Sheet) -> None:
+        assert self._current.experiment is not None
+        try:
+            self._current.update(self._current.experiment.with_added_runs(sheet))
+        except RequestError as error:
+            messages.warn(self, "The runs were not added", str(error))
+        else:
+            self.table.scrollToBottom()
+            self.said.emit("The new runs are at the end of the sheet.")
+
+    def _show(self) -> None:
+        experiment, problem = self._current.experiment, self._current.sheet_problem
+        if experiment is None:
+            return
+        sheet = experiment.sheet
+        self.form.display(experiment.plan, bool(experiment.hard_to_change))
+        self.form.setEnabled(not experiment.is_locked)
+        for button in self._buttons:
+            button.setEnabled(sheet is not None)
+        self.table.display(*(experiment.table() if sheet else ((), ())))
+        self.notes.setPlainText("\n\n".join(sheet.notes if sheet else ()))
+        waiting = "Laying out the runs…" if experiment.design else "No design yet"
+        self.title.setText(
+            wording.counted(len(sheet.rows), "run") if sheet else "No sheet" if problem else waiting
+        )
+        hint = "" if experiment.design else "Enter your factors under Design first."
+        self.notice.say(problem or hint, warning=bool(problem))
+
+
+def _place_and_format(path: Path, chosen: str) -> tuple[Path, str]:
+    """An extension that was typed overrules the list of formats."""
+    extension = path.suffix.lower()
+    if extension == writers.FORMATS[chosen]:
+        return path, chosen
+    if extension in (".csv", ".tsv", ".txt", ".xlsx"):
+        return path, writers.format_of(path)
+    return path.with_name(path.name + writers.FORMATS[chosen]), chosen
