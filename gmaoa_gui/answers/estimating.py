@@ -23,6 +23,7 @@ from gmaoa_gui.experiment.terms import Interactions, Names, checked_interactions
 _GOOD_ENOUGH = 0.99
 _MOST_ORTHOGONAL = 3
 _MOST_SIZES_OF_ARRAYS = 4
+_MOST_RUNS_TO_TRY_ALL = 48
 
 
 @dataclass
@@ -215,7 +216,8 @@ class _Finder:
         # Where no array can be orthogonal for the model, the exchange is likely to do better.
         is_promising = runs % self._orthogonal_step == 0 or strength > 2
         offers = [self._assigned(first, "the array of least known aberration", 0.3)]
-        if not offers[0].fit.is_orthogonal or offers[0].fit.aliasing[1]:
+        is_settled = offers[0].fit.is_orthogonal and not offers[0].fit.aliasing[1]
+        if not is_settled and (is_promising or runs <= _MOST_RUNS_TO_TRY_ALL):
             others = hosts(self._catalog, runs, levels, pairs)
             for number, (host, origin) in enumerate(others):
                 effort = (1 if number == 0 else 0.25) if is_promising else 0.1

@@ -14,9 +14,8 @@ from gmaoa_gui.catalog.encoding import size_name
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.constructions.fields import prime_power
-from gmaoa_gui.engine.constructions.linear import rao_hamming
 from gmaoa_gui.engine.constructions.recipes import recipes
-from gmaoa_gui.experiment.optimal.regular import best_fraction
+from gmaoa_gui.experiment.optimal.regular import best_fraction, regular_columns
 from gmaoa_gui.experiment.terms import Interactions
 
 Host = tuple[Design, str]
@@ -36,13 +35,7 @@ def hosts(
     catalog: Catalog, runs: int, levels: Levels, interactions: Interactions
 ) -> Iterator[Host]:
     """Yield arrays other than the best one, with where they come from, the likeliest first."""
-    size = levels[0]
-    dimension = next((m for m in range(2, runs.bit_length()) if size**m == runs), 0)
-    if dimension and set(levels) == {2}:
-        if fraction := best_fraction(dimension, len(levels), interactions):
-            yield fraction, "a regular fraction"
-    elif dimension and len(set(levels)) == 1 and prime_power(size):
-        yield rao_hamming(size, dimension), "a regular fraction"
+    yield from _regular(runs, levels, interactions)
     yield from _merged(catalog, runs, levels, interactions)
     yield from _crossed(catalog, runs, levels, interactions)
     yield from _stored(catalog, runs, levels)
@@ -50,6 +43,16 @@ def hosts(
     made = recipes(runs, levels, levels)
     for recipe in made[-1:] if set(levels) == {2} else made[:_OF_EACH_KIND]:
         yield recipe.build(RandomState(0)), recipe.description
+
+
+def _regular(runs: int, levels: Levels, interactions: Interactions) -> Iterator[Host]:
+    prime, dimension = prime_power(runs) or (0, 0)
+    if dimension < 2 or any(runs % size for size in levels):
+        return
+    if set(levels) != {prime}:
+        yield regular_columns(prime, dimension, levels), "a regular fraction"
+    elif fraction := best_fraction(prime, dimension, len(levels), interactions):
+        yield fraction, "a regular fraction"
 
 
 def _stored(catalog: Catalog, runs: int, levels: Levels) -> Iterator[Host]:

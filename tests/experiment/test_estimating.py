@@ -129,7 +129,7 @@ def test_the_regular_fraction_is_the_best_of_all(seed):
                 mains = sum(product in columns.values() for product in products.values())
                 named = sum(list(products.values()).count(products[p]) - 1 for p in pairs)
                 costs.append((-1, 256 * mains, 256 * named))
-    found = best_fraction(4, 6, pairs)
+    found = best_fraction(2, 4, 6, pairs)
     assert (found and cost(found, pairs)) == min(costs, default=None)
 
 
@@ -139,7 +139,7 @@ def test_a_fraction_with_hardly_a_column_to_spare_is_found(seed):
     columns = rng.sample(range(1, 64), 12)
     hidden = {columns[a] ^ columns[b]: (a, b) for a, b in combinations(range(12), 2)}
     pairs = tuple(sorted(pair for column, pair in hidden.items() if column not in columns))
-    assert efficiency(best_fraction(6, 12, pairs).rows, (2,) * 12, pairs) == pytest.approx(1)
+    assert efficiency(best_fraction(2, 6, 12, pairs).rows, (2,) * 12, pairs) == pytest.approx(1)
 
 
 def test_clear_interactions_are_those_with_no_alias():

@@ -61,6 +61,10 @@ class Confounding:
         members = np.nonzero(sets)[1].reshape(len(sets), -1)
         return self._sums(members, *np.triu_indices(members.shape[1], 1))
 
+    def of_first_run(self, stack: Blocks) -> list[Cost]:
+        """Cost only the first run's pairs: enough to rank a regular design's regular blocks."""
+        return list(map(tuple, ((stack == stack[:, :1]) @ self._table[self._kinds[0]]).tolist()))
+
     def blend(self, weights: Cost) -> Blocks:
         """Return what each pair of runs adds to a weighted sum of a cost's first entries."""
         table = self._table[:, : len(weights)]

@@ -52,7 +52,7 @@ def _by_words(
     share, problem, beam = shares.pop(), Problem(design), [groups]
     if shares or (np.bincount(groups) % share).any():
         return []
-    primes = search.prime_factors(share)
+    primes, is_regular = search.prime_factors(share), _looks_regular(design)
     stocks = {prime: np.array(search.words(problem, prime)) for prime in set(primes)}
     for prime in primes:
         words, sizes = stocks[prime], np.repeat(np.bincount(beam[0]) // prime, prime)
@@ -66,19 +66,31 @@ def _by_words(
             splits |= dict(zip(map(bytes, names), stack, strict=True))
         if not splits:
             return []
-        work = len(words) * (int((sizes**2).sum()) // 4 + 8 * design.runs) * len(primes)
-        width = min(_WIDEST_BEAM, 1 + _PAIRS_FOR_WORDS // work)
-        beam = _varied(confounding, list(splits.values()))[:width]
+        pairs = 0 if is_regular else int((sizes**2).sum()) // 4
+        work = len(words) * (pairs + 4 * design.runs) * len(primes)
+        stack = np.array(list(splits.values()))
+        costs = confounding.of_first_run(stack) if is_regular else confounding.of_each(stack)
+        beam = list(stack[_varied(costs)[: min(_WIDEST_BEAM, 1 + _PAIRS_FOR_WORDS // work)]])
     return beam[:1]
 
 
-def _varied(confounding: Confounding, splits: list[Blocks]) -> list[Blocks]:
+def _looks_regular(design: Design) -> bool:
+    """Do a few shifts, from the first run to another, each give the same runs again?"""
+    rows, own = design.rows.astype(np.int64), design.in_standard_order()
+    shifts = rows[1 :: max(1, design.runs // 7)] - rows[0]
+    moved = (Design((rows + shift) % design.levels, design.levels) for shift in shifts)
+    return set(design.levels) in ({2}, {3}, {5}) and all(
+        other.in_standard_order() == own for other in moved
+    )
+
+
+def _varied(costs: list[Cost]) -> list[int]:
     """Put one split of each cost first, the cheapest leading: equal ones are often isomorphic."""
-    costs, seen, ranks = confounding.of_each(np.array(splits)), Counter[Cost](), []
+    seen, ranks = Counter[Cost](), []
     for place, cost in enumerate(costs):
         ranks.append((cost[0], seen[cost], cost, place))
         seen[cost] += 1
-    return [splits[place] for *_, place in sorted(ranks)]
+    return [place for *_, place in sorted(ranks)]
 
 
 def _improved(design: Design, start: Blocks, interactions: Interactions, steps: int) -> Blocks:

@@ -23,7 +23,7 @@ _STEPS = 900
 _STEPS_IN_A_WALK = 60
 # A step that handles this many numbers takes twice as long as the smallest.
 _USUAL_STEP = 6000
-_LARGEST_KERNELS = 2_000_000
+_LARGEST_KERNELS = 4_000_000
 _MOST_DETERMINANTS = 100
 
 
@@ -67,7 +67,7 @@ def fit_of(design: Design, interactions: Interactions) -> Fit:
 
 @lru_cache(maxsize=128)
 def assign(parent: Design, levels: Levels, interactions: Interactions, effort: float = 1) -> Design:
-    """Return columns of an orthogonal array, one for each of `levels`, that suit the model best.
+    """Return columns of an array, one for each of `levels`, that suit the model best.
 
     First the model should be orthogonal, or else efficient. Then the main effects should be clear
     of two-factor interactions, then the named interactions, and then the other interactions.

@@ -1,20 +1,23 @@
-"""The regular two-level fraction that suits named interactions best, by branch and bound.
+"""Regular fractions for named interactions: the best by branch and bound, or columns to pick from.
 
-A column is a set of basic factors, held as the bits of a number, so an interaction's column is the
-exclusive or of its factors'. Thousands of partial designs are extended at once, cheapest first.
+A column is a sum of basic factors modulo a prime, and so a point of a projective space. The
+interaction of two takes the other points of the line through them.
 """
 
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import RandomState
 
 from gmaoa_gui.arrays.design import Design, full_factorial
+from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.experiment.optimal.model import Rows
 from gmaoa_gui.experiment.terms import Interactions
 
 _WORK = 60_000_000
 _CELLS_AT_ONCE = 64_000
+_MERGED_COLUMNS = 900
 # A cost is A_3, then the named interactions' aliases, then 3·A_4, as the digits of one number.
 _DIGIT = 1 << 21
 
@@ -29,19 +32,62 @@ class _Partial(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def best_fraction(dimension: int, factors: int, interactions: Interactions) -> Design | None:
-    """Return a fraction of 2^dimension runs that is orthogonal for the model, if one is found."""
-    search = _Search(1 << dimension, factors, interactions)
-    nothing = np.zeros((1, 1 << dimension), np.int16)
+def best_fraction(
+    prime: int, dimension: int, factors: int, interactions: Interactions
+) -> Design | None:
+    """Return a fraction of prime^dimension runs that is orthogonal for the model, or None."""
+    vectors, points = _space(prime, dimension)
+    digits = prime ** np.arange(dimension)[::-1]
+    number = np.zeros(len(vectors), np.intp)
+    for times in range(1, prime):
+        number[points * times % prime @ digits] = np.arange(len(points))
+    lines = [
+        number[(points[:, np.newaxis] + times * points) % prime @ digits]
+        for times in range(1, prime)
+    ]
+    spans = (prime ** (dimension - (points > 0).argmax(axis=1)) - 1) // (prime - 1)
+    search = _Search(np.stack(lines, axis=2), spans, factors, interactions)
+    nothing = np.zeros((1, len(points)), np.int16)
     search.extend(_Partial(nothing[:, :0], nothing, nothing, np.zeros(1, np.int64)))
     if search.best is None:
         return None
-    bits = search.best[np.argsort(search.order)] >> np.arange(dimension)[:, np.newaxis] & 1
-    return Design(full_factorial([2] * dimension).rows @ bits % 2, [2] * factors)
+    return Design(
+        vectors @ points[search.best[np.argsort(search.order)]].T % prime, [prime] * factors
+    )
+
+
+def regular_columns(prime: int, dimension: int, levels: Levels) -> Design:
+    """Return all columns of `prime` levels, and many for each of its powers among `levels`.
+
+    They overlap, so only some choices among them are orthogonal arrays.
+    """
+    vectors, points = _space(prime, dimension)
+    simple, random = vectors @ points.T % prime, RandomState(0)
+    columns = list(simple.T) if prime in levels else []
+    for power in range(2, dimension):
+        for _ in range(_MERGED_COLUMNS if prime**power in levels else 0):
+            parts = simple[:, random.permutation(len(points))[:power]]
+            column = parts @ prime ** np.arange(power)
+            columns += [column] * (len(set(column.tolist())) == prime**power)
+    return Design(np.column_stack(columns))
+
+
+def _space(prime: int, dimension: int) -> tuple[Rows, Rows]:
+    """Return all vectors, and as points those that lead with a 1, one subspace after another."""
+    vectors = full_factorial([prime] * dimension).rows.astype(np.int64)
+    leading = vectors[np.arange(len(vectors)), (vectors > 0).argmax(axis=1)]
+    return vectors, vectors[leading == 1]
 
 
 class _Search:
-    def __init__(self, runs: int, factors: int, interactions: Interactions) -> None:
+    """Extends thousands of partial designs at once, the cheapest first, until its work is spent.
+
+    `lines[x, y]` holds the columns of an interaction. `spans[x]` counts the points of the smallest
+    of the first subspaces that holds x.
+    """
+
+    def __init__(self, lines: Rows, spans: Rows, factors: int, interactions: Interactions) -> None:
+        self._lines, self._spans = lines, spans
         links = np.zeros((factors, factors), np.int64)
         for a, b in interactions:
             links[a, b] = links[b, a] = 1
@@ -50,7 +96,7 @@ class _Search:
         while left := [j for j in range(factors) if j not in self.order]:
             self.order.append(max(left, key=lambda j: (links[j, self.order].sum(), links[j].sum())))
         self._links = links[np.ix_(self.order, self.order)]
-        self._all = np.arange(runs, dtype=np.int16)
+        self._all = np.arange(len(lines))
         self._least, self._work = _DIGIT**3 - 1, 0
         self.best: Rows | None = None
 
@@ -58,10 +104,10 @@ class _Search:
         depth = partial.columns.shape[1]
         partners = np.flatnonzero(self._links[depth, :depth])
         parents, new = np.nonzero(self._allowed(partial, partners))
-        products = partial.columns[parents] ^ new[:, np.newaxis]
-        cells = products + len(self._all) * parents[:, np.newaxis]
-        met = partial.pairs.take(cells)
-        aliases = partial.named.take(cells).sum(axis=1) + met[:, partners].sum(axis=1)
+        products = self._lines[partial.columns[parents], new[:, np.newaxis]]
+        cells = products + len(self._all) * parents[:, np.newaxis, np.newaxis]
+        met = partial.pairs.take(cells).sum(axis=2)
+        aliases = partial.named.take(cells).sum(axis=(1, 2)) + met[:, partners].sum(axis=1)
         words = partial.pairs[parents, new].astype(np.int64)
         costs = partial.costs[parents] + (words * _DIGIT + aliases) * _DIGIT + met.sum(axis=1)
         self._work += 4 * cells.size + partial.pairs.size * (3 + len(partners)) + 20_000
@@ -73,7 +119,7 @@ class _Search:
             chosen = batch[costs[batch] < self._least]
             if not len(chosen):
                 return
-            own, place = parents[chosen], np.arange(len(chosen))[:, np.newaxis]
+            own, place = parents[chosen], np.arange(len(chosen)).reshape(-1, 1, 1)
             columns = np.column_stack([partial.columns[own], new[chosen]]).astype(np.int16)
             if depth + 1 == len(self.order):
                 self.best, self._least = columns[0], costs[chosen[0]]
@@ -90,11 +136,12 @@ class _Search:
         columns, depth = partial.columns, partial.columns.shape[1]
         place = np.arange(len(columns))[:, np.newaxis]
         free = partial.named == 0
-        free[place, columns] = free[:, 0] = False
+        free[place, columns] = False
         # All columns outside the span of the earlier ones are alike, so only the first is tried.
-        allowed = free & (self._all <= np.bitwise_or.reduce(columns, axis=1)[:, np.newaxis] + 1)
+        allowed = free & (self._all <= self._spans[columns].max(axis=1, initial=0, keepdims=True))
         for partner in partners:
-            allowed &= free.take((self._all ^ columns[:, [partner]]) + len(self._all) * place)
+            for line in np.moveaxis(self._lines[columns[:, partner]], 2, 0):
+                allowed &= free.take(line + len(self._all) * place)
         # So are two factors with the same partners, which therefore take their columns in order.
         twins = [depth - 1, depth]
         if depth and not np.delete(np.diff(self._links[twins], axis=0), twins).any():
