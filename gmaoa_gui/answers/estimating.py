@@ -183,7 +183,8 @@ class _Finder:
         options = (
             [n for s in steps for n in near if n in allowed and n % s == 0] for near in windows
         )
-        return [sizes[0] for sizes in options if sizes]
+        saturated = [least] * (need.nearly_orthogonal and least in allowed)
+        return saturated + [sizes[0] for sizes in options if sizes]
 
     def _array_sizes(self) -> list[int]:
         """Return the first sizes that could be orthogonal, and those of regular fractions."""

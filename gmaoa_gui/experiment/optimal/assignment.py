@@ -132,7 +132,9 @@ class _Search:
 
     def walks(self, random: RandomState) -> Iterator[tuple[tuple[int, ...], tuple[float, ...]]]:
         """Yield columns and their cost. Later walks heed fewer of its parts, and so roam more."""
-        while True:
+        can_move = True
+        while can_move:
+            can_move = self._has_spare or self._trades.size > 0
             for heeded in ((0, 1, 2, 3), (0, 1, 2), (0, 2), (0, 1), (0,)):
                 columns = np.zeros(len(self._fits), np.intp)
                 free = random.permutation(self._fits.shape[1]).tolist()
