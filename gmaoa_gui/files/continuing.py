@@ -79,7 +79,9 @@ class _NewRuns:
             return ["1"] * count if is_coded else _further(column, [0] * count)
         if role is Role.WHOLE_PLOT:
             return _further(column, self._plots)
-        if role is Role.MARKER:
+        # A constant number ahead of the factors is a setting. After them it may be a result.
+        is_setting = isinstance(column.values[0], Decimal) and column.place < factors[-1].place
+        if role is Role.MARKER or (role is Role.CONSTANT and is_setting):
             return self._like_old(column, [])
         if role is Role.PATTERN:
             return [jmp_pattern(row, self._sizes) for row in self._rows]
