@@ -14,6 +14,7 @@ import signal
 import sys
 import time
 import traceback
+from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, chdir, contextmanager, redirect_stderr, redirect_stdout
 from decimal import Decimal
@@ -96,7 +97,7 @@ _TOGETHER = [
 class Call(NamedTuple):
     text: str
     make: Callable[[], bool]
-    is_sound: bool
+    spoiled: tuple[str, ...] = ()
 
 
 class Outcome(NamedTuple):
@@ -121,15 +122,16 @@ def calls(subject, design_id, seed, mixtures):
         {name: (known | given)[name] for name in (*required, *given)}
         for given in _WITH.get(subject, [{}])
     ]
-    yield from (Call(*call(arguments), True) for arguments in sound)
+    yield from (Call(*call(arguments)) for arguments in sound)
     rng = random.Random(f"{seed} {subject}")
     changes = [change for change in _TOGETHER if set(change) <= set(extremes)]
-    yield from (Call(*call(sound[0] | change), False) for change in changes)
+    yield from (Call(*call(sound[0] | change), tuple(change)) for change in changes)
     changes = [{name: value} for name, values in extremes.items() for value in values]
+    rng.shuffle(changes)
     for _ in range(mixtures if len(extremes) > 1 else 0):
         names = rng.sample(sorted(extremes), rng.randint(2, min(4, len(extremes))))
         changes.append({name: rng.choice(extremes[name]) for name in names})
-    yield from (Call(*call(rng.choice(sound) | change), False) for change in changes)
+    yield from (Call(*call(rng.choice(sound) | change), tuple(change)) for change in changes)
 
 
 def _command(name):
@@ -219,24 +221,32 @@ def _end(*_):
     raise _Endless
 
 
-def outcomes(subject, folder, seed=0, mixtures=20):
-    """Make the calls, in a folder of sound and damaged files."""
+def outcomes(subject, folder, seed=0, mixtures=20, enough=float("inf")):
+    """Make the calls, in a folder of sound and damaged files.
+
+    Results take longest, so an argument is left alone once `enough` of its values have given one.
+    """
+    results = Counter()
     with _scene(folder) as (design_id, clock):
         for call in calls(subject, design_id, seed, mixtures):
+            if len(call.spoiled) == 1 and results[call.spoiled] >= enough:
+                continue
+            is_sound = not call.spoiled
             _lay_files()
             # A sound call is small, and may have to compile its kernels.
-            clock.deadline = float("inf") if call.is_sound else time.monotonic() + _JOB_SECONDS
+            clock.deadline = float("inf") if is_sound else time.monotonic() + _JOB_SECONDS
             start, is_refused, fault = time.process_time(), False, ""
-            signal.setitimer(signal.ITIMER_PROF, 0 if call.is_sound else _MOST_PROCESSOR_SECONDS)
+            signal.setitimer(signal.ITIMER_PROF, 0 if is_sound else _MOST_PROCESSOR_SECONDS)
             try:
                 is_refused = call.make()
-                fault = "a sound call was refused" * (call.is_sound and is_refused)
+                fault = "a sound call was refused" * (is_sound and is_refused)
             except (Exception, _Endless) as error:
                 frames = traceback.extract_tb(error.__traceback__)
                 place = [frame for frame in frames if "gmaoa_gui" in frame.filename] or frames
                 fault = f"{error!r:.150} at {Path(place[-1].filename).name}:{place[-1].lineno}"
             finally:
                 signal.setitimer(signal.ITIMER_PROF, 0)
+            results[call.spoiled] += not is_refused
             yield Outcome(call.text, is_refused, fault, time.process_time() - start)
 
 
