@@ -1,0 +1,269 @@
+"""What each plot shows, in the data's own units. Drawing it is another module's work."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from gmaoa_gui.experiment.analysis.contrasts import Contrast, Contrasts
+from gmaoa_gui.experiment.analysis.effects import Analysis, Effect, Verdict
+from gmaoa_gui.experiment.analysis.layout import Term
+
+_MOST_BARS = 15
+_MOST_LABELS = 10
+_MOST_MAINS, _MOST_INTERACTIONS = 12, 6
+_MOST_LEVELS_AS_LINES = 6
+
+
+class Style(Enum):
+    POINTS = auto()
+    LINE = auto()
+    # Horizontal, from 0 to x.
+    BARS = auto()
+
+
+class Series(NamedTuple):
+    """`colour` counts through the palette; None is a neutral grey. NaN leaves a point out."""
+
+    style: Style
+    name: str
+    colour: int | None
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+    labels: tuple[str, ...] = ()
+
+
+class Guide(NamedTuple):
+    """A dashed line: upright at `x`, level at `y`, or through the origin with a `slope`."""
+
+    name: str = ""
+    x: float | None = None
+    y: float | None = None
+    slope: float | None = None
+
+
+class Axis(NamedTuple):
+    """`names` label the places 0, 1, 2 … instead of numbers. The axis reaches `includes`."""
+
+    title: str = ""
+    names: tuple[str, ...] = ()
+    includes: tuple[float, ...] = ()
+    is_whole: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...]
+    guides: tuple[Guide, ...] = ()
+    title: str = ""
+    legend_title: str = ""
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    caption: str
+    charts: tuple[Chart, ...]
+
+
+_COLOURS = {Verdict.ACTIVE: 0, Verdict.POSSIBLE: 1, Verdict.NOT_SHOWN: None}
+
+
+def figures(analysis: Analysis) -> list[Figure]:
+    """Return the plots that these runs allow."""
+    sets = [contrasts for contrasts in analysis.contrasts if contrasts.members]
+    adjusted = (
+        " Where effects are correlated, each is drawn less what those before it explain."
+        * any(not member.is_plain for contrasts in sets for member in contrasts.members)
+    )
+    parts = " A factor of more levels has several contrasts, numbered in brackets." * any(
+        member.part for contrasts in sets for member in contrasts.members
+    )
+    made = [
+        Figure(
+            "Half-normal plot",
+            f"Noise falls along the line; real effects lie above it.{adjusted}{parts}",
+            tuple(_half_normal(analysis, contrasts) for contrasts in sets),
+        ),
+        Figure(
+            "Pareto plot",
+            "The largest effects. Noise takes a given one beyond the margin “each”, and any at all "
+            f"beyond “all”, 5% of the time.{adjusted}{parts}",
+            tuple(_pareto(analysis, contrasts) for contrasts in sets),
+        ),
+        _main_effects(analysis),
+        _interactions(analysis),
+        *_residuals(analysis),
+    ]
+    return [figure for figure in made if figure.charts]
+
+
+def _by_size(contrasts: Contrasts) -> list[Contrast]:
+    return sorted(contrasts.members, key=lambda member: abs(member.value))
+
+
+def _name(analysis: Analysis, member: Contrast) -> str:
+    return analysis.layout.name(member.term) + f" [{member.part}]" * bool(member.part)
+
+
+def _by_verdict(analysis: Analysis, members: list[Contrast]) -> dict[Verdict, list[int]]:
+    verdicts = {e.factors: e.verdict for e in analysis.effects if e.verdict in _COLOURS}
+    own = [verdicts.get(member.term, Verdict.NOT_SHOWN) for member in members]
+    return {v: [i for i in range(len(own)) if own[i] is v] for v in _COLOURS if v in own}
+
+
+def _stratum_title(analysis: Analysis, contrasts: Contrasts) -> str:
+    if analysis.layout.plots is None:
+        return ""
+    return "Between whole plots" if contrasts.is_between else "Within whole plots"
+
+
+def _half_normal(analysis: Analysis, contrasts: Contrasts) -> Chart:
+    members = _by_size(contrasts)
+    scores = ndtri(0.5 + (np.arange(len(members)) + 0.5) / len(members) / 2)
+    first_named = len(members) - _MOST_LABELS
+    series = tuple(
+        Series(
+            Style.POINTS,
+            verdict,
+            _COLOURS[verdict],
+            tuple(scores[places]),
+            tuple(abs(members[i].value) for i in places),
+            tuple(
+                _name(analysis, members[i])
+                * (i >= (len(members) - 2 if verdict is Verdict.NOT_SHOWN else first_named))
+                for i in places
+            ),
+        )
+        for verdict, places in _by_verdict(analysis, members).items()
+    )
+    return Chart(
+        Axis("Half-normal score", includes=(0,)),
+        Axis(f"Size of effect on {analysis.name}", includes=(0,)),
+        series,
+        (Guide(slope=contrasts.error),) if contrasts.error else (),
+        _stratum_title(analysis, contrasts),
+    )
+
+
+def _pareto(analysis: Analysis, contrasts: Contrasts) -> Chart:
+    members = _by_size(contrasts)[-_MOST_BARS:]
+    series = tuple(
+        Series(
+            Style.BARS,
+            verdict,
+            _COLOURS[verdict],
+            tuple(abs(members[i].value) for i in places),
+            tuple(places),
+        )
+        for verdict, places in _by_verdict(analysis, members).items()
+    )
+    margins = {"each": contrasts.margin, "all": contrasts.simultaneous_margin()}
+    return Chart(
+        Axis(f"Size of effect on {analysis.name}", includes=(0, *filter(None, margins.values()))),
+        Axis(names=tuple(_name(analysis, member) for member in members)),
+        series,
+        tuple(Guide(name, x=margin) for name, margin in margins.items() if margin),
+        _stratum_title(analysis, contrasts),
+    )
+
+
+def _notable(analysis: Analysis, order: int) -> list[Effect]:
+    own = [e for e in analysis.effects if len(e.factors) == order and e.estimate is not None]
+    return sorted(own, key=lambda e: (list(Verdict).index(e.verdict), -abs(e.estimate or 0)))
+
+
+def _main_effects(analysis: Analysis) -> Figure:
+    fit, layout, mains = analysis.reference, analysis.layout, _notable(analysis, 1)
+    shown = sorted(mains[:_MOST_MAINS], key=lambda effect: effect.factors)
+    means = [fit.means(effect.factors) for effect in shown]
+    mean = float(fit.coefficients[0])
+    centre = (mean + analysis.curvature.size,) if analysis.curvature else ()
+    reach = (*(float(f(own)) for own in means for f in (np.nanmin, np.nanmax)), *centre)
+    charts = []
+    for effect, own in zip(shown, means, strict=True):
+        factor = layout.factors[effect.factors[0]]
+        line = Series(
+            Style.LINE, "", _COLOURS.get(effect.verdict), tuple(range(len(own))), tuple(own)
+        )
+        is_centred = bool((layout.levels[:, effect.factors] < 0).any() and centre)
+        charts.append(
+            Chart(
+                Axis(factor.heading, factor.labels),
+                Axis(analysis.name, includes=reach),
+                (line, *[Series(Style.POINTS, "", 2, (0.5,), centre)] * is_centred),
+                (Guide(y=mean),),
+            )
+        )
+    return Figure(
+        "Main effects",
+        "The mean at each level, allowing for the other effects. Blue is active, orange possible."
+        + " The green point is the mean of the centre runs." * bool(centre)
+        + f" These are the {len(shown)} largest of {len(mains)}." * (len(shown) < len(mains)),
+        tuple(charts),
+    )
+
+
+def _interactions(analysis: Analysis) -> Figure:
+    pairs = _notable(analysis, 2)
+    notable = [e for e in pairs if e.verdict in (Verdict.ACTIVE, Verdict.POSSIBLE)]
+    charts = [
+        _interaction(analysis, effect) for effect in notable[:_MOST_INTERACTIONS] or pairs[:1]
+    ]
+    return Figure(
+        "Interactions",
+        "Lines that are not parallel mean that one factor's effect depends on the other."
+        + " No interaction stands out; this is the largest." * (not notable),
+        tuple(filter(None, charts)),
+    )
+
+
+def _interaction(analysis: Analysis, effect: Effect) -> Chart | None:
+    factors = analysis.layout.factors
+    term: Term = tuple(sorted(effect.factors, key=lambda f: -len(factors[f].labels)))
+    across, lines = (factors[f] for f in term)
+    if len(lines.labels) > _MOST_LEVELS_AS_LINES:
+        return None
+    means = analysis.reference.means(term)
+    return Chart(
+        Axis(across.heading, across.labels),
+        Axis(analysis.name),
+        tuple(
+            Series(Style.LINE, label, level, tuple(range(len(means))), tuple(means[:, level]))
+            for level, label in enumerate(lines.labels)
+        ),
+        title=f"{str(effect.verdict).capitalize()}{', but aliased' * bool(effect.aliases)}",
+        legend_title=lines.heading,
+    )
+
+
+def _residuals(analysis: Analysis) -> list[Figure]:
+    fit, layout = analysis.model, analysis.layout
+    largest = float(np.abs(fit.residuals).max())
+    reach = max(largest, np.sqrt(fit.variance))
+    labels = [""] * layout.runs
+    if largest > 2 * np.sqrt(fit.variance * (1 + fit.variance_ratio)):
+        run = int(np.abs(fit.residuals).argmax())
+        labels[run] = layout.places[run]
+
+    def chart(axis: Axis, places: np.ndarray) -> tuple[Chart]:
+        points = Series(Style.POINTS, "", 0, tuple(places), tuple(fit.residuals), tuple(labels))
+        return (Chart(axis, Axis("Residual", includes=(-reach, reach)), (points,), (Guide(y=0),)),)
+
+    return [
+        Figure(
+            "Residuals against fit",
+            "What the chosen model leaves over should be an even band. A funnel or a curve "
+            "suggests analysing the logarithm of the response.",
+            chart(Axis(f"Fitted {analysis.name}"), fit.fitted),
+        ),
+        Figure(
+            "Residuals against run order",
+            "A trend or a step means that something drifted during the experiment.",
+            chart(Axis("Run order", is_whole=True), layout.order + 1),
+        ),
+    ]

@@ -1,0 +1,235 @@
+"""Least squares for one model. With whole plots it is generalised, with variances by REML."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import fdtrc, stdtrit
+
+from gmaoa_gui.arrays.measures.effects import Matrix
+from gmaoa_gui.experiment.analysis.layout import (
+    TOLERANCE,
+    Layout,
+    Numbers,
+    Term,
+    basis,
+    group_means,
+    numbered,
+    without,
+)
+from gmaoa_gui.experiment.analysis.strata import centres_are_plots
+
+Interval = tuple[float, float]
+
+
+class Estimate(NamedTuple):
+    """What some columns add to the rest of a model. Without `error_degrees` there is no `p`.
+
+    `size` is high minus low for one column, with its 95% `interval`. For several columns it is
+    the range of what they add to the runs.
+    """
+
+    size: float
+    interval: Interval | None
+    sum_of_squares: float
+    degrees: int
+    error_degrees: int
+    p: float | None
+
+
+class Prediction(NamedTuple):
+    """The 95% intervals are for the mean at these settings, and for one new run there."""
+
+    value: float
+    mean_interval: Interval | None
+    run_interval: Interval | None
+
+
+class Fit:
+    """The residual variance never counts as less than `floor`, the error of rounding."""
+
+    def __init__(
+        self, layout: Layout, values: Matrix, terms: Sequence[Term], floor: float = 0.0
+    ) -> None:
+        self.layout, self.values, self.terms, self._floor = layout, values, tuple(terms), floor
+        parts = [layout.background, *map(layout.columns, terms)]
+        ends = np.cumsum([part.shape[1] for part in parts])
+        self._places = {term: np.arange(ends[i], ends[i + 1]) for i, term in enumerate(terms)}
+        self._matrix = np.hstack(parts)
+        # Results such as 1000000.01 and 1000000.02 would lose their digits in the sums.
+        self._centred = values - values.mean()
+        self.rank = basis(self._matrix).shape[1]
+        self.error_degrees, self.plot_degrees, self.variance_ratio = layout.runs - self.rank, 0, 0.0
+        if layout.plots is not None:
+            within = self._matrix - group_means(self._matrix, layout.plots)[layout.plots]
+            self.plot_degrees = int(layout.plots.max()) + 1 + basis(within).shape[1] - self.rank
+            self.error_degrees -= self.plot_degrees
+            if self.plot_degrees and self.error_degrees:
+                self.variance_ratio = self._likeliest_ratio()
+        self._white = self._whitened(self._matrix, self.variance_ratio)
+        self._white_values = self._whitened(self._centred, self.variance_ratio)
+        left, lengths, right = np.linalg.svd(self._white, full_matrices=False)
+        self._axes, self._known = left[:, : self.rank], right[: self.rank].T
+        self._root = self._known / lengths[: self.rank]
+        self.coefficients = self._root @ (self._axes.T @ self._white_values)
+        self.residuals = self._centred - self._matrix @ self.coefficients
+        self.coefficients[0] += values.mean()
+        self.residual_sum = float((without(self._white_values, self._axes) ** 2).sum())
+        self.variance = self._variance(self.residual_sum, layout.runs - self.rank)
+
+    @property
+    def fitted(self) -> Matrix:
+        return self.values - self.residuals
+
+    @cached_property
+    def r_squared(self) -> float:
+        """Of ordinary least squares, with the blocks and the curvature in the model."""
+        residuals = without(self._centred, basis(self._matrix))
+        return float(1 - residuals @ residuals / max(self._centred @ self._centred, 1e-300))
+
+    def estimate(self, term: Term) -> Estimate | None:
+        """Estimate a term, adding it if need be. None if the model's other terms account for it."""
+        is_between = self.layout.is_between_plots(term)
+        if term in self._places:
+            return self._dropping(self._places[term], is_between)
+        if self.layout.plots is not None:
+            return Fit(self.layout, self.values, [*self.terms, term], self._floor).estimate(term)
+        return self._beyond(self._axes, self.layout.columns(term), is_between, is_new=True)
+
+    def curvature(self) -> Estimate | None:
+        """The centre runs' mean minus what the other runs predict for them."""
+        place = self.layout.background.shape[1] - 1
+        return self._dropping(np.array([place]), centres_are_plots(self.layout), span=1)
+
+    def blocks(self) -> Estimate | None:
+        places = 1 + np.arange(self.layout.block_columns.shape[1])
+        return self._dropping(places, self.layout.plots is not None)
+
+    def lack_of_fit(self) -> float | None:
+        """The p-value of the residuals against the scatter of repeated runs, if there is any."""
+        pure_sum, pure_degrees = pure_error(self.layout, self._centred)
+        degrees = self.error_degrees - pure_degrees
+        if self.layout.plots is not None or not pure_degrees or degrees <= 0:
+            return None
+        ratio = (self.residual_sum - pure_sum) / degrees / self._variance(pure_sum, pure_degrees)
+        return float(fdtrc(degrees, pure_degrees, max(ratio, 0)))
+
+    def outlier(self) -> int | None:
+        """Return the run that the others contradict, by Bonferroni's test at 1%."""
+        degrees, spare = self.layout.runs - self.rank - 1, 1 - (self._axes**2).sum(axis=1)
+        if degrees < 2 or self.layout.plots is not None:
+            return None
+        gains = np.where(spare > TOLERANCE, self.residuals**2 / np.maximum(spare, TOLERANCE), 0)
+        run = int(gains.argmax())
+        p = fdtrc(1, degrees, gains[run] / self._variance(self.residual_sum - gains[run], degrees))
+        return run if p * self.layout.runs < 0.01 else None
+
+    def rows(self, levels: Numbers) -> Matrix:
+        """The model's columns at these settings, in an average block."""
+        background = np.zeros((len(levels), self.layout.background.shape[1]))
+        background[:, 0], background[:, -1] = 1, (levels < 0).any(axis=1)
+        return np.hstack([background, *(self.layout.columns(t, levels) for t in self.terms)])
+
+    def expected(self, rows: Matrix) -> Matrix:
+        """NaN where the runs say nothing, as at a level whose results are all missing."""
+        is_known = np.abs(without(rows.T, self._known)).max(axis=0) < TOLERANCE
+        return np.where(is_known, rows @ self.coefficients, np.nan)
+
+    def predict(self, row: Matrix) -> Prediction:
+        value = float(row @ self.coefficients)
+        degrees = self.error_degrees if self.layout.plots is None else self.plot_degrees
+        variance = self.variance * float(((row @ self._root) ** 2).sum())
+        noise = self.variance * (1 + self.variance_ratio)
+        return Prediction(
+            value, interval(value, variance, degrees), interval(value, variance + noise, degrees)
+        )
+
+    def means(self, factors: Term) -> Matrix:
+        """The mean at each setting of these factors, without what the other terms add to it."""
+        own = [i for term in self.terms if set(term) <= set(factors) for i in self._places[term]]
+        values = self.residuals + self._matrix[:, [0, *own]] @ self.coefficients[[0, *own]]
+        shape = [len(self.layout.factors[f].labels) for f in factors]
+        cells = self.layout.levels[:, factors]
+        is_used = (cells >= 0).all(axis=1)
+        sums, counts = np.zeros(shape), np.zeros(shape)
+        np.add.at(sums, tuple(cells[is_used].T), values[is_used])
+        np.add.at(counts, tuple(cells[is_used].T), 1)
+        return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
+
+    def _dropping(self, places: Numbers, is_between: bool, span: int = 2) -> Estimate | None:
+        if not len(places):
+            return None
+        others = basis(np.delete(self._white, places, axis=1))
+        return self._beyond(others, self._matrix[:, places], is_between, span=span)
+
+    def _beyond(
+        self, others: Matrix, columns: Matrix, is_between: bool, is_new: bool = False, span: int = 2
+    ) -> Estimate | None:
+        own = without(self._whitened(columns, self.variance_ratio), others)
+        left, lengths, right = np.linalg.svd(own, full_matrices=False)
+        degrees = int((lengths > TOLERANCE).sum())
+        if not degrees:
+            return None
+        parts = left[:, :degrees].T @ self._white_values
+        coefficients, explained = right[:degrees].T @ (parts / lengths[:degrees]), parts @ parts
+        error_degrees = self.plot_degrees if is_between else self.error_degrees
+        variance = self.variance
+        if is_new:
+            error_degrees -= degrees
+            variance = self._variance(self.residual_sum - explained, error_degrees)
+        p = None
+        if error_degrees:
+            p = float(fdtrc(degrees, error_degrees, explained / degrees / variance))
+        if columns.shape[1] > 1:
+            size, limits = float(np.ptp(columns @ coefficients)), None
+        else:
+            size = float(span * coefficients[0])
+            limits = interval(size, variance * (span / lengths[0]) ** 2, error_degrees)
+        return Estimate(size, limits, float(explained), degrees, error_degrees, p)
+
+    def _variance(self, residual_sum: float, degrees: int) -> float:
+        return max(residual_sum / max(degrees, 1), self._floor, 1e-300)
+
+    def _whitened(self, columns: Matrix, ratio: float) -> Matrix:
+        """Make the errors independent, where whole plots vary `ratio` times as much as runs."""
+        plots = self.layout.plots
+        if plots is None or not ratio:
+            return columns
+        shares = 1 - 1 / np.sqrt(1 + ratio * np.bincount(plots))
+        return columns - (group_means(columns, plots).T * shares).T[plots]
+
+    def _likeliest_ratio(self) -> float:
+        # Only split plots need it, and it takes a third of a second to import.
+        from scipy.optimize import minimize_scalar
+
+        sizes = np.bincount(np.asarray(self.layout.plots))
+        columns = np.column_stack([basis(self._matrix), self._centred])
+        degrees = self.layout.runs - self.rank
+
+        def deviance(log_ratio: float) -> float:
+            ratio = np.exp(log_ratio)
+            lengths = np.linalg.qr(self._whitened(columns, ratio)).R.diagonal() ** 2
+            variance = self._variance(lengths[-1], degrees)
+            spread = np.log1p(ratio * sizes).sum() + np.log(lengths[:-1]).sum()
+            return float(spread + degrees * np.log(variance) + lengths[-1] / variance)
+
+        best = minimize_scalar(deviance, bounds=(-16, 20), options={"xatol": 1e-8})
+        return float(np.exp(best.x)) if best.x > -14 else 0.0
+
+
+def interval(value: float, variance: float, degrees: float) -> Interval | None:
+    if degrees <= 0:
+        return None
+    margin = float(stdtrit(degrees, 0.975) * np.sqrt(variance))
+    return value - margin, value + margin
+
+
+def pure_error(layout: Layout, values: Matrix) -> tuple[float, int]:
+    """The sum of squares among runs with the same settings, less blocks, and its degrees."""
+    cells = numbered(map(tuple, layout.levels.tolist()))
+    both = np.column_stack([values, layout.block_columns])
+    both -= group_means(both, cells)[cells]
+    blocks = basis(both[:, 1:])
+    degrees = layout.runs - int(cells.max()) - 1 - blocks.shape[1]
+    return float((without(both[:, 0], blocks) ** 2).sum()), degrees

@@ -1,0 +1,172 @@
+"""The runs of an experiment as the analysis sees them, and their effects as columns."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations, groupby
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gmaoa_gui.arrays.measures.effects import Matrix, contrasts, interaction
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.factors import Factor
+
+# One factor's number for a main effect, two for an interaction.
+Term = tuple[int, ...]
+Numbers = NDArray[np.int64]
+
+CENTRE = -1
+# Columns have a length of about 1, so anything shorter than this is rounding.
+TOLERANCE = 1e-6
+_MOST_CELLS = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """`levels` has a row for each run, in the order of work, with CENTRE at a factor's midpoint.
+
+    `blocks` and `plots` number the runs' groups from 0; `plots` is None without whole plots.
+    `places` say where each run is in the sheet, such as "run 5" or "line 6", and `order` how many
+    runs came before it, with or without a result.
+    """
+
+    factors: tuple[Factor, ...]
+    levels: Numbers
+    blocks: Numbers
+    plots: Numbers | None
+    places: tuple[str, ...]
+    order: Numbers
+
+    @classmethod
+    def of(
+        cls,
+        factors: Sequence[Factor],
+        levels: ArrayLike,
+        *,
+        blocks: Iterable[Hashable] | None = None,
+        plots: Iterable[Hashable] | None = None,
+        places: Sequence[str] | None = None,
+    ) -> Self:
+        """Blocks and whole plots may have any labels. Whole plots lie within blocks."""
+        rows = np.array(levels, np.int64).reshape(-1, len(factors))
+        groups = np.zeros(len(rows), np.int64) if blocks is None else numbered(blocks)
+        nested = None if plots is None else numbered(zip(groups, plots, strict=True))
+        names = places or [f"run {i + 1}" for i in range(len(rows))]
+        return cls(tuple(factors), rows, groups, nested, tuple(names), np.arange(len(rows)))
+
+    @property
+    def runs(self) -> int:
+        return len(self.levels)
+
+    @property
+    def is_centre(self) -> NDArray[np.bool_]:
+        return np.any(self.levels == CENTRE, axis=1)
+
+    @property
+    def mains(self) -> list[Term]:
+        return [(f,) for f in range(len(self.factors))]
+
+    @property
+    def interactions(self) -> list[Term]:
+        """Every pair of factors, or none if their columns would not fit in memory."""
+        degrees = np.array([len(factor.labels) - 1 for factor in self.factors])
+        columns = (degrees.sum() ** 2 - (degrees**2).sum()) // 2
+        is_small = columns * self.runs <= _MOST_CELLS
+        return list(combinations(range(len(self.factors)), 2)) if is_small else []
+
+    @cached_property
+    def key(self) -> tuple[object, ...]:
+        """Equal for layouts that differ only in their names."""
+        plots = None if self.plots is None else self.plots.tobytes()
+        sizes = tuple(len(factor.labels) for factor in self.factors)
+        return sizes, self.levels.tobytes(), self.blocks.tobytes(), plots
+
+    @cached_property
+    def block_columns(self) -> Matrix:
+        """These sum to zero over the blocks, so that the mean is that of an average block."""
+        count = int(self.blocks.max()) + 1
+        return np.vstack([np.eye(count - 1), -np.ones((1, count - 1))])[self.blocks]
+
+    @cached_property
+    def background(self) -> Matrix:
+        """What every model holds: the mean, the blocks and the centre runs' own level."""
+        return np.column_stack([np.ones(self.runs), self.block_columns, self.is_centre])
+
+    def name(self, term: Term) -> str:
+        return " × ".join(self.factors[f].name for f in term)
+
+    def columns(self, term: Term, levels: Numbers | None = None) -> Matrix:
+        """Return a term's contrasts at these runs, or at other settings."""
+        levels = self.levels if levels is None else levels
+        product = np.ones((len(levels), 1))
+        for f in term:
+            own = contrasts(len(self.factors[f].labels))[levels[:, f]]
+            product = interaction(product, own * (levels[:, [f]] != CENTRE))
+        return product
+
+    def is_between_plots(self, term: Term) -> bool:
+        return self.plots is not None and is_constant(self.columns(term), self.plots)
+
+    def take(self, rows: Sequence[int] | Numbers) -> Self:
+        return replace(
+            self,
+            levels=self.levels[rows],
+            blocks=numbered(self.blocks[rows]),
+            plots=None if self.plots is None else numbered(self.plots[rows]),
+            places=tuple(self.places[i] for i in rows),
+            order=self.order[rows],
+        )
+
+    def with_hard_factors(self, hard: Sequence[int], is_ordered: bool) -> tuple[Self, list[str]]:
+        """Check the whole plots against the hard-to-change factors, or work them out."""
+        if not hard:
+            return self, []
+        if self.plots is not None:
+            for f in hard:
+                if not is_constant(self.levels[:, [f]], self.plots):
+                    raise RequestError(
+                        f"{self.factors[f].name} changes within a whole plot, so it cannot have "
+                        "been hard to change. Correct the sheet, or do not name this factor."
+                    )
+            return self, []
+        settings = numbered(map(tuple, np.column_stack([self.blocks, self.levels[:, hard]])))
+        sizes = np.array([len(list(group)) for _, group in groupby(settings)])
+        # In a sheet that was sorted, neighbours were not run together, and too many whole plots
+        # would understate their error.
+        if is_ordered or (sizes.min() > 1 and not (sizes % sizes.min()).any()):
+            plots, how = np.repeat(np.arange(len(sizes)), sizes), "each stretch of runs"
+        else:
+            plots, how = settings, "all the runs"
+        names = ", ".join(self.factors[f].name for f in hard)
+        return replace(self, plots=plots), [
+            f"There is no WholePlot column, so {how} with the same {names} made one whole plot: "
+            f"{plots.max() + 1} whole plots. Add the column if the work was done otherwise."
+        ]
+
+
+def numbered(labels: Iterable[Hashable]) -> Numbers:
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.int64)
+
+
+def group_means(values: Matrix | Numbers, groups: Numbers) -> Matrix:
+    sums = np.zeros((groups.max() + 1, *values.shape[1:]))
+    np.add.at(sums, groups, values)
+    return (sums.T / np.bincount(groups)).T
+
+
+def is_constant(values: Matrix | Numbers, groups: Numbers) -> bool:
+    return bool(np.abs(group_means(values, groups)[groups] - values).max() < TOLERANCE)
+
+
+def basis(columns: Matrix) -> Matrix:
+    """Return orthonormal columns with the same span."""
+    left, lengths, _ = np.linalg.svd(columns, full_matrices=False)
+    return left[:, lengths > TOLERANCE]
+
+
+def without(columns: Matrix, known: Matrix) -> Matrix:
+    """Remove what the orthonormal columns `known` explain."""
+    return columns - known @ (known.T @ columns)

@@ -1,0 +1,69 @@
+"""All that is said of one response. What takes time is worked out when it is first asked for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from gmaoa_gui.experiment.analysis.effects import Analysis, Effect
+from gmaoa_gui.experiment.analysis.figures import Figure, figures
+from gmaoa_gui.experiment.analysis.follow_up import FollowUp, follow_up
+from gmaoa_gui.experiment.analysis.settings import Goal, Setting, best_setting
+from gmaoa_gui.experiment.analysis.wording import Sentence, Table, Wording
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Without a `goal`, there are settings for both the largest and the smallest result.
+
+    `warnings` name the results that are missing or are not numbers.
+    """
+
+    analysis: Analysis
+    goal: Goal | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.analysis.name
+
+    @property
+    def effects(self) -> tuple[Effect, ...]:
+        return self.analysis.effects
+
+    @cached_property
+    def settings(self) -> list[Setting]:
+        goals: list[Goal] = ["largest", "smallest"] if self.goal is None else [self.goal]
+        return list(filter(None, (best_setting(self.analysis, goal) for goal in goals)))
+
+    @cached_property
+    def follow_up(self) -> FollowUp | None:
+        return follow_up(self.analysis)
+
+    @cached_property
+    def figures(self) -> list[Figure]:
+        return figures(self.analysis)
+
+    @cached_property
+    def wording(self) -> Wording:
+        return Wording(self.analysis)
+
+    @cached_property
+    def sections(self) -> dict[str, list[Sentence | Table]]:
+        """The findings under their headings, for the report, the window and the command."""
+        wording, added = self.wording, self.follow_up
+        header = ("New run", *(factor.heading for factor in self.analysis.layout.factors))
+        side_by_side = wording.side_by_side()
+        sections: dict[str, list[Sentence | Table]] = {
+            "Findings": [*(Sentence(text, True) for text in self.warnings), *wording.findings()],
+            "What cannot be told": [*wording.limits(), *([side_by_side] if side_by_side else [])],
+            "What to do next": [
+                *wording.advice(self.settings, added),
+                *(
+                    [Table(header, tuple((str(i), *r) for i, r in enumerate(added.rows, 1)))]
+                    if added
+                    else []
+                ),
+            ],
+            "Effects": [wording.effects()],
+            "Method": [*wording.method(), wording.models()],
+        }
+        return {heading: parts for heading, parts in sections.items() if parts}

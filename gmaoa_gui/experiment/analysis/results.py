@@ -1,0 +1,58 @@
+"""From results as they were typed to numbers. What is not a number is named, and never zero."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from gmaoa_gui.arrays.measures.effects import Matrix
+from gmaoa_gui.experiment.labels import number_of
+from gmaoa_gui.experiment.terms import listed
+
+_THOUSANDS_OR_DECIMAL = re.compile(r"[+\-−]?[1-9][0-9]{0,2},[0-9]{3}")
+_MOST_NAMED = 30
+_LONGEST_SHOWN = 40
+
+
+def is_number(cell: str) -> bool:
+    number = number_of(cell)
+    return number is not None and bool(np.isfinite(float(number)))
+
+
+def is_numeric(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip()]
+    return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
+
+
+def numbers_of(name: str, cells: Sequence[str], places: Sequence[str]) -> tuple[Matrix, list[str]]:
+    """Return the results, with NaN where there is none, and notes on those."""
+    cells = [cell.strip() for cell in cells]
+    numbers = [cell for cell in cells if is_number(cell)]
+    doubtful = [cell for cell in numbers if _THOUSANDS_OR_DECIMAL.fullmatch(cell)]
+    notes, refused = [], set[str]()
+    if doubtful and len(doubtful) == sum("," in cell for cell in numbers):
+        # Beside 987 or 987.5, the comma of 1,234 may well mark thousands.
+        if len(doubtful) < len(numbers) and any("." in cell for cell in numbers):
+            refused = set(doubtful)
+        else:
+            notes.append(
+                f"{name}: the comma in {doubtful[0]} was read as a decimal mark. If it marks "
+                "thousands, write the results without it."
+            )
+    values = np.array(
+        [float(number_of(c) or 0) if is_number(c) and c not in refused else np.nan for c in cells]
+    )
+    faulty = [
+        f"{cell[:_LONGEST_SHOWN]!r} in {place}"
+        for cell, place, value in zip(cells, places, values, strict=True)
+        if cell and np.isnan(value)
+    ]
+    if faulty:
+        verb = "are not numbers, and count" if len(faulty) > 1 else "is not a number, and counts"
+        notes.append(f"{name}: {listed(faulty, _MOST_NAMED)} {verb} as missing.")
+    if empty := [place for cell, place in zip(cells, places, strict=True) if not cell]:
+        notes.append(
+            f"{name}: {len(empty)} of {len(cells)} results {'is' if len(empty) == 1 else 'are'} "
+            f"missing ({listed(empty)}). The analysis is of the other runs."
+        )
+    return values, notes

@@ -1,0 +1,148 @@
+"""The settings at which the chosen model predicts the largest, the smallest or a target result."""
+
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from typing import Literal
+
+import numpy as np
+
+from gmaoa_gui.arrays.measures.effects import Matrix
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.analysis.effects import Analysis
+from gmaoa_gui.experiment.analysis.fitting import Fit, Prediction
+from gmaoa_gui.experiment.analysis.layout import Numbers
+from gmaoa_gui.experiment.labels import number_of
+
+Goal = Literal["largest", "smallest"] | float
+
+_WORDS: dict[str, Goal] = {
+    **dict.fromkeys(("largest", "max", "maximum"), "largest"),
+    **dict.fromkeys(("smallest", "min", "minimum"), "smallest"),
+}
+_MOST_TRIED = 20_000
+_MOST_STARTS = 30
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`labels` holds a level for each factor of the model, and `runs` counts the runs made there.
+
+    One factor may be set `between` two of its levels, to meet a target.
+    """
+
+    goal: Goal
+    labels: dict[str, str]
+    prediction: Prediction
+    runs: int
+    between: str | None = None
+    is_exhaustive: bool = True
+    is_out_of_reach: bool = False
+
+
+def parse_goal(given: str | float) -> Goal:
+    text = str(given).strip().casefold()
+    number = number_of(text)
+    if text in _WORDS:
+        return _WORDS[text]
+    if number is None or not np.isfinite(float(number)):
+        raise RequestError(f"A goal is largest, smallest or a target number, not {given!r}.")
+    return float(number)
+
+
+def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
+    """Return None if the model has no factor to set."""
+    fit, layout = analysis.model, analysis.layout
+    factors = sorted({f for term in fit.terms for f in term})
+    if not factors:
+        return None
+    sizes = [len(layout.factors[f].labels) for f in factors]
+    is_exhaustive = prod(sizes) <= _MOST_TRIED
+    if is_exhaustive:
+        options = np.zeros((prod(sizes), len(layout.factors)), np.int64)
+        options[:, factors] = list(product(*map(range, sizes)))
+    else:
+        options = _climbed(fit, goal, factors)
+    expected = fit.expected(fit.rows(options))
+    if np.isnan(expected).all():
+        return None
+    options = options[np.argsort(_loss(expected, goal), kind="stable")]
+    best, row, between, label = options[0], fit.rows(options[:1])[0], None, ""
+    if (
+        isinstance(goal, float)
+        and not analysis.is_curved
+        and (found := _between(fit, goal, options, factors))
+    ):
+        best, row, between, label = found
+    labels = {layout.factors[f].name: layout.factors[f].labels[best[f]] for f in factors}
+    runs = int((layout.levels[:, factors] == best[factors]).all(axis=1).sum())
+    prediction = fit.predict(row)
+    slack = np.sqrt(fit.variance) / 10
+    return Setting(
+        goal,
+        labels | ({between: label} if between else {}),
+        prediction,
+        0 if between else runs,
+        between,
+        is_exhaustive or (isinstance(goal, str) and all(len(term) == 1 for term in fit.terms)),
+        isinstance(goal, float)
+        and not np.nanmin(expected) - slack <= goal <= np.nanmax(expected) + slack,
+    )
+
+
+def _loss(expected: Matrix, goal: Goal) -> Matrix:
+    if isinstance(goal, str):
+        loss = -expected if goal == "largest" else expected
+    else:
+        loss = np.abs(expected - goal)
+    return np.where(np.isnan(loss), np.inf, loss)
+
+
+def _changes(fit: Fit, setting: Numbers, factors: list[int]) -> Numbers:
+    """Every setting that differs from this one in at most one factor."""
+    moves = [(f, level) for f in factors for level in range(len(fit.layout.factors[f].labels))]
+    changed = np.tile(setting, (len(moves), 1))
+    changed[np.arange(len(moves)), [f for f, _ in moves]] = [level for _, level in moves]
+    return changed
+
+
+def _climbed(fit: Fit, goal: Goal, factors: list[int]) -> Numbers:
+    """From the best runs, change one factor at a time while that helps. Keep the starts too."""
+    runs = np.maximum(fit.layout.levels, 0)
+    ends = []
+    for setting in runs[np.argsort(_loss(fit.fitted, goal))[:_MOST_STARTS]]:
+        least = np.inf
+        while True:
+            changed = _changes(fit, setting, factors)
+            losses = _loss(fit.expected(fit.rows(changed)), goal)
+            if losses.min() >= least:
+                break
+            setting, least = changed[losses.argmin()], losses.min()
+        ends.append(setting)
+    return np.vstack([ends, runs])
+
+
+def _between(
+    fit: Fit, target: float, options: Numbers, factors: list[int]
+) -> tuple[Numbers, Matrix, str, str] | None:
+    """Move one numeric factor part of the way to its next level, if that meets the target."""
+    for setting in options[:_MOST_STARTS]:
+        changed = _changes(fit, setting, factors)
+        changed = changed[np.abs(changed - setting).sum(axis=1) == 1]
+        row, rows = fit.rows(setting[None]), fit.rows(changed)
+        miss = target - fit.expected(row)[0]
+        if abs(miss) < np.sqrt(fit.variance) / 10:
+            return None
+        steps = fit.expected(rows) - fit.expected(row)
+        for i in np.argsort(-np.abs(steps)):
+            f = int(np.flatnonzero(changed[i] != setting)[0])
+            factor = fit.layout.factors[f]
+            start, end = (number_of(factor.labels[s[f]]) for s in (setting, changed[i]))
+            # The levels 1, 2, 3 of a factor are as likely to be names as amounts.
+            if start is None or end is None or len(factor.labels) > 2:
+                continue
+            if abs(steps[i]) > abs(miss) and steps[i] * miss > 0:
+                share, span = miss / steps[i], float(end - start)
+                value = round(float(start) + share * span, 3 - int(np.floor(np.log10(abs(span)))))
+                return setting, row[0] + share * (rows[i] - row[0]), factor.name, f"{value:.12g}"
+    return None
