@@ -1,0 +1,159 @@
+import shlex
+import textwrap
+from contextlib import nullcontext
+from typing import Any
+
+import click
+
+from gmaoa_gui.answers.analysing import analyse_file, check_report_name, write_report
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.cli.output import json_option, print_json, print_table
+from gmaoa_gui.cli.reading import columns_option, table_options
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.analysis.fitting import Fit
+from gmaoa_gui.experiment.analysis.layout import Term
+from gmaoa_gui.experiment.analysis.outcome import Outcome
+from gmaoa_gui.experiment.analysis.study import Study
+from gmaoa_gui.experiment.analysis.wording import Sentence
+
+
+@click.command("analyse")
+@click.argument("file")
+@columns_option
+@click.option(
+    "--response",
+    "responses",
+    metavar="NAME",
+    multiple=True,
+    help="May be repeated.  [default: every numeric column that has no other role]",
+)
+@click.option(
+    "--hard-to-change",
+    metavar="NAMES",
+    default="",
+    help="The factors that were set once for each whole plot, such as Oven,Heat.",
+)
+@click.option(
+    "--goal",
+    "goals",
+    metavar="[NAME=]GOAL",
+    multiple=True,
+    help="largest, smallest or a target number, for one response or all.  [default: the first two]",
+)
+@click.option(
+    "--report", "reports", metavar="OUT", multiple=True, help="Also write an .html or .pdf file."
+)
+@table_options
+@json_option
+def command(
+    file: str, goals: tuple[str, ...], reports: tuple[str, ...], as_json: bool, **choices: Any
+) -> None:
+    """Say which effects are active in a filled-in sheet, and what to do next."""
+    paths = list(map(check_report_name, reports))
+    goal = {name.strip(): own for name, _, own in (text.rpartition("=") for text in goals)}
+    # Only a report gives the design's evidence, and nothing else needs the catalog.
+    with Catalog.open() if paths else nullcontext() as catalog:
+        study = analyse_file(file, goal=goal, catalog=catalog, **choices)
+        kept = [note for path in paths for note in write_report(study, path, catalog, file, _pdf)]
+    if as_json:
+        responses = list(map(_response_json, study.responses))
+        print_json({"responses": responses, "notes": study.notes + kept, "files": list(reports)})
+        return
+    for doubt in study.doubts:
+        _say(Sentence(doubt, True))
+    click.echo(study.summary)
+    for outcome in study.responses:
+        _print(outcome, file)
+    click.echo("\n".join(["", *study.remarks, *(f"Wrote {path}" for path in paths), *kept]))
+
+
+def _pdf(study: Study) -> bytes:
+    try:
+        from gmaoa_gui.ui.results.pdf import pdf_of
+    except ImportError as error:
+        raise RequestError(f"PDF needs Qt, which does not load ({error}). Write HTML.") from error
+    return pdf_of(study)
+
+
+def _print(outcome: Outcome, file: str) -> None:
+    for heading, parts in outcome.sections.items():
+        click.secho(f"\n{outcome.name}: {heading.lower()}", bold=True)
+        for part in parts:
+            if isinstance(part, Sentence):
+                _say(part)
+            else:
+                print_table(part.header, part.rows)
+    if added := outcome.follow_up:
+        factors = outcome.analysis.layout.factors
+        terms = ",".join(f"{factors[a].name}:{factors[b].name}" for a, b in added.interactions)
+        words = [file, "--add", str(len(added.rows)), *["--interactions", terms] * bool(terms)]
+        click.echo(f"To add such runs to the sheet: gmaoa augment {shlex.join(words)} -o OUT")
+
+
+def _say(sentence: Sentence) -> None:
+    mark = "! " if sentence.is_warning else "- "
+    click.echo(textwrap.fill(sentence.text, 100, initial_indent=mark, subsequent_indent="  "))
+
+
+def _response_json(outcome: Outcome) -> dict[str, object]:
+    analysis, added = outcome.analysis, outcome.follow_up
+
+    def names(term: Term) -> list[str]:
+        return [analysis.layout.factors[f].name for f in term]
+
+    def model(fit: Fit) -> dict[str, object]:
+        return {"terms": list(map(names, fit.terms)), "r_squared": fit.r_squared}
+
+    effects = [
+        {
+            "term": effect.term,
+            "estimate": effect.estimate,
+            "active": effect.active,
+            "aliases": [names(alias.term) for alias in effect.aliases],
+            "partial_aliases": [
+                {"term": names(alias.term), "correlation": alias.correlation}
+                for alias in effect.partial_aliases
+                if effect.active
+            ],
+            "verdict": effect.verdict,
+            "interval": effect.interval,
+            "p": effect.p,
+            "sum_of_squares": effect.sum_of_squares,
+            "degrees": effect.degrees,
+            "whole_plot": effect.is_whole_plot,
+        }
+        for effect in analysis.effects
+    ]
+    curvature = analysis.curvature
+    return {
+        "name": outcome.name,
+        "runs": analysis.layout.runs,
+        "effects": effects,
+        "models": list(map(model, analysis.models)),
+        "chosen": model(analysis.model),
+        "rivals": list(map(model, analysis.rivals)),
+        "lenth": [
+            {
+                "whole_plot": own.is_between,
+                "pseudo_standard_error": own.error,
+                "margin": own.margin,
+                "simultaneous_margin": own.simultaneous_margin(),
+            }
+            for own in analysis.contrasts
+            if own.is_lenth
+        ],
+        "curvature": curvature
+        and {"estimate": curvature.size, "interval": curvature.interval, "p": curvature.p},
+        "settings": [
+            {"goal": s.goal, "levels": s.labels, "runs": s.runs, **s.prediction._asdict()}
+            for s in outcome.settings
+        ],
+        "added_runs": added
+        and {"rows": added.rows, "interactions": [*map(names, added.interactions)]},
+        "findings": [
+            part.text
+            for parts in outcome.sections.values()
+            for part in parts
+            if isinstance(part, Sentence)
+        ],
+    }

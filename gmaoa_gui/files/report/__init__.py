@@ -1,0 +1,1 @@
+"""The report of an analysis, as one HTML file with its plots in it."""

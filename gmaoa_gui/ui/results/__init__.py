@@ -1,0 +1,1 @@
+"""The Results tab: typing in what was measured, and what it says."""

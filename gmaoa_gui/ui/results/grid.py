@@ -1,0 +1,124 @@
+"""The table in which results are typed or pasted, beside each run's settings."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QWidget
+
+from gmaoa_gui.experiment.analysis.results import is_number
+from gmaoa_gui.experiment.model import Experiment, Response
+from gmaoa_gui.ui.widgets.controls import Table
+from gmaoa_gui.ui.widgets.grid_model import DISPLAY, Column, GridModel, Index
+
+_EDIT = int(Qt.ItemDataRole.EditRole)
+_FAULTY = QColor(230, 159, 0, 110)
+_NARROWEST, _WIDEST = 44, 130
+
+
+class ResultsModel(GridModel):
+    """The responses come first, so that they stay in sight however many factors there are."""
+
+    edited = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.responses: tuple[Response, ...] = ()
+
+    def show(self, experiment: Experiment) -> bool:
+        """Return whether the columns have changed."""
+        header, rows = experiment.table()
+        self.responses = experiment.responses
+        settings = [factor.heading for factor in experiment.factors]
+        groups = [name for name in ("Block", "Blocks", "WholePlot") if name in header]
+        names = dict.fromkeys([*(response.name for response in self.responses), *settings, *groups])
+        places = [header.index(name) for name in names]
+        cells = [[row[j] for j in places] for row in rows]
+        columns = [Column(name) for name in names]
+        is_new = columns != self.columns
+        if is_new:
+            self.fill(cells, columns)
+        elif cells != self.rows:
+            self.update(cells)
+        return is_new
+
+    def write(self, cells: dict[tuple[int, int], str]) -> None:
+        """`cells` are by row and column."""
+        responses = tuple(
+            replace(
+                r, values=tuple(cells.get((i, j), old).strip() for i, old in enumerate(r.values))
+            )
+            for j, r in enumerate(self.responses)
+        )
+        if responses != self.responses:
+            self.edited.emit(responses)
+
+    def is_faulty(self, row: int, column: int) -> bool:
+        text = self.text(row, column)
+        return column < len(self.responses) and bool(text) and not is_number(text)
+
+    def hint(self, row: int, column: int) -> str:
+        fault = " is not a number, and counts as missing." * self.is_faulty(row, column)
+        return self.text(row, column) + fault
+
+    def style(self, row: int, column: int, role: int) -> Any:
+        is_setting = column >= len(self.responses)
+        if role == Qt.ItemDataRole.BackgroundRole:
+            if is_setting:
+                return QApplication.palette().window()
+            return _FAULTY if self.is_faulty(row, column) else None
+        if role == Qt.ItemDataRole.ForegroundRole and is_setting:
+            return QApplication.palette().placeholderText()
+        return super().style(row, column, role)
+
+    def data(self, index: Index, role: int = DISPLAY) -> Any:
+        return super().data(index, DISPLAY if role == _EDIT else role)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
+        if role == Qt.ItemDataRole.TextAlignmentRole and orientation == Qt.Orientation.Horizontal:
+            return Qt.AlignmentFlag.AlignCenter
+        return super().headerData(section, orientation, role)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        own = super().flags(index)
+        return own | Qt.ItemFlag.ItemIsEditable if index.column() < len(self.responses) else own
+
+    def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
+        self.write({(index.row(), index.column()): str(value)})
+        return True
+
+
+class ResultsGrid(Table):
+    paste_wanted = Signal()
+
+    def __init__(self) -> None:
+        self.results = ResultsModel()
+        super().__init__(self.results, "Results")
+        self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
+
+    def show_experiment(self, experiment: Experiment) -> None:
+        if self.results.show(experiment):
+            measure = self.fontMetrics().horizontalAdvance
+            for j, column in enumerate(self.results.columns):
+                sample = "0000.000" * (j < len(experiment.responses))
+                texts = (column.title, sample, *(row[j] for row in self.results.rows[:50]))
+                self.setColumnWidth(
+                    j, min(max(_NARROWEST, *(measure(t) + 20 for t in texts)), _WIDEST)
+                )
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        is_editing = self.state() == Table.State.EditingState
+        if event.matches(QKeySequence.StandardKey.Paste):
+            self.paste_wanted.emit()
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and not is_editing:
+            self.results.write({(i.row(), i.column()): "" for i in self.selectedIndexes()})
+        else:
+            super().keyPressEvent(event)
+
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        """Enter moves down, as in a spreadsheet."""
+        super().closeEditor(editor, hint)
+        below = self.currentIndex().siblingAtRow(self.currentIndex().row() + 1)
+        if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache and below.isValid():
+            self.setCurrentIndex(below)
