@@ -142,6 +142,13 @@ def test_a_fraction_with_hardly_a_column_to_spare_is_found(seed):
     assert efficiency(best_fraction(2, 6, 12, pairs).rows, (2,) * 12, pairs) == pytest.approx(1)
 
 
+def test_three_level_fractions_are_searched_too():
+    pairs = ((0, 1), (2, 3), (4, 5), (6, 7), (0, 2))
+    assert efficiency(best_fraction(3, 4, 8, pairs).rows, (3,) * 8, pairs) == pytest.approx(1)
+    # Any two lines of a projective plane meet.
+    assert best_fraction(3, 3, 4, pairs[:2]) is None
+
+
 def test_clear_interactions_are_those_with_no_alias():
     fit = fit_of(regular("a b c d abc"), ((0, 1), (0, 3)))
     assert (fit.is_orthogonal, fit.clear) == (True, ((0, 3),))

@@ -10,6 +10,7 @@ from scipy import stats
 from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.blocking.plan import assign_blocks
+from gmaoa_gui.experiment.blocking.refining import _cheaper_covers
 from gmaoa_gui.experiment.factors import default_factors
 from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions, build_sheet
 from tests.experiment.truth import effect, regular
@@ -66,6 +67,20 @@ def column(sheet, name):
 def test_blocks_are_the_least_confounded_of_all(design, count, pairs):
     blocks, _ = assign_blocks(design, 1, count, 1, pairs)
     assert cost(design, blocks, pairs) == tuple(least_cost(design, count, pairs))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_listed_sets_give_the_cheapest_cover(seed):
+    rng = random.Random(seed)
+    sets = np.array([np.isin(range(9), runs) for runs in combinations(range(9), 3)], np.int64)
+    costs = {own.tobytes(): (rng.randint(-3, 3), rng.randint(-50, 50)) for own in sets}
+
+    def total(parts):
+        return tuple(np.sum([costs[part.astype(np.int64).tobytes()] for part in parts], axis=0))
+
+    *_, best = _cheaper_covers(sets, list(costs.values()))
+    covers = ((a, b, 1 - a - b) for a, b in combinations(sets, 2) if not a @ b)
+    assert total(np.equal.outer(range(3), best)) == min(map(total, covers))
 
 
 # The blocks' word lengths that are least for a full 2^k: those of the best linear codes.
