@@ -127,6 +127,10 @@ class Tour:
         panels.need.groups[0][0].setValue(7)
         panels.need.budget.setValue(28)
         self.views("catalog", panels.design)
+        panels.side.setCurrentIndex(1)
+        self.shoot("browse")
+        panels.side.setCurrentIndex(0)
+        self.shoot("by-size")
         self.dialog("export", commands.export)
         QApplication.clipboard().setText(SHEET)
         self.dialog("import", commands.paste)
@@ -145,6 +149,12 @@ class Tour:
             self.window.session.jobs.submit(request)
             settle(lambda: not self.window.session.jobs.busy)
             self.shoot(name)
+        self.panels.pages.setCurrentIndex(0)
+        self.window.commands.experiments.duplicate()
+        self.panels.jobs.job_table.selectRow(0)
+        self.panels.jobs.set_open(True)
+        self.shoot("job-below-design")
+        self.panels.jobs.rest()
 
     def _fill_in(self) -> None:
         """Make up results in which the first and third factors matter."""

@@ -6,6 +6,7 @@ from functools import lru_cache
 from gmaoa_gui.arrays.measures.efficiency import losses
 from gmaoa_gui.experiment.model import Experiment, Sheet
 from gmaoa_gui.experiment.run_sheet import RunSheet, SheetOptions, build_sheet
+from gmaoa_gui.experiment.terms import listed
 
 # Blocks and whole plots take seconds to find, and the sheet and the power view both need them.
 built_sheet = lru_cache(maxsize=4)(build_sheet)
@@ -34,6 +35,21 @@ def new_sheet(experiment: Experiment) -> Sheet:
     is_said = any(lost in note for note in built.notes)
     notes = built.notes if is_said else (f"This design is not orthogonal. {lost}", *built.notes)
     return Sheet(built.header[own], tuple(row[own] for row in built.rows), notes)
+
+
+def untestable(experiment: Experiment) -> str:
+    """Warn if the whole plots are so few that none is left to measure their own noise."""
+    sheet, hard = experiment.sheet, experiment.hard_to_change
+    if not (sheet and sheet.whole_plots and hard):
+        return ""
+    plots = len(set(sheet.groups))
+    effects = sum(len(factor.labels) - 1 for factor in experiment.factors if factor.name in hard)
+    if plots > len(set(sheet.blocks or "1")) + effects:
+        return ""
+    return (
+        f"With only {plots} whole plots, the effect of {listed(list(hard))} cannot be told from "
+        "chance. Ask for more whole plots on the run sheet, or for replicates."
+    )
 
 
 def filled_sheet(experiment: Experiment) -> RunSheet:

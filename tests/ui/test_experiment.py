@@ -82,6 +82,7 @@ def test_an_experiment_is_found_again(bundled, person):
     person.wait(lambda: panels.plan.design.view.is_ready)
     name, power = panels.plan.design.view.model.rows[0]
     assert name == "Oven" and "whole plots" in power
+    assert ("no test" in power) == ("cannot be told from chance" in panels.sheet.notice.text())
 
 
 def test_a_list_with_no_orthogonal_array_in_its_budget_ends_in_a_sheet(bundled, person):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QHeaderView, QVBoxLayout, QWidget
 
 from gmaoa_gui.arrays.measures.comparison import comparison
+from gmaoa_gui.arrays.measures.efficiency import percent
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.ui.dialogs.base import Dialog
 from gmaoa_gui.ui.threads.session import Session
@@ -36,6 +37,7 @@ class CompareDialog(Dialog):
 def _rows(entries: Sequence[Entry]) -> list[tuple[str, ...]]:
     rows = [("Factors", *(str(entry.design.factors) for entry in entries))]
     rows.append(("Status", *map(wording.status_name, entries)))
+    rows.append(("Efficiency for main effects", *(percent(e.d_efficiency) for e in entries)))
     for row in comparison([entry.design for entry in entries]):
         texts = (
             "–"

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from gmaoa_gui.answers.offers import export_experiment
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment.bench import filled_sheet
+from gmaoa_gui.experiment.bench import filled_sheet, untestable
 from gmaoa_gui.experiment.model import Experiment, Pair, Sheet
 from gmaoa_gui.files import writers
 from gmaoa_gui.files.workbook import unique_name
@@ -174,7 +174,7 @@ class SheetPage(QWidget):
             wording.counted(len(sheet.rows), "run") if sheet else "No sheet" if problem else waiting
         )
         hint = "" if experiment.design else "Enter your factors under Design first."
-        self.notice.say(problem or hint, warning=bool(problem))
+        self.notice.say(problem or hint or untestable(experiment), warning=not hint)
 
 
 def _place_and_format(path: Path, chosen: str) -> tuple[Path, str]:

@@ -41,4 +41,6 @@ class ResolutionView(View):
         self.explanation.setText(
             f"The generalized resolution is {value}. Its whole part is the fewest factors that are "
             "aliased; the higher its fraction, the weaker the worst such alias."
+            + " One factor alone is aliased if its levels are not run equally often."
+            * (tables[0].length == 1)
         )

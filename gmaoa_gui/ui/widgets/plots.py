@@ -45,7 +45,7 @@ class Plot(QWidget):
         self._view.addItem(
             pg.BarGraphItem(x=places, height=heights, width=width, brush=LINE_COLOURS[0], pen=None)
         )
-        self._ticks("bottom", [(place, f"{place:g}") for place in places], 12)
+        self._ticks("bottom", [(place, f"{place:g}") for place in places], 8)
         self._view.autoRange()
 
     def lines(
