@@ -33,7 +33,7 @@ class Question:
             experiment.levels,
             experiment.strength,
             max_runs=experiment.max_runs,
-            nearly_orthogonal=experiment.nearly_orthogonal,
+            nearly_orthogonal=experiment.nearly_orthogonal or bool(experiment.interactions),
         )
         need.check_limits()
         return cls(need, experiment.pairs)

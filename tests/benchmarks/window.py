@@ -96,11 +96,15 @@ def experiment():
         print(f"idle: longest stall {idle:.0f} ms")
 
         def step(name, act, is_done=lambda: current.experiment.sheet):
-            acts = [act]
+            acts, start = [act], time.process_time()
             seconds, stall = timed(
                 longest_stall, lambda: not acts and is_done(), lambda: acts and acts.pop()()
             )
-            print(f"{name}: {seconds:.2f} s, stall {stall:.0f} ms ({stall / idle:.1f} × idle)")
+            used = time.process_time() - start
+            print(
+                f"{name}: {seconds:.2f} s ({used:.2f} s of processor time), "
+                f"longest stall {stall:.0f} ms ({stall / idle:.1f} × idle)"
+            )
 
         def is_settled():
             return short_list.search.offers and not short_list.search.activity
