@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Sequence
 
-import numpy as np
-
 from gmaoa_gui.answers.augmenting import add_runs
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.experiment.augmenting import runs_to_add
@@ -108,12 +106,7 @@ def _runs(experiment: Experiment) -> Runs:
     columns = {name: Column(place, name, own) for place, (name, own) in enumerate(cells, 1)}
     roles = _ROLES | {factor.heading: Role.FACTOR for factor in experiment.factors}
     settings = tuple(columns[factor.heading] for factor in experiment.factors)
-    levels = np.column_stack(
-        [
-            [factor.labels.index(cell) if cell in factor.labels else -1 for cell in column.cells]
-            for factor, column in zip(experiment.factors, settings, strict=True)
-        ]
-    )
+    levels = experiment.sheet.levels(experiment.factors)
     return Runs(
         Table(tuple(columns.values()), tuple(range(1, len(rows) + 1)), ()),
         tuple(roles.get(name, Role.ORDER) for name in header),

@@ -3,10 +3,14 @@
 from dataclasses import asdict, replace
 from functools import lru_cache
 
+import numpy as np
+
+from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures.efficiency import losses
 from gmaoa_gui.experiment.model import Experiment, Sheet
 from gmaoa_gui.experiment.run_sheet import RunSheet, SheetOptions, build_sheet
 from gmaoa_gui.experiment.terms import listed
+from gmaoa_gui.experiment.whole_plots import WholePlots
 
 # Blocks and whole plots take seconds to find, and the sheet and the power view both need them.
 built_sheet = lru_cache(maxsize=4)(build_sheet)
@@ -35,6 +39,22 @@ def new_sheet(experiment: Experiment) -> Sheet:
     is_said = any(lost in note for note in built.notes)
     notes = built.notes if is_said else (f"This design is not orthogonal. {lost}", *built.notes)
     return Sheet(built.header[own], tuple(row[own] for row in built.rows), notes)
+
+
+def plots_in(sheet: Sheet, options: SheetOptions) -> WholePlots:
+    """Return the whole plots of a saved sheet, which may not be those that would be planned now."""
+    factors, groups = options.factors or (), sheet.groups
+    names, levels = tuple(factor.name for factor in factors), sheet.levels(factors)
+    rows = np.flatnonzero(levels.min(axis=1) >= 0).tolist()
+    blocks = sheet.blocks or ("1",) * len(groups)
+    return WholePlots(
+        Design(levels[rows], [len(factor.labels) for factor in factors]),
+        names,
+        tuple(map(names.index, options.hard_to_change)),
+        tuple(groups.index(groups[i]) for i in rows),
+        tuple(blocks.index(blocks[i]) for i in rows),
+        tuple(options.interactions),
+    )
 
 
 def untestable(experiment: Experiment) -> str:

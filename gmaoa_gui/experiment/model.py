@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.errors import RequestError
@@ -18,6 +21,11 @@ UNTITLED = "Untitled experiment"
 _ALWAYS_FREE = {"key", "name", "responses", "is_chosen", "is_issued"}
 # What the sheet is made from.
 _BEHIND_THE_SHEET = {"factors", "interactions", "hard_to_change", "design", "plan"}
+
+
+def _check_free(heading: str) -> None:
+    if heading in ("Block", "Blocks", "WholePlot", "RunOrder"):
+        raise RequestError(f"A sheet has its own column {heading}. Choose another name.")
 
 
 def new_key() -> str:
@@ -59,6 +67,13 @@ class Sheet:
     @property
     def whole_plots(self) -> Cells | None:
         return self.column("WholePlot")
+
+    def levels(self, factors: Sequence[Factor]) -> NDArray[np.int64]:
+        """Return [run, factor] levels from 0, and −1 for the cells of a centre run."""
+        places = [{label: n for n, label in enumerate(factor.labels)} for factor in factors]
+        columns = (self.column(factor.heading) or () for factor in factors)
+        pairs = zip(places, columns, strict=True)
+        return np.column_stack([[own.get(cell, -1) for cell in cells] for own, cells in pairs])
 
     @property
     def groups(self) -> list[Cells]:
@@ -125,6 +140,7 @@ class Experiment:
             if len(factor.labels) < 2:
                 raise RequestError(f"{factor.name} needs at least two levels, such as 150, 180.")
             check_factor(factor, number)
+            _check_free(factor.heading)
             if names.count(factor.name) > 1:
                 raise RequestError(f"Two factors are called {factor.name}. Rename one of them.")
 
@@ -162,6 +178,7 @@ class Experiment:
         taken.update(self.sheet.header if self.sheet else ())
         for number, response in enumerate(responses, 1):
             check_text(response.name, f"The name of response {number}")
+            _check_free(response.name)
             if response.name in taken:
                 raise RequestError(f"Two columns would be called {response.name!r}. Rename one.")
             taken.add(response.name)

@@ -10,9 +10,11 @@ from gmaoa_gui.catalog import experiments, upkeep
 from gmaoa_gui.catalog.connection import Connection
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import FileError, RequestError
+from gmaoa_gui.experiment import bench
 from gmaoa_gui.experiment.document import from_text, to_text
-from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.factors import Factor, default_factors
 from gmaoa_gui.experiment.model import Experiment, Plan, Response, Sheet
+from gmaoa_gui.experiment.run_sheet import build_sheet
 from gmaoa_gui.files.experiment_file import read_experiment, write_experiment
 from gmaoa_gui.files.typed_factors import pasted_factors
 
@@ -144,3 +146,17 @@ def test_the_second_format_opens_whole_and_merges_once(catalog, tmp_path):
 def test_factors_are_pasted_in_the_forms_that_people_keep_them(text):
     assert pasted_factors(text) == (replace(HEAT, unit="°C" * ("°C" in text)), GLUE)
     assert [factor.name for factor in pasted_factors("Factor\nHeat\nGlue")] == ["Heat", "Glue"]
+
+
+def test_a_saved_sheet_gives_the_power_with_which_it_was_planned():
+    design = full_factorial([2] * 4)
+    plan = Plan(seed=3, replicates=2, blocks=2, center_points=1, whole_plots=8)
+    experiment = Experiment(
+        factors=default_factors(design.levels), hard_to_change=("B",), design=design, plan=plan
+    )
+    options = bench.sheet_options(experiment)
+    power = bench.plots_in(bench.new_sheet(experiment), options).power()
+    assert power == pytest.approx(build_sheet(design, options).plots.power())
+    for count in (2, 4):
+        few = experiment.edited(plan=Plan(whole_plots=count))
+        assert bool(bench.untestable(few.edited(sheet=bench.new_sheet(few)))) == (count == 2)

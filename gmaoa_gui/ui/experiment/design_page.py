@@ -52,7 +52,8 @@ class DesignPage(QSplitter):
     def _subject(self, choice: Choice) -> Subject:
         experiment = self._current.experiment
         assert experiment is not None
-        return Subject(choice.entry, experiment.factors, options=sheet_options(experiment))
+        sheet = experiment.sheet if experiment.is_locked else None
+        return Subject(choice.entry, experiment.factors, "", sheet_options(experiment), sheet)
 
     def _show(self) -> None:
         choice, experiment = self.list.current, self._current.experiment

@@ -173,7 +173,9 @@ class SheetPage(QWidget):
         self.title.setText(
             wording.counted(len(sheet.rows), "run") if sheet else "No sheet" if problem else waiting
         )
-        hint = "" if experiment.design else "Enter your factors under Design first."
+        hint = (
+            "" if experiment.design else "Go back to Design, to enter factors and choose a design."
+        )
         self.notice.say(problem or hint or untestable(experiment), warning=not hint)
 
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QVBoxLayout, QWidget
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import factor_names
+from gmaoa_gui.experiment.model import Sheet
 from gmaoa_gui.experiment.run_sheet import SheetOptions
 from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
@@ -23,13 +24,14 @@ if TYPE_CHECKING:
 class Subject:
     """A design on show. One from a file has that file's factors, and a verdict.
 
-    One for an experiment has its factors, and the `options` of its sheet.
+    One for an experiment has its factors, the `options` of its sheet, and the `sheet` if locked.
     """
 
     entry: Entry
     factors: tuple[Factor, ...] = ()
     verdict: str = ""
     options: SheetOptions = field(default_factory=SheetOptions)
+    sheet: Sheet | None = None
 
     @property
     def names(self) -> list[str]:

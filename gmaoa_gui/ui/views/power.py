@@ -6,7 +6,7 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout
 
 from gmaoa_gui.arrays.measures.power import power
-from gmaoa_gui.experiment.bench import built_sheet
+from gmaoa_gui.experiment.bench import built_sheet, plots_in
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
 from gmaoa_gui.ui.widgets.controls import spin_box
@@ -49,7 +49,11 @@ class PowerView(View):
         powers = power(design, signal, alpha, replicates, options.interactions) or []
         rows = [(name, f"{value:.1%}") for name, value in zip(subject.names, powers, strict=False)]
         if rows and options.hard_to_change:
-            plots = built_sheet(design, replace(options, replicates=replicates)).plots
+            plots = (
+                plots_in(subject.sheet, options)
+                if subject.sheet and replicates == options.replicates
+                else built_sheet(design, replace(options, replicates=replicates)).plots
+            )
             assert plots is not None
             hard = plots.power(signal, alpha)
             for name in options.hard_to_change:
