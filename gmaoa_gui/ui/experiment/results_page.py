@@ -1,8 +1,7 @@
 """The place of the results, which are built when they are first wanted."""
 
 from functools import partial
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
@@ -15,6 +14,9 @@ from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.widgets.empty_state import EmptyState
 
+if TYPE_CHECKING:
+    from gmaoa_gui.ui.results.panel import ResultsPanel
+
 
 class ResultsPage(QStackedWidget):
     runs_wanted = Signal(object, int)
@@ -24,7 +26,7 @@ class ResultsPage(QStackedWidget):
         self._session, self._current = session, current
         self._latest, self._empty = Latest(session.reader, self), EmptyState()
         self._entry: Entry | None = None
-        self.panel: Any = None
+        self.panel: ResultsPanel | None = None
         self.addWidget(self._empty)
         current.switched.connect(self._discard)
         current.changed.connect(self._show)
@@ -65,8 +67,10 @@ class ResultsPage(QStackedWidget):
         self._entry = entry
         self._show()
 
-    def _build(self) -> Any:
-        self.panel = import_module("gmaoa_gui.ui.results.panel").ResultsPanel(self._session)
+    def _build(self) -> "ResultsPanel":
+        from gmaoa_gui.ui.results.panel import ResultsPanel
+
+        self.panel = ResultsPanel(self._session)
         self.panel.responses_changed.connect(self._current.set_responses)
         self.panel.runs_wanted.connect(self.runs_wanted)
         self.addWidget(self.panel)
