@@ -31,6 +31,7 @@ from gmaoa_gui.engine._kernels.lineage import (
     weigh,
     write_column,
 )
+from gmaoa_gui.engine._kernels.records import record
 from gmaoa_gui.engine._kernels.refinement import CLASSES, RUNS, Graph, colour_design
 from gmaoa_gui.engine._kernels.solver import COUNT, Cells, find_cells, read_splits
 from gmaoa_gui.engine._kernels.symmetry import Chain, build_chain, is_beaten
@@ -38,9 +39,10 @@ from gmaoa_gui.engine._kernels.symmetry import Chain, build_chain, is_beaten
 BATCH = 256
 
 # Indices into `Brood.state`. A candidate's own share must be from LOW to HIGH.
-CHILDREN, PARENT, LOW, HIGH, HAS_GROUP = range(5)
+CHILDREN, PARENT, LOW, HIGH, HAS_GROUP, ARE_LEADERS = range(6)
 
 
+@record
 class Brood(NamedTuple):
     """The children found so far, and the candidates that are being judged."""
 
@@ -52,6 +54,7 @@ class Brood(NamedTuple):
     heavy: Words  # [word, place] those whose own share is large enough
 
 
+@record
 class Symmetry(NamedTuple):
     graph: Graph
     leaves: Leaves
@@ -65,7 +68,7 @@ def allocate_brood(problem: Problem, children: int) -> Brood:
     """Leave room for `children`, and then for all that one more list or batch can add."""
     width, room = (problem.levels - 1) * problem.words, children + problem.list_limit + BATCH
     return Brood(
-        state=np.zeros(5, np.int64),
+        state=np.zeros(6, np.int64),
         parents=np.empty(room, np.int64),
         leading=np.empty(room, np.int64),
         columns=np.empty((room, width), np.int64),
@@ -146,9 +149,12 @@ def judge(
             while alive:
                 lane = trailing_zeros(alive)
                 alive ^= 1 << lane
-                if not brood.state[HAS_GROUP]:
-                    find_group(problem, lineage, symmetry, brood)
-                if _leads_orbit(problem, symmetry, brood.heavy, at + lane) and not (
+                if not brood.state[ARE_LEADERS]:
+                    if not brood.state[HAS_GROUP]:
+                        find_group(problem, lineage, symmetry, brood)
+                    if not _leads_orbit(problem, symmetry, brood.heavy, at + lane):
+                        continue
+                if not (
                     tied >> lane & 1
                     and _loses_tie(problem, lineage, probes, symmetry, brood.heavy, at + lane)
                 ):

@@ -15,6 +15,7 @@ from gmaoa_gui.engine._kernels.bits import ABORT, popcount, read_flag, trailing_
 from gmaoa_gui.engine._kernels.jit import Words, inline, kernel
 from gmaoa_gui.engine._kernels.lanes import LANES
 from gmaoa_gui.engine._kernels.lineage import Lineage, Probes, Problem, count_in
+from gmaoa_gui.engine._kernels.records import record
 from gmaoa_gui.engine._kernels.solver import (
     COUNT,
     EXHAUSTED,
@@ -39,6 +40,7 @@ _STEPS_BETWEEN_CHECKS = 1 << 14
 _BLOCK = 2048
 
 
+@record
 class Lists(NamedTuple):
     start: Words  # [depth]
     length: Words  # [depth], or UNLISTED
@@ -155,7 +157,10 @@ def list_afresh(
             arrangements += _count_arrangements(problem, cells)
             write_planes(problem, cells, lists.columns, limit + solutions)
             solutions += 1
-        too_slow = cells.state[STEPS] > _STEPS_PER_PLACE * limit
+        taken = cells.state[STEPS]
+        too_slow = taken > min(
+            _STEPS_PER_PLACE * limit, problem.patience + _STEPS_PER_PLACE * arrangements
+        )
         if arrangements >= limit or too_slow or read_flag(problem.flag) == ABORT:
             return
     end = 0

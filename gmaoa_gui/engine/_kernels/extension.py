@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gmaoa_gui.engine._kernels import lanes
 from gmaoa_gui.engine._kernels.augmentation import (
+    ARE_LEADERS,
     BATCH,
     CHILDREN,
+    HIGH,
     LOW,
     Brood,
     Symmetry,
@@ -16,18 +19,30 @@ from gmaoa_gui.engine._kernels.augmentation import (
     find_group,
     judge,
 )
-from gmaoa_gui.engine._kernels.bits import ABORT, RUN, read_flag
+from gmaoa_gui.engine._kernels.bits import ABORT, RUN, popcount, read_flag
 from gmaoa_gui.engine._kernels.candidates import (
     UNLISTED,
     Lists,
     allocate_lists,
     inherit,
+    lanes_before,
     list_afresh,
 )
 from gmaoa_gui.engine._kernels.jit import Words, entry_point, inline
 from gmaoa_gui.engine._kernels.labelling import allocate_search
-from gmaoa_gui.engine._kernels.lineage import Lineage, Probes, Problem, allocate_lineage, set_parent
+from gmaoa_gui.engine._kernels.lanes import LANES
+from gmaoa_gui.engine._kernels.lineage import (
+    NO_LIMIT,
+    Lineage,
+    Probes,
+    Problem,
+    allocate_lineage,
+    own_share,
+    set_parent,
+    update_rows,
+)
 from gmaoa_gui.engine._kernels.lookahead import MOST_COMPARED, can_reach
+from gmaoa_gui.engine._kernels.records import record
 from gmaoa_gui.engine._kernels.refinement import allocate_graph
 from gmaoa_gui.engine._kernels.solver import (
     ASSIGNED,
@@ -46,11 +61,16 @@ from gmaoa_gui.engine._kernels.solver import (
 )
 from gmaoa_gui.engine._kernels.symmetry import allocate_chain
 
+SEARCH = LONG = -1
+
 _STEPS_BETWEEN_CHECKS = 4096
+# A solver that finds columns faster than this is as good as the lattice.
+_STEPS_PER_COLUMN = 128
 # Group elements tried on each unfinished column.
 _PRUNING_BUDGET = 256
 
 
+@record
 class Workspace(NamedTuple):
     """All the memory of one worker on one level."""
 
@@ -84,16 +104,25 @@ def allocate_workspace(problem: Problem, levels: Sequence[int], children: int) -
 
 @entry_point
 def extend(
-    problem: Problem, space: Workspace, parents: Words, cursor: Words, floor: int, children: int
+    problem: Problem,
+    space: Workspace,
+    parents: Words,
+    cursor: Words,
+    floor: int,
+    children: int,
+    given: int,
 ) -> tuple[int, int]:
     """Fill the brood from `parents`, until it has about `children` or the flag is raised.
 
     Return how many parents are finished, and the length of the next one's cursor if its solver
     was paused. That cursor is in `space.cells.splits`. One passed in applies to the first parent.
+    The length is LONG if the solver gave that parent up; its group is then in `space.symmetry`.
+
+    If `given` is not SEARCH, only judge that many orbit leaders in `space.brood.solutions`.
     """
     lineage, probes, lists, brood = space.lineage, space.probes, space.lists, space.brood
     k = problem.factors
-    brood.state[CHILDREN] = 0
+    brood.state[CHILDREN], brood.state[ARE_LEADERS] = 0, given != SEARCH
     for index in range(len(parents)):
         if index and (read_flag(problem.flag) != RUN or brood.state[CHILDREN] >= children):
             return index, 0
@@ -101,6 +130,12 @@ def extend(
         space.listed[0] = min(space.listed[0], shared)
         if not adopt(problem, lineage, probes, brood, index):
             continue
+        if given != SEARCH:
+            if not given:
+                find_group(problem, lineage, space.symmetry, brood)
+            update_rows(problem, lineage)
+            judge(problem, lineage, probes, space.symmetry, brood, brood.solutions, 0, given)
+            return index, LONG
         resumed = len(cursor) if index == 0 else 0
         if not resumed:
             _update_lists(problem, space)
@@ -111,9 +146,10 @@ def extend(
                 continue
             start, end = lists.start[k], lists.start[k] + lists.length[k]
             judge(problem, lineage, probes, space.symmetry, brood, lists.columns, start, end)
-        elif not _solve(problem, space, cursor[:resumed], floor, children):
-            measure_ahead(problem, space.cells, space.system, space.ahead)
-            return index, space.cells.state[ASSIGNED]
+            continue
+        length = _solve(problem, space, cursor[:resumed], floor, children)
+        if length:
+            return index, length
     return len(parents), 0
 
 
@@ -132,18 +168,21 @@ def _update_lists(problem: Problem, space: Workspace) -> None:
 
 
 @inline
-def _solve(problem: Problem, space: Workspace, cursor: Words, floor: int, children: int) -> bool:
-    """Judge the current parent's candidates as the solver finds them. False if it was paused."""
+def _solve(problem: Problem, space: Workspace, cursor: Words, floor: int, children: int) -> int:
+    """Judge the current parent's candidates as they are found. Return the cursor's length."""
     lineage, probes, cells, brood = space.lineage, space.probes, space.cells, space.brood
     chain = space.symmetry.chain
     find_group(problem, lineage, space.symmetry, brood)
     if read_flag(problem.flag) == ABORT:
-        return True
+        return 0
     start_solver(problem, lineage, probes, cells, space.system, problem.factors)
     if len(cursor):
         resume_solver(problem, cells, space.system, cursor, floor)
     pruning = _PRUNING_BUDGET if chain.length[0] else 0
-    while True:
+    # Until the solver has shown its worth it is not paused, so that its work can be taken back.
+    on_trial = problem.patience < NO_LIMIT and not len(cursor)
+    found, before = 0, brood.state[CHILDREN]
+    while not (on_trial and cells.state[STEPS] >= problem.patience):
         count, outcome, steps = 0, FOUND, cells.state[STEPS] + _STEPS_BETWEEN_CHECKS
         while outcome == FOUND and count < BATCH:
             outcome = next_column(problem, cells, space.system, chain, pruning, steps)
@@ -152,6 +191,16 @@ def _solve(problem: Problem, space: Workspace, cursor: Words, floor: int, childr
                 count += 1
         judge(problem, lineage, probes, space.symmetry, brood, brood.solutions, 0, count)
         if outcome == EXHAUSTED:
-            return True
-        if read_flag(problem.flag) != RUN or brood.state[CHILDREN] >= children:
-            return False
+            return 0
+        # The lattice would not even come near the columns that add too much.
+        for at in range(0, count if on_trial else 0, LANES):
+            own = own_share(
+                problem, probes, int(problem.directed), problem.factors, brood.solutions, at
+            )
+            found += popcount(lanes.within(own, 0, brood.state[HIGH]) & lanes_before(count, at))
+        on_trial &= found * _STEPS_PER_COLUMN <= problem.patience
+        if not on_trial and (read_flag(problem.flag) != RUN or brood.state[CHILDREN] >= children):
+            measure_ahead(problem, cells, space.system, space.ahead)
+            return cells.state[ASSIGNED]
+    brood.state[CHILDREN] = before
+    return LONG

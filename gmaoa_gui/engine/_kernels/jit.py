@@ -8,7 +8,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, CompileResult
 from numba.core.serialize import dumps
 from numpy.typing import NDArray
 
@@ -46,9 +47,64 @@ class _Cache(NullCache):
         return f"{self._prefix}-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
 
 
+class _Part(JITCodeLibrary):
+    """The code of an inner kernel. numba would optimise it and make machine code for it, and then
+    do both again for each caller and each caller's caller. Here that is left to the entry point.
+    """
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _Whole(_Part):
+    def finalize(self) -> None:
+        linked, waiting = dict[Any, None](), list(self._linking_libraries)
+        while waiting:
+            if (library := waiting.pop()) not in linked:
+                linked[library] = None
+                waiting += library._linking_libraries if isinstance(library, _Part) else []
+        module, own = (
+            self._final_module,
+            {f.name for f in self._final_module.functions if not f.is_declaration},
+        )
+        # numba's own helpers come last: they are linked only if something already calls them.
+        for library in sorted(linked, key=lambda library: not isinstance(library, _Part)):
+            is_part = isinstance(library, _Part)
+            code = library._final_module if is_part else library._get_module_for_linking()
+            module.link_in(code, preserve=True)
+        for function in module.functions:
+            if not function.is_declaration and function.name not in own:
+                function.linkage = "internal"
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(module, builder)
+        module.verify()
+        self._finalize_final_module()
+
+
+class _EntryCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Whole(self.state.targetctx.codegen(), function.__name__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+class _InnerCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        context = self.state.targetctx
+        library = self.state.library = _Part(context.codegen(), function.__name__)
+        self.state.flags.no_compile = True
+        # Callers find a function's code by its entry point, which need only be a new built-in.
+        compiled = super().compile_extra(function)._replace(entry_point=[].clear)
+        context.insert_user_function(compiled.entry_point, compiled.fndesc, [library])
+        return compiled
+
+
 def entry_point(function: _Function) -> _Function:
     """Compile a kernel that Python calls, and cache it on disk with all that it calls."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(pipeline_class=_EntryCompiler, **_OPTIONS)(function)
     compiled._cache = _Cache(function)
     return cast(_Function, compiled)
 
@@ -64,7 +120,9 @@ def inline(function: _Function) -> _Function:
 
 
 def _inner(function: _Function, forceinline: bool) -> _Function:
-    compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    compiled = numba.njit(
+        pipeline_class=_InnerCompiler, no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS
+    )(function)
     resolve = compiled.get_call_template
     # numba would otherwise compile another copy for each constant that is passed as an argument.
     compiled.get_call_template = lambda args, kws: resolve(

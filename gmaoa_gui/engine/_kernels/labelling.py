@@ -11,6 +11,7 @@ import numpy as np
 
 from gmaoa_gui.engine._kernels.bits import ABORT, read_flag
 from gmaoa_gui.engine._kernels.jit import Bytes, Indices, Words, entry_point, inline, kernel
+from gmaoa_gui.engine._kernels.records import record
 from gmaoa_gui.engine._kernels.refinement import (
     CLASSES,
     FACTORS,
@@ -25,6 +26,7 @@ from gmaoa_gui.engine._kernels.refinement import (
 _CURRENT, _FIRST, BEST = range(3)
 
 
+@record
 class Leaves(NamedTuple):
     depth: Words  # [leaf]
     path: Words  # [leaf, depth] the run singled out
@@ -35,6 +37,7 @@ class Leaves(NamedTuple):
     label: Words  # [level]
 
 
+@record
 class Tree(NamedTuple):
     target: Words  # [depth] the colour being split
     like_first: Words  # [depth] are the traces so far those of the first leaf?

@@ -18,7 +18,7 @@ LANES = 8
 Lanes = Any
 
 _WORD = ir.IntType(64)
-_VECTOR = ir.VectorType(_WORD, LANES)
+VECTOR = ir.VectorType(_WORD, LANES)
 _MASK = ir.VectorType(ir.IntType(1), LANES)
 
 
@@ -30,15 +30,15 @@ class _LanesType(types.Type):
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, VECTOR)
 
 
-_lanes = _LanesType()
+lanes_type = _LanesType()
 _int = types.int64
 
 
 def _call(builder: Any, name: str, *args: Any) -> Any:
-    signature = ir.FunctionType(_VECTOR, [arg.type for arg in args])
+    signature = ir.FunctionType(VECTOR, [arg.type for arg in args])
     function = cgutils.get_or_insert_function(builder.module, signature, f"{name}.v{LANES}i64")
     return builder.call(function, args)
 
@@ -47,26 +47,26 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     kind = signature.args[0]
     array = context.make_array(kind)(context, builder, args[0])
     pointer = cgutils.get_item_pointer(context, builder, kind, array, args[1:3])
-    return builder.bitcast(pointer, _VECTOR.as_pointer())
+    return builder.bitcast(pointer, VECTOR.as_pointer())
 
 
-def _spread(builder: Any, word: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_VECTOR, None), word, ir.Constant(_WORD, 0))
+def repeated(builder: Any, word: Any) -> Any:
+    first = builder.insert_element(ir.Constant(VECTOR, None), word, ir.Constant(_WORD, 0))
     zeros = ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
     return builder.shuffle_vector(first, first, zeros)
 
 
 @intrinsic
 def spread(_typing: Any, word: Any) -> Any:
-    return _lanes(_int), lambda _c, builder, _s, args: _spread(builder, args[0])
+    return lanes_type(_int), lambda _c, builder, _s, args: repeated(builder, args[0])
 
 
 @intrinsic
 def load(_typing: Any, array: Any, row: Any, at: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args), align=8, typ=_VECTOR)
+        return builder.load(_address(context, builder, signature, args), align=8, typ=VECTOR)
 
-    return _lanes(array, _int, _int), generate
+    return lanes_type(array, _int, _int), generate
 
 
 @intrinsic
@@ -75,12 +75,12 @@ def store(_typing: Any, array: Any, row: Any, at: Any, values: Any) -> Any:
         builder.store(args[3], _address(context, builder, signature, args), align=8)
         return context.get_dummy_value()
 
-    return types.none(array, _int, _int, _lanes), generate
+    return types.none(array, _int, _int, lanes_type), generate
 
 
 @intrinsic
 def add(_typing: Any, first: Any, second: Any) -> Any:
-    return _lanes(_lanes, _lanes), lambda _c, builder, _s, args: builder.add(*args)
+    return lanes_type(lanes_type, lanes_type), lambda _c, builder, _s, args: builder.add(*args)
 
 
 @intrinsic
@@ -89,9 +89,9 @@ def product(_typing: Any, first: Any, second: Any) -> Any:
 
     def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         half = ir.VectorType(ir.IntType(32), LANES)
-        return builder.mul(*(builder.sext(builder.trunc(arg, half), _VECTOR) for arg in args))
+        return builder.mul(*(builder.sext(builder.trunc(arg, half), VECTOR) for arg in args))
 
-    return _lanes(_lanes, _lanes), generate
+    return lanes_type(lanes_type, lanes_type), generate
 
 
 @intrinsic
@@ -99,9 +99,9 @@ def common_bits(_typing: Any, values: Any, word: Any) -> Any:
     """Count the bits that each lane has in common with `word`."""
 
     def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        return _call(builder, "llvm.ctpop", builder.and_(args[0], _spread(builder, args[1])))
+        return _call(builder, "llvm.ctpop", builder.and_(args[0], repeated(builder, args[1])))
 
-    return _lanes(_lanes, _int), generate
+    return lanes_type(lanes_type, _int), generate
 
 
 @intrinsic
@@ -109,12 +109,12 @@ def within(_typing: Any, values: Any, low: Any, high: Any) -> Any:
     """Return a bit for each lane that is from `low` to `high`, where low ≤ high."""
 
     def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        above = builder.sub(args[0], _spread(builder, args[1]))
-        width = _spread(builder, builder.sub(args[2], args[1]))
+        above = builder.sub(args[0], repeated(builder, args[1]))
+        width = repeated(builder, builder.sub(args[2], args[1]))
         inside = builder.icmp_unsigned("<=", above, width)
         return builder.zext(builder.bitcast(inside, ir.IntType(LANES)), _WORD)
 
-    return _int(_lanes, _int, _int), generate
+    return _int(lanes_type, _int, _int), generate
 
 
 @intrinsic
@@ -125,7 +125,7 @@ def exceeds(_typing: Any, first: Any, second: Any) -> Any:
         greater = builder.icmp_signed(">", *args)
         return builder.zext(builder.bitcast(greater, ir.IntType(LANES)), _WORD)
 
-    return _int(_lanes, _lanes), generate
+    return _int(lanes_type, lanes_type), generate
 
 
 @intrinsic
@@ -134,7 +134,7 @@ def compact(_typing: Any, values: Any, chosen: Any) -> Any:
 
     def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         mask = builder.bitcast(builder.trunc(args[1], ir.IntType(LANES)), _MASK)
-        rest = ir.Constant(_VECTOR, ir.Undefined)
+        rest = ir.Constant(VECTOR, ir.Undefined)
         return _call(builder, "llvm.experimental.vector.compress", args[0], mask, rest)
 
-    return _lanes(_lanes, _int), generate
+    return lanes_type(lanes_type, _int), generate

@@ -17,6 +17,7 @@ from gmaoa_gui.engine._kernels import lanes
 from gmaoa_gui.engine._kernels.bits import popcount, shift_right, trailing_zeros
 from gmaoa_gui.engine._kernels.jit import Bytes, Words, inline, kernel
 from gmaoa_gui.engine._kernels.lanes import LANES
+from gmaoa_gui.engine._kernels.records import record
 
 # Shares of N²·A_j are multiplied by the lcm of 2 … 8, which keeps them whole without dividing.
 SCALE = 840
@@ -27,6 +28,7 @@ NO_LIMIT = 2**62
 COLUMNS, ROWS = 2, 3
 
 
+@record
 class Problem(NamedTuple):
     """One level of an enumeration: add a column to parents of `factors` columns."""
 
@@ -43,8 +45,11 @@ class Problem(NamedTuple):
     # In a proof: the like columns still to be added, this one included, and the limit at the end.
     remaining: int = 1
     final_limit: int = NO_LIMIT
+    # The solver's steps after which a parent is left to the lattice.
+    patience: int = NO_LIMIT
 
 
+@record
 class Lineage(NamedTuple):
     valid: Words
     levels: Words  # [factor]
@@ -56,6 +61,7 @@ class Lineage(NamedTuple):
     totals: Words  # [part, depth]
 
 
+@record
 class Probes(NamedTuple):
     end: Words  # [order, depth] those of the first `depth` columns run from end[order, 0] to here
     masks: Words  # [word, probe]

@@ -12,6 +12,7 @@ import numpy as np
 
 from gmaoa_gui.engine._kernels.bits import mix, plus, popcount, shift_right
 from gmaoa_gui.engine._kernels.jit import Indices, Words, inline, kernel
+from gmaoa_gui.engine._kernels.records import record
 
 # Indices into `Graph.size`.
 RUNS, FACTORS, CLASSES = range(3)
@@ -20,6 +21,7 @@ RUNS, FACTORS, CLASSES = range(3)
 _SINGLED_OUT = -(1 << 20)
 
 
+@record
 class Graph(NamedTuple):
     """A design with equal runs merged, and its colouring at each depth of a search."""
 

@@ -16,6 +16,7 @@ import numpy as np
 from gmaoa_gui.engine._kernels.bits import least_bytes, random_below
 from gmaoa_gui.engine._kernels.jit import Indices, Words, inline, kernel
 from gmaoa_gui.engine._kernels.lineage import Lineage, Probes, Problem, update_rows
+from gmaoa_gui.engine._kernels.records import record
 from gmaoa_gui.engine._kernels.symmetry import Chain, is_beaten, one_of, share_of, ties_after
 
 # Above every share of a cell, which is at most 256 / 4.
@@ -29,6 +30,7 @@ COUNT, ASSIGNED, FLOOR, FRESH, _TABLES, STEPS = range(6)
 FOUND, EXHAUSTED, PAUSED = range(3)
 
 
+@record
 class Cells(NamedTuple):
     """The cells of equal runs, and the column being built on them."""
 
@@ -40,6 +42,7 @@ class Cells(NamedTuple):
     shares: Indices  # [level, cell]
 
 
+@record
 class Constraints(NamedTuple):
     table_count: Words  # [depth] the tables on the first `depth` columns come first
     table_columns: Words  # [table, member]

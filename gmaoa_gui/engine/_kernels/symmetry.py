@@ -11,6 +11,7 @@ import numpy as np
 
 from gmaoa_gui.engine._kernels.bits import ABORT, mix, read_flag, shift_right
 from gmaoa_gui.engine._kernels.jit import Bytes, Indices, Words, inline, kernel
+from gmaoa_gui.engine._kernels.records import record
 
 UNKNOWN = -1
 
@@ -18,6 +19,7 @@ UNKNOWN = -1
 _SAME_LABELS = 0x0001020304050607
 
 
+@record
 class Chain(NamedTuple):
     """A stabiliser chain: for cell i, the automorphisms that fix all earlier cells and move i."""
 

@@ -18,6 +18,7 @@ from gmaoa_gui.engine._kernels.lineage import (
     add_column,
     own_share,
 )
+from gmaoa_gui.engine._kernels.records import record
 from gmaoa_gui.engine._kernels.solver import (
     FOUND,
     STEPS,
@@ -40,6 +41,7 @@ _GREEDS = 13
 _EFFORT_PER_CANDIDATE = 400
 
 
+@record
 class Walk(NamedTuple):
     """For each number of factors, a random few of the designs that add least aberration."""
 

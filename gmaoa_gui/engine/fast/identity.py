@@ -14,7 +14,8 @@ from gmaoa_gui.engine.series import Series
 FORM = "refinement-1"
 
 # Each solver's name stands for which children lie beyond a cursor: so for the order of its search,
-# the cursor's encoding, and which column of an orbit is kept.
+# the cursor's encoding, and which column of an orbit is kept. This name also covers the lattice, to
+# which backtracking leaves the parents that are too much for it, and which marks its cursors.
 BACKTRACKING = "backtracking-1"
 
 # The release's checkpoints name neither. These two never change.

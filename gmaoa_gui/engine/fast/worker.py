@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from itertools import takewhile
 
 import numpy as np
@@ -11,77 +10,20 @@ from numpy.typing import NDArray
 
 from gmaoa_gui.engine._kernels.augmentation import CHILDREN
 from gmaoa_gui.engine._kernels.bits import ABORT, RUN, YIELD
-from gmaoa_gui.engine._kernels.extension import Workspace, allocate_workspace, extend
+from gmaoa_gui.engine._kernels.extension import LONG, SEARCH, Workspace, allocate_workspace, extend
 from gmaoa_gui.engine._kernels.lineage import NO_LIMIT, SCALE, Problem
+from gmaoa_gui.engine.fast.lattice import Lattice, compile_lattice, is_on_lattice, lost_place
+from gmaoa_gui.engine.fast.orders import MOST_CHILDREN, Cursor, Goal, Level, Order, Outcome
 from gmaoa_gui.engine.fast.packing import Packed, words_per_plane
-from gmaoa_gui.engine.series import Series
-
-MOST_CHILDREN = 1 << 15
 
 # An inherited list repays its cost in proportion to the parents that share it.
 _PLACES_PER_PARENT = 1024
 _LEAST_LIST = 1 << 10
 _MOST_LIST_WORDS = 1 << 21
-
-
-@dataclass(frozen=True)
-class Level:
-    """The step of a series that makes designs of `factors` factors from this many `parents`."""
-
-    series: Series
-    factors: int
-    parents: int
-
-
-@dataclass(frozen=True)
-class Cursor:
-    """A place inside one parent's search. The cells before `floor` belong to other cursors.
-
-    `ahead` estimates, for each cell, the part of the parent's tree that its untried splits hold.
-    """
-
-    splits: tuple[int, ...] = ()
-    floor: int = 0
-    ahead: tuple[float, ...] = ()
-
-    @property
-    def remaining(self) -> float:
-        return sum(self.ahead) if self.splits else 1.0
-
-
-@dataclass(frozen=True)
-class Goal:
-    """In a proof, only the series' last level counts. Its leading word count is at most `final`,
-    and so this level's is at most `limit`. None is no limit.
-    """
-
-    limit: int | None
-    final: int | None
-
-
-@dataclass(frozen=True)
-class Order:
-    """Extend these parents, the first from `cursor` on, until there are about `children`."""
-
-    level: Level
-    parents: Packed
-    cursor: Cursor = Cursor()
-    children: int = MOST_CHILDREN
-    goal: Goal | None = None
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The first `done` parents are finished, and the next has reached `cursor`."""
-
-    done: int
-    cursor: Cursor
-    parent_of: NDArray[np.int64]
-    columns: Packed
-    leading: NDArray[np.int64]  # N²·A_{t+2} of each child if directed, else N²·A_{t+1}
-
-    def children(self, order: Order, chosen: NDArray[np.intp] | slice = slice(None)) -> Packed:
-        return np.hstack([order.parents[self.parent_of[chosen]], self.columns[chosen]])
+# Backtracking gets about as many steps as a lattice takes to set up. Short columns never need one.
+_PATIENCE = 1 << 13
+_LEAST_LONG = 32
+_START = Cursor()
 
 
 class Worker:
@@ -118,19 +60,41 @@ class Worker:
         if self._aborted:
             return None
         problem, space = self._prepare(order.level, order.goal)
-        splits, floor = np.array(order.cursor.splits, np.int64), order.cursor.floor
-        children = min(order.children, MOST_CHILDREN)
-        done, length = extend(problem, space, order.parents, splits, floor, children)
-        if self._aborted:
-            return None
-        cursor = Cursor(
-            tuple(space.cells.splits[:length].tolist()),
-            floor if length and not done else 0,
-            tuple(space.ahead[:length].tolist()),
-        )
-        brood, count = space.brood, space.brood.state[CHILDREN]
-        found = (brood.parents, brood.columns, brood.leading)
-        return Outcome(done, cursor, *(array[:count].copy() for array in found))
+        litter = _Litter(space, min(order.children, MOST_CHILDREN))
+        done, cursor = 0, order.cursor
+        while True:
+            is_long = is_on_lattice(cursor)
+            if not is_long:
+                done, cursor, is_long = _backtrack(problem, litter, order.parents, done, cursor)
+            if is_long and not self._aborted:
+                done, cursor = self._walk(problem, litter, order.parents, done, cursor)
+            if self._aborted:
+                return None
+            if not is_long or done == len(order.parents) or self.is_hurried or litter.room <= 0:
+                return Outcome(done, cursor, *map(np.concatenate, zip(*litter.parts, strict=True)))
+
+    def _walk(
+        self, problem: Problem, litter: "_Litter", parents: Packed, index: int, cursor: Cursor
+    ) -> tuple[int, Cursor]:
+        """Extend one parent by the lattice; return the parent and the cursor to go on from."""
+        parent, space = parents[: index + 1], litter.space
+        if not compile_lattice(lambda: self._aborted):
+            return index, cursor
+        if litter.extend(problem, parent, index, given=0)[1] != LONG or self._aborted:
+            return index + 1, Cursor()
+        lattice = Lattice(problem, space, cursor)
+        if not lattice.is_usable:
+            if cursor.splits and not self._aborted:
+                raise lost_place()
+            return _backtrack(problem._replace(patience=NO_LIMIT), litter, parent, index, cursor)[
+                :2
+            ]
+        while not lattice.is_exhausted and not self._aborted:
+            if count := lattice.advance(space.brood.solutions):
+                litter.extend(problem, parent, index, given=count)
+            if not lattice.is_exhausted and (self.is_hurried or litter.room <= 0):
+                return index, lattice.cursor
+        return index + 1, Cursor()
 
     @contextmanager
     def hurried_after(self, seconds: float) -> Iterator[None]:
@@ -152,6 +116,8 @@ class Worker:
                 if goal and factors != level.factors and kept[0].series == level.series
             }
             problem = pose(level, self._flag)
+            if level.series.runs >= _LEAST_LONG:
+                problem = problem._replace(patience=_PATIENCE)
             levels = level.series.levels[: level.factors]
             space = allocate_workspace(problem, levels, MOST_CHILDREN)
             self._prepared[level.factors] = level, problem, space
@@ -164,6 +130,44 @@ class Worker:
                 remaining=len(list(takewhile(lambda size: size == later[0], later))),
             )
         return problem, space
+
+
+class _Litter:
+    """Gathers an order's children over several calls of the kernel."""
+
+    def __init__(self, space: Workspace, room: int) -> None:
+        self.space, self.room = space, room
+        self.parts: list[tuple[NDArray[np.int64], ...]] = []
+
+    def extend(
+        self,
+        problem: Problem,
+        parents: Packed,
+        start: int,
+        cursor: Cursor = _START,
+        given: int = SEARCH,
+    ) -> tuple[int, int]:
+        splits, brood = np.array(cursor.splits, np.int64), self.space.brood
+        done, length = extend(
+            problem, self.space, parents[start:], splits, cursor.floor, self.room, given
+        )
+        count = int(brood.state[CHILDREN])
+        self.room -= count
+        found = brood.columns[:count].copy(), brood.leading[:count].copy()
+        self.parts.append((brood.parents[:count] + start, *found))
+        return start + done, length
+
+
+def _backtrack(
+    problem: Problem, litter: _Litter, parents: Packed, start: int, cursor: Cursor
+) -> tuple[int, Cursor, bool]:
+    """Return the parent and the cursor to go on from, and whether that parent needs the lattice."""
+    done, length = litter.extend(problem, parents, start, cursor)
+    if length <= 0:
+        return done, Cursor(), length == LONG
+    splits, ahead = litter.space.cells.splits[:length], litter.space.ahead[:length]
+    floor = cursor.floor if done == start else 0
+    return done, Cursor(tuple(splits.tolist()), floor, tuple(ahead.tolist())), False
 
 
 def pose(level: Level, flag: NDArray[np.int64]) -> Problem:
