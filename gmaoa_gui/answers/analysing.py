@@ -101,8 +101,11 @@ def analyse_experiment(experiment: Experiment, entry: Entry | None = None) -> St
     layout, notes = layout_of(experiment)
     done, skipped = outcomes_of(layout, experiment.responses)
     header, rows = experiment.table()
-    kept = [j for j, name in enumerate(header) if name != "RunOrder"]
-    numbered = [(str(i), *(row[j] for j in kept)) for i, row in enumerate(rows, 1)]
+    counted = [str(i + 1) for i in range(len(rows))]
+    kept = [
+        j for j, name in enumerate(header) if name != "RunOrder" or [r[j] for r in rows] != counted
+    ]
+    numbered = [(run, *(row[j] for j in kept)) for run, row in zip(counted, rows, strict=True)]
     return Study(
         experiment.name,
         layout,

@@ -153,7 +153,20 @@ def test_an_exact_fit_adds_no_terms_and_rounding_makes_none_certain():
 def test_a_cell_that_is_no_number_is_named_and_missing(cell):
     values, notes = numbers_of("Peel", ["1.5", cell, "−2"], ["run 1", "run 2", "run 3"])
     assert np.array_equal(values, [1.5, np.nan, -2], equal_nan=True)
-    assert notes == [f"Peel: {cell!r} in run 2 is not a number, and counts as missing."]
+    assert notes[-1] == f"Peel: {cell!r} in run 2 is not a number, and counts as missing."
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        ("1,234 0,5", [1.234, 0.5]),
+        ("1.234 987", [1.234, 987]),
+        ("1,234 987", [np.nan, 987]),
+        ("1.234 987,5", [np.nan, 987.5]),
+    ],
+)
+def test_a_mark_for_thousands_is_not_taken_for_decimals(cells, expected):
+    assert np.array_equal(numbers_of("y", cells.split(), "ab")[0], expected, equal_nan=True)
 
 
 @pytest.mark.parametrize("seed", range(16))

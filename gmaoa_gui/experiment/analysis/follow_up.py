@@ -43,7 +43,8 @@ def follow_up(analysis: Analysis) -> FollowUp | None:
     # With every main effect in the model these are the runs that `gmaoa augment` adds.
     try:
         fewest = max(_FEWEST, runs_to_add(done, pairs, blocks=blocks))
-        for count in (fewest, fewest + _FEWEST):
+        # An effect that only just missed the threshold is not worth many more runs.
+        for count in (fewest, fewest + _FEWEST) if analysis.rivals else (fewest,):
             runs = augment(done, count, pairs, blocks=blocks).runs.rows.astype(np.int64)
             if is_decisive := all(_gap(analysis.model, fit, runs) >= _CLEAR_GAP for fit in others):
                 break

@@ -9,7 +9,7 @@ from gmaoa_gui.arrays.measures.effects import Matrix
 from gmaoa_gui.experiment.labels import number_of
 from gmaoa_gui.experiment.terms import listed
 
-_THOUSANDS_OR_DECIMAL = re.compile(r"[+\-−]?[1-9][0-9]{0,2},[0-9]{3}")
+_THOUSANDS_OR_DECIMAL = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _MOST_NAMED = 30
 _LONGEST_SHOWN = 40
 
@@ -27,18 +27,7 @@ def is_numeric(cells: Sequence[str]) -> bool:
 def numbers_of(name: str, cells: Sequence[str], places: Sequence[str]) -> tuple[Matrix, list[str]]:
     """Return the results, with NaN where there is none, and notes on those."""
     cells = [cell.strip() for cell in cells]
-    numbers = [cell for cell in cells if is_number(cell)]
-    doubtful = [cell for cell in numbers if _THOUSANDS_OR_DECIMAL.fullmatch(cell)]
-    notes, refused = [], set[str]()
-    if doubtful and len(doubtful) == sum("," in cell for cell in numbers):
-        # Beside 987 or 987.5, the comma of 1,234 may well mark thousands.
-        if len(doubtful) < len(numbers) and any("." in cell for cell in numbers):
-            refused = set(doubtful)
-        else:
-            notes.append(
-                f"{name}: the comma in {doubtful[0]} was read as a decimal mark. If it marks "
-                "thousands, write the results without it."
-            )
+    refused, notes = _doubtful(name, [cell for cell in cells if is_number(cell)])
     values = np.array(
         [float(number_of(c) or 0) if is_number(c) and c not in refused else np.nan for c in cells]
     )
@@ -56,3 +45,23 @@ def numbers_of(name: str, cells: Sequence[str], places: Sequence[str]) -> tuple[
             f"missing ({listed(empty)}). The analysis is of the other runs."
         )
     return values, notes
+
+
+def _doubtful(name: str, numbers: Sequence[str]) -> tuple[set[str], list[str]]:
+    """Return the cells, such as 1,234 beside 987, whose mark may be for thousands, and notes."""
+    marks = {cell: found[1] for cell in numbers if (found := _THOUSANDS_OR_DECIMAL.fullmatch(cell))}
+    plain = [cell for cell in numbers if cell not in marks]
+    has_point, has_comma = (any(mark in cell for cell in plain) for mark in ".,")
+    suspect = "," if not has_comma else "" if has_point else "."
+    cells = [cell for cell, mark in marks.items() if mark == suspect]
+    if not cells:
+        return set(), []
+    if len(set(cells)) == len(set(numbers)):
+        return set(), [
+            f"{name}: the comma in {cells[0]} was read as a decimal mark. If it marks thousands, "
+            "write the results without it."
+        ]
+    return set(cells), [
+        f"{name}: the mark in {cells[0]} could be for thousands or for decimals. Write such "
+        "numbers without a mark for thousands, or with a fourth decimal."
+    ]

@@ -1,8 +1,10 @@
 """The analysis of a whole sheet: every response, with the design and the data."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+import numpy as np
 
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.analysis.effects import analyse_response
@@ -106,5 +108,8 @@ def layout_of(experiment: Experiment) -> tuple[Layout, list[str]]:
     layout = Layout.of(
         factors, list(zip(*columns, strict=True)), blocks=sheet.blocks, plots=sheet.whole_plots
     )
+    # A sheet that came from a file may have been sorted.
+    if (order := sheet.column("RunOrder")) and all(cell.isdecimal() for cell in order):
+        layout = replace(layout, order=np.argsort(np.argsort(list(map(int, order)))))
     hard = [f for f, factor in enumerate(factors) if factor.name in experiment.hard_to_change]
     return layout.with_hard_factors(hard, is_ordered=True)

@@ -55,8 +55,8 @@ class Wording:
             yield from (Sentence(self._described(effect)) for effect in active)
         else:
             yield Sentence(
-                "No effect is shown to be active. That does not prove that there is none: these "
-                "runs could miss one of the noise's size."
+                "No effect is shown to be active. That does not prove that there is none: small "
+                "effects can be missed, and so can large ones where few runs hold many."
             )
         if possible := sorted(self._with(Verdict.POSSIBLE), key=_importance):
             yield Sentence(

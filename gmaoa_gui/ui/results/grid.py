@@ -11,10 +11,11 @@ from gmaoa_gui.experiment.analysis.results import is_number
 from gmaoa_gui.experiment.model import Experiment, Response
 from gmaoa_gui.ui.widgets.controls import Table
 from gmaoa_gui.ui.widgets.grid_model import DISPLAY, Column, GridModel, Index
+from gmaoa_gui.ui.widgets.wording import folded
 
 _EDIT = int(Qt.ItemDataRole.EditRole)
 _FAULTY = QColor(230, 159, 0, 110)
-_NARROWEST, _WIDEST = 44, 130
+_NARROWEST, _WIDEST = 44, 170
 
 
 class ResultsModel(GridModel):
@@ -35,7 +36,7 @@ class ResultsModel(GridModel):
         names = dict.fromkeys([*(response.name for response in self.responses), *settings, *groups])
         places = [header.index(name) for name in names]
         cells = [[row[j] for j in places] for row in rows]
-        columns = [Column(name) for name in names]
+        columns = [Column(folded(name), name) for name in names]
         is_new = columns != self.columns
         if is_new:
             self.fill(cells, columns)
@@ -95,14 +96,17 @@ class ResultsGrid(Table):
     def __init__(self) -> None:
         self.results = ResultsModel()
         super().__init__(self.results, "Results")
-        self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
 
     def show_experiment(self, experiment: Experiment) -> None:
         if self.results.show(experiment):
             measure = self.fontMetrics().horizontalAdvance
             for j, column in enumerate(self.results.columns):
                 sample = "0000.000" * (j < len(experiment.responses))
-                texts = (column.title, sample, *(row[j] for row in self.results.rows[:50]))
+                texts = (
+                    *column.title.splitlines(),
+                    sample,
+                    *(row[j] for row in self.results.rows[:50]),
+                )
                 self.setColumnWidth(
                     j, min(max(_NARROWEST, *(measure(t) + 20 for t in texts)), _WIDEST)
                 )
