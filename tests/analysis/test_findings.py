@@ -10,7 +10,7 @@ from gmaoa_gui.experiment.analysis.contrasts import pseudo_standard_error
 from gmaoa_gui.experiment.analysis.effects import Verdict, analyse_response
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.results import numbers_of
-from gmaoa_gui.experiment.analysis.wording import Sentence
+from gmaoa_gui.experiment.analysis.wording.phrases import Sentence
 from gmaoa_gui.files.report.drawing import svg
 from tests.analysis.designs import active, full, layout, mixed_24, noise, paley, regular, signal
 
@@ -110,6 +110,9 @@ def test_centre_runs_test_for_curvature(bend, words):
     rows = np.vstack([full(2, 2, 2), -np.ones((4, 3), int)])
     found = outcome(rows, signal(rows, A=9) + bend * (rows[:, 0] < 0) + noise(12))
     assert active(found.analysis) == {"A"} and words in said(found)
+    assert found.analysis.contrasts[0].members[0].value == pytest.approx(
+        effect(found, "A").estimate
+    )
 
 
 def test_settings_that_were_never_run_come_with_a_warning():

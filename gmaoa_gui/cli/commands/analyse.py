@@ -14,7 +14,7 @@ from gmaoa_gui.experiment.analysis.fitting import Fit
 from gmaoa_gui.experiment.analysis.layout import Term
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.study import Study
-from gmaoa_gui.experiment.analysis.wording import Sentence
+from gmaoa_gui.experiment.analysis.wording.phrases import Sentence
 
 
 @click.command("analyse")

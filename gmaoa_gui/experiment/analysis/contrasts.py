@@ -70,7 +70,8 @@ def contrasts_of(
 ) -> Contrasts:
     """Take the terms in turn, `first` and then by order, each less what the earlier explain."""
     layout, reduced = stratum.layout, stratum.reduce(values - values.mean())
-    scale = 2 / np.sqrt(len(reduced))
+    # Centre runs add nothing to a contrast.
+    scale = 2 / np.sqrt(len(reduced) * max(1 - layout.is_centre.mean(), TOLERANCE))
     repeats = pure_error(layout, values)[1] if layout.plots is None else 0
     wanted = min(stratum.freedom - repeats, _MOST_CONTRASTS)
     axes, members = np.zeros((len(reduced), 0)), list[Contrast]()

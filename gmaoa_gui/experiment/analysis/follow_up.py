@@ -21,8 +21,8 @@ _CLEAR_GAP = 9.0
 class FollowUp:
     """`rows` hold level labels, and are to be run as a new block.
 
-    They are `decisive` if, with the effects as large as they seem, every other model would then
-    part clearly from the chosen one.
+    They are `decisive` if, with the effects as large as they seem, every rival would then part
+    clearly from the chosen model; without rivals, the larger model would.
     """
 
     rows: tuple[tuple[str, ...], ...]
@@ -46,13 +46,15 @@ def follow_up(analysis: Analysis) -> FollowUp | None:
         # An effect that only just missed the threshold is not worth many more runs.
         for count in (fewest, fewest + _FEWEST) if analysis.rivals else (fewest,):
             runs = augment(done, count, pairs, blocks=blocks).runs.rows.astype(np.int64)
-            if is_decisive := all(_gap(analysis.model, fit, runs) >= _CLEAR_GAP for fit in others):
+            if is_decisive := all(
+                _gap(analysis.model, fit, runs) >= _CLEAR_GAP for fit in analysis.rivals or others
+            ):
                 break
     except RequestError:
         return None
     labels = [factor.labels for factor in layout.factors]
     rows = tuple(tuple(own[level] for own, level in zip(labels, run, strict=True)) for run in runs)
-    return FollowUp(rows, pairs, is_decisive)
+    return FollowUp(rows, pairs, is_decisive and not analysis.more_rivals)
 
 
 def _gap(first: Fit, second: Fit, runs: Numbers) -> float:

@@ -7,7 +7,11 @@ from gmaoa_gui.experiment.analysis.effects import Analysis, Effect
 from gmaoa_gui.experiment.analysis.figures import Figure, figures
 from gmaoa_gui.experiment.analysis.follow_up import FollowUp, follow_up
 from gmaoa_gui.experiment.analysis.settings import Goal, Setting, best_setting
-from gmaoa_gui.experiment.analysis.wording import Sentence, Table, Wording
+from gmaoa_gui.experiment.analysis.wording.advice import Advice
+from gmaoa_gui.experiment.analysis.wording.findings import Findings
+from gmaoa_gui.experiment.analysis.wording.method import Method
+from gmaoa_gui.experiment.analysis.wording.phrases import Sentence, Table
+from gmaoa_gui.experiment.analysis.wording.tables import Tables
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,27 +47,23 @@ class Outcome:
         return figures(self.analysis)
 
     @cached_property
-    def wording(self) -> Wording:
-        return Wording(self.analysis)
-
-    @cached_property
     def sections(self) -> dict[str, list[Sentence | Table]]:
         """The findings under their headings, for the report, the window and the command."""
-        wording, added = self.wording, self.follow_up
+        findings, tables, added = Findings(self.analysis), Tables(self.analysis), self.follow_up
         header = ("New run", *(factor.heading for factor in self.analysis.layout.factors))
-        side_by_side = wording.side_by_side()
+        side_by_side = tables.side_by_side()
         sections: dict[str, list[Sentence | Table]] = {
-            "Findings": [*(Sentence(text, True) for text in self.warnings), *wording.findings()],
-            "What cannot be told": [*wording.limits(), *([side_by_side] if side_by_side else [])],
+            "Findings": [*(Sentence(text, True) for text in self.warnings), *findings.findings()],
+            "What cannot be told": [*findings.limits(), *([side_by_side] if side_by_side else [])],
             "What to do next": [
-                *wording.advice(self.settings, added),
+                *Advice(self.analysis).advice(self.settings, added),
                 *(
                     [Table(header, tuple((str(i), *r) for i, r in enumerate(added.rows, 1)))]
                     if added
                     else []
                 ),
             ],
-            "Effects": [wording.effects()],
-            "Method": [*wording.method(), wording.models()],
+            "Effects": [tables.effects()],
+            "Method": [*Method(self.analysis).method(), tables.models()],
         }
         return {heading: parts for heading, parts in sections.items() if parts}

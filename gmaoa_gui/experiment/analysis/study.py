@@ -12,7 +12,8 @@ from gmaoa_gui.experiment.analysis.layout import CENTRE, Layout
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.results import is_numeric, numbers_of
 from gmaoa_gui.experiment.analysis.settings import parse_goal
-from gmaoa_gui.experiment.analysis.wording import Table
+from gmaoa_gui.experiment.analysis.wording.method import Method
+from gmaoa_gui.experiment.analysis.wording.phrases import Table
 from gmaoa_gui.experiment.model import Experiment, Response
 from gmaoa_gui.experiment.terms import listed
 
@@ -36,7 +37,9 @@ class Study:
     def notes(self) -> list[str]:
         """All that qualifies the findings, the gravest first."""
         warnings = (text for outcome in self.responses for text in outcome.warnings)
-        searches = (text for outcome in self.responses for text in outcome.wording.search_notes())
+        searches = (
+            text for outcome in self.responses for text in Method(outcome.analysis).search_notes()
+        )
         return list(dict.fromkeys([*self.doubts, *warnings, *self.remarks, *searches]))
 
     @property

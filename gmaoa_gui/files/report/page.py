@@ -5,7 +5,7 @@ from datetime import date
 
 from gmaoa_gui.experiment.analysis.figures import Figure
 from gmaoa_gui.experiment.analysis.study import Study
-from gmaoa_gui.experiment.analysis.wording import Sentence, Table
+from gmaoa_gui.experiment.analysis.wording.phrases import Sentence, Table
 from gmaoa_gui.files.report.drawing import escaped, natural_height, svg
 
 FIGURE_WIDTH = 660

@@ -1,9 +1,9 @@
 """What one response's results say: in sentences, as a table of effects, or as one of the plots."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QStackedWidget, QTextBrowser
+from PySide6.QtWidgets import QComboBox, QHeaderView, QStackedWidget, QTextBrowser
 
 from gmaoa_gui.experiment.analysis.outcome import Outcome
+from gmaoa_gui.experiment.analysis.wording.tables import Tables
 from gmaoa_gui.files.report.page import parts
 from gmaoa_gui.ui.results.figure_view import FigureView
 from gmaoa_gui.ui.widgets.controls import Table
@@ -38,7 +38,9 @@ class Findings(QStackedWidget):
         self.effects = GridModel()
         self._table = Table(self.effects, _EFFECTS)
         self._table.list_rows()
-        self._table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        # Shortened, the names of interactions and aliases could not be told apart.
+        self._table.setWordWrap(True)
+        self._table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         for page in (self.empty, self.text, self._table, self.figure):
             self.addWidget(page)
 
@@ -53,12 +55,12 @@ class Findings(QStackedWidget):
         sections = {k: v for k, v in outcome.sections.items() if k != _EFFECTS}
         self.text.setHtml("".join(f"<h4>{k}</h4>{parts(own)}" for k, own in sections.items()))
         self.text.verticalScrollBar().setValue(place)
-        table = outcome.wording.effects(everything=True)
+        table = Tables(outcome.analysis).effects(everything=True)
         columns = [Column(name, numeric=j in table.numeric) for j, name in enumerate(table.header)]
         self.effects.fill(table.rows, columns)
         for j in range(len(columns)):
             self._table.resizeColumnToContents(j)
-            self._table.setColumnWidth(j, min(self._table.columnWidth(j), _WIDEST))
+            self._table.setColumnWidth(j, min(self._table.columnWidth(j) + 8, _WIDEST))
         shown = self.chooser.currentText()
         self.chooser.blockSignals(True)
         self.chooser.clear()

@@ -1,0 +1,1 @@
+"""An analysis in sentences and tables, under the user's names."""

@@ -1,0 +1,63 @@
+"""The effects and the models as tables."""
+
+from gmaoa_gui.experiment.analysis.effects import Verdict
+from gmaoa_gui.experiment.analysis.fitting import Fit
+from gmaoa_gui.experiment.analysis.layout import Term
+from gmaoa_gui.experiment.analysis.wording.phrases import Phrases, Table, importance, p_value
+
+_MOST_QUIET_INTERACTIONS = 10
+
+
+class Tables(Phrases):
+    def effects(self, *, everything: bool = False) -> Table:
+        """The notable effects first. Of the other interactions only the largest, unless asked."""
+        ranks = list(Verdict)
+        effects = sorted(
+            self._analysis.effects, key=lambda e: (ranks.index(e.verdict), importance(e))
+        )
+        quiet = [e for e in effects if len(e.factors) > 1 and e.verdict in ranks[2:]]
+        left_out = set() if everything else {e.factors for e in quiet[_MOST_QUIET_INTERACTIONS:]}
+        rows = tuple(
+            (
+                self._layout.name(e.factors) + " (whole plot)" * e.is_whole_plot,
+                str(e.verdict),
+                ""
+                if e.estimate is None
+                else self.number(e.estimate) + " (range)" * (e.degrees > 1),
+                self._span(e.interval) if e.interval else "",
+                "" if e.p is None else p_value(e.p).removeprefix("= "),
+                self._names([alias.term for alias in e.aliases], 4),
+            )
+            for e in effects
+            if e.factors not in left_out
+        )
+        return Table(
+            ("Effect", "Verdict", "Estimate", "95% interval", "p", "Aliases"), rows, (2, 3, 4)
+        )
+
+    def side_by_side(self) -> Table | None:
+        """The chosen model beside the others that the runs do not rule out."""
+        analysis = self._analysis
+        if not analysis.alternatives:
+            return None
+        fits = [analysis.model, *analysis.alternatives]
+        titles = ["Chosen", *(f"Rival {i + 1}" for i in range(len(analysis.rivals))), "Larger"]
+        terms = dict.fromkeys(term for fit in fits for term in fit.terms)
+        rows = [(self._layout.name(t), *(self._size(fit, t) for fit in fits)) for t in terms]
+        rows.append(("R²", *(f"{fit.r_squared:.3f}" for fit in fits)))
+        return Table(("Effect", *titles[: len(fits)]), tuple(rows), tuple(range(1, len(fits) + 1)))
+
+    def models(self) -> Table:
+        rows = tuple(
+            (
+                str(len(fit.terms)),
+                f"{fit.r_squared:.3f}",
+                ", ".join(map(self._layout.name, fit.terms)),
+            )
+            for fit in self._analysis.models
+        )
+        return Table(("Terms", "R²", "Best-fitting model"), rows, (0, 1))
+
+    def _size(self, fit: Fit, term: Term) -> str:
+        found = fit.estimate(term) if term in fit.terms else None
+        return self.number(found.size) if found else ""
