@@ -23,8 +23,8 @@ class Alias(NamedTuple):
         return abs(self.correlation) > 1 - TOLERANCE
 
 
-def aliases_of(stratum: Stratum, term: Term) -> list[Alias]:
-    """Return the correlated main effects and two-factor interactions, the strongest first."""
+def aliases_of(stratum: Stratum, term: Term, *, partial: bool = False) -> list[Alias]:
+    """Return the main effects and two-factor interactions that are aliased, the strongest first."""
     place = stratum.terms.index(term)
     products = stratum.columns_of([place]).T @ stratum.columns
     sizes = np.empty(len(stratum.terms))
@@ -34,7 +34,7 @@ def aliases_of(stratum: Stratum, term: Term) -> list[Alias]:
         sizes[group.terms] = own[:, 0, 0] if is_single else np.linalg.matrix_norm(own, ord=2)
     sizes[place] = 0
     order = np.argsort(-np.round(np.abs(sizes), 6), kind="stable")
-    order = order[np.abs(sizes[order]) >= _WEAKEST]
+    order = order[np.abs(sizes[order]) > (_WEAKEST if partial else 1 - TOLERANCE)]
     return [Alias(stratum.terms[t], round(float(sizes[t]), 9)) for t in order]
 
 

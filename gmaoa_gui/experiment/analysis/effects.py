@@ -49,7 +49,8 @@ class Effect:
     """`term` holds the factors' names, and `factors` their numbers.
 
     `estimate` is high minus low for two-level terms, and otherwise the range of the term's effects.
-    An interaction that equals others is listed once, with them as its `aliases`.
+    An interaction that equals others is listed once, with them as its `aliases`. Only the terms
+    of the chosen model and of its alternatives have their `partial_aliases` listed.
     """
 
     term: tuple[str, ...]
@@ -248,8 +249,7 @@ def _rivals(strata: list[Stratum], selections: list[Selection], model: Model) ->
             (*(t for t in selection.model if t != term), alias.term)
             for term in selection.model
             for alias in aliases_of(stratum, term)
-            if alias.is_full
-            and len(alias.term) <= len(term)
+            if len(alias.term) <= len(term)
             and stratum.blocks[alias.term].shape == stratum.blocks[term].shape
         ]
         found = sorted([*selection.rivals, *swaps], key=lambda r: len(r) > len(selection.model))
@@ -298,7 +298,7 @@ def _effects(
     for term in terms:
         if term in listed and len(term) > 1:
             continue
-        aliases = aliases_of(stratum, term)
+        aliases = aliases_of(stratum, term, partial=term in verdicts)
         degrees = stratum.blocks[term].shape[1]
         listed |= {a.term for a in aliases if a.is_full and degrees == 1 and len(a.term) > 1}
         effect = _effect(reference, term, verdicts.get(term, Verdict.NOT_SHOWN), aliases)

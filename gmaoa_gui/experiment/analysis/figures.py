@@ -92,7 +92,8 @@ def figures(analysis: Analysis) -> list[Figure]:
         Figure(
             "Pareto plot",
             "The largest effects. Noise takes a given one beyond the margin “each”, and any at all "
-            f"beyond “all”, 5% of the time.{adjusted}{parts}",
+            f"beyond “all”, 5% of the time. The colours are the verdicts of the model search."
+            f"{adjusted}{parts}",
             tuple(_pareto(analysis, contrasts) for contrasts in sets),
         ),
         _main_effects(analysis),

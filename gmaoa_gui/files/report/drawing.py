@@ -236,7 +236,7 @@ class _Painter:
             for series in self._chart.series
             for i, (x, y) in enumerate(zip(series.x, series.y, strict=True))
         ]
-        taken = [_Box(x - 4, y - 4, x + 4, y + 4) for (x, y), _ in points]
+        taken = [_Box(x - 7.5, y - 4, x + 7.5, y + 4) for (x, y), _ in points]
         for (x, y), label in sorted((p for p in points if p[1]), key=lambda point: point[0][1]):
             rooms = {-1: x - area.left - 12, 1: area.right - x - 12}
             tries = [(side, rise) for rise in (0, -9, 9, -22, -35, 22) for side in (-1, 1)]

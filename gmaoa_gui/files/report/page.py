@@ -10,7 +10,7 @@ from gmaoa_gui.files.report.drawing import escaped, natural_height, svg
 
 FIGURE_WIDTH = 660
 # About how many letters fit across a page.
-_PAGE_LETTERS = 92
+_PAGE_LETTERS = 88
 
 STYLE = """
 h1 { font-size: 20pt }
@@ -97,7 +97,7 @@ def _table(table: Table) -> str:
 def _narrow(table: Table) -> Iterator[Table]:
     """Cut a table that is wider than a page into several, each led by its first column."""
     widths = [
-        3 + min(20, max(len(word) for cell in column for word in cell.split() or [""]))
+        2 + min(20, max(len(word) for cell in column for word in cell.split() or [""]))
         for column in zip(table.header, *table.rows, strict=True)
     ]
     pieces: list[list[int]] = [[0]]
