@@ -9,9 +9,31 @@ from typing import TYPE_CHECKING, Any
 from gmaoa_gui import aliases
 
 if TYPE_CHECKING:
-    from gmaoa_gui.api import backup, enumerate, evaluate, export, find, prove, search, verify
+    from gmaoa_gui.api import (
+        analyse,
+        augment,
+        backup,
+        enumerate,
+        evaluate,
+        export,
+        find,
+        prove,
+        search,
+        verify,
+    )
 
-__all__ = ["backup", "enumerate", "evaluate", "export", "find", "prove", "search", "verify"]
+__all__ = [
+    "analyse",
+    "augment",
+    "backup",
+    "enumerate",
+    "evaluate",
+    "export",
+    "find",
+    "prove",
+    "search",
+    "verify",
+]
 
 aliases.install()
 

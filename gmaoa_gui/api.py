@@ -4,7 +4,7 @@ They use the same catalog as the window. A result is an `Entry`: `rows` is a num
 run in each row and levels 0 … s − 1, beside `id`, `status`, `word_length_pattern` and `evidence`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike
 from gmaoa_gui import arguments
 from gmaoa_gui.answers import evaluation, exporting, finding
 from gmaoa_gui.answers.advice import advice
+from gmaoa_gui.answers.analysing import Goals, analyse_file, check_report_name, write_report
+from gmaoa_gui.answers.augmenting import Augmented, augment_file
 from gmaoa_gui.answers.backing_up import back_up
 from gmaoa_gui.answers.estimating import estimate, model_advice
 from gmaoa_gui.answers.improving import improve
@@ -26,10 +28,12 @@ from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import Method, Series
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.analysis.study import Study
 from gmaoa_gui.experiment.factors import default_factors
 from gmaoa_gui.experiment.run_sheet import SheetOptions
 from gmaoa_gui.experiment.terms import parse_terms
 from gmaoa_gui.files.atomic import log_kept
+from gmaoa_gui.files.limits import check_shape
 from gmaoa_gui.files.reading.reader import read_file
 from gmaoa_gui.files.reading.sheet import Found
 from gmaoa_gui.files.setup import read_setup
@@ -90,12 +94,22 @@ def find(
 
 
 @checked
-def evaluate(design: ArrayLike | Path | str) -> evaluation.Verdict:
+def evaluate(
+    design: ArrayLike | Path | str,
+    columns: Sequence[str] | None = None,
+    *,
+    sheet: str | None = None,
+    cell_range: str | None = None,
+    encoding: str | None = None,
+) -> evaluation.Verdict:
     """Judge a matrix with any coding of its levels, or the one design in a file."""
     if isinstance(design, str | Path):
-        designs, origin = read_file(design).designs, Path(design).name
+        reading = read_file(design, columns, sheet=sheet, cell_range=cell_range, encoding=encoding)
+        designs, origin = reading.designs, Path(design).name
         if len(designs) > 1:
             raise RequestError(f"{design} holds {len(designs)} designs; gmaoa evaluate judges all.")
+    elif columns or sheet or cell_range or encoding:
+        raise RequestError("A matrix is judged whole: only a file has sheets, ranges and headings.")
     else:
         designs, origin = [Found.numbered(_design(design))], "an array"
     with Catalog.open() as catalog:
@@ -162,6 +176,65 @@ def export(design: Entry | ArrayLike, path: Path | str, **options: Any) -> None:
 
 
 @checked
+def augment(
+    path: Path | str,
+    output: Path | str | None = None,
+    add: int | None = None,
+    interactions: str | Sequence[str] = "",
+    *,
+    foldover: bool = False,
+    columns: Sequence[str] | None = None,
+    sheet: str | None = None,
+    cell_range: str | None = None,
+    encoding: str | None = None,
+    seed: int | None = None,
+) -> Augmented:
+    """Add the best runs, or the best foldover, to a sheet. With no `output`, only return them."""
+    where = {"sheet": sheet, "cell_range": cell_range, "encoding": encoding}
+    added = augment_file(
+        path, output, add, interactions, foldover=foldover, columns=columns, seed=seed, **where
+    )
+    log_kept(added.notes)
+    return added
+
+
+@checked
+def analyse(
+    path: Path | str,
+    columns: Sequence[str | int] | None = None,
+    *,
+    responses: str | Sequence[str | int] = (),
+    hard_to_change: str | Sequence[str] = (),
+    goal: Goals = None,
+    report: Path | str | None = None,
+    pdf: Callable[[Study], bytes] | None = None,
+    sheet: str | None = None,
+    cell_range: str | None = None,
+    encoding: str | None = None,
+) -> Study:
+    """Say which effects are active in a filled-in sheet.
+
+    `report` names an HTML file to write, or a PDF file if `pdf` is `ui.results.pdf.pdf_of`.
+    """
+    if report is not None:
+        check_report_name(report)
+    where = {"sheet": sheet, "cell_range": cell_range, "encoding": encoding}
+    with Catalog.open() as catalog:
+        study = analyse_file(
+            path,
+            columns,
+            responses=responses,
+            hard_to_change=hard_to_change,
+            goal=goal,
+            catalog=catalog,
+            **where,
+        )
+        if report is not None:
+            log_kept(write_report(study, report, catalog, path, pdf))
+    return study
+
+
+@checked
 def backup(path: Path | str) -> None:
     """Write a consistent copy of the catalog, even while a job is writing to it."""
     with Catalog.open() as catalog:
@@ -183,6 +256,7 @@ def _design(rows: ArrayLike) -> Design:
     matrix = np.asarray(rows)
     if matrix.ndim != 2 or not matrix.size or (matrix != matrix).any():
         raise RequestError("A design is a matrix with one run in each row, and no missing values.")
+    check_shape(*matrix.shape)
     return Design(np.column_stack([np.unique(c, return_inverse=True)[1] for c in matrix.T]))
 
 

@@ -1,22 +1,27 @@
 """Storing the classical designs, and all the saturated arrays of Hadamard matrices."""
 
 from collections.abc import Iterable
+from math import prod
 
 from gmaoa_gui.arrays.bounds import why_impossible
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.isomorphism import are_isomorphic, invariant
 from gmaoa_gui.arrays.levels import Levels, format_levels
+from gmaoa_gui.arrays.selection import best_columns
 from gmaoa_gui.catalog.entries import Entry, Source
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.constructions import hadamard
 from gmaoa_gui.engine.constructions.direct import MOST_RUNS
 from gmaoa_gui.engine.constructions.recipes import QUATERNARY, REGULAR, code_families
+from gmaoa_gui.engine.optimiser import limits
 from gmaoa_gui.engine.processes import Processes
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.jobs.commands import command_line
 from gmaoa_gui.jobs.resources import check_ilp
 
 FAMILIES = ("regular", "quaternary", "hadamard", "foldover")
+
+CYCLIC_SEEDS = 50
 
 _SYMMETRIC_FACTORS = range(6, 12)
 _CODES = {"regular": REGULAR, "quaternary": QUATERNARY}
@@ -64,6 +69,27 @@ def construct_symmetric(
         command_line("construct symmetric", **options),
     )
     return catalog.add(design, source, strength=strength)
+
+
+def construct_cyclic(catalog: Catalog, runs: int, levels: Levels, seed: int) -> Entry:
+    """Store the first array that some seeds, from this one on, give under a cyclic shift."""
+    fixed, twos = tuple(size for size in levels if size > 2), levels.count(2)
+    if not fixed or twos < 3 or runs % prod(fixed) or runs > limits.MOST_RUNS or seed < 0:
+        raise RequestError(
+            "A cyclic array needs three or more two-level factors, and others whose combinations "
+            f"divide the runs; at most {limits.MOST_RUNS} runs; and a seed of 0 or more."
+        )
+    if reason := why_impossible(runs, levels, 2):
+        raise RequestError(f"{runs} runs cannot hold {format_levels(levels)}: {reason}.")
+    from gmaoa_gui.engine.optimiser.cyclic import cyclic_array
+
+    for tried in range(seed, seed + CYCLIC_SEEDS):
+        if design := cyclic_array(runs, fixed, twos, tried % 2**32):
+            options = {"runs": runs, "levels": format_levels(levels), "seed": tried}
+            command = command_line("construct cyclic", **options)
+            source = Source("Found by a search under a cyclic shift of the columns.", command)
+            return catalog.add(design.project(best_columns(design, levels)), source, strength=2)
+    raise RequestError(f"These seeds gave no array. Go on with --seed {tried + 1}.")
 
 
 def _member(family: str, runs: int, levels: Levels) -> tuple[Design, str] | None:

@@ -1,11 +1,12 @@
 """Choosing good columns of a larger array quickly, with no compiled code."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.word_lengths import word_counts_of_many
 
 _MOMENTS = 6
 _WORK_TO_SWAP = 20_000_000
@@ -36,6 +37,24 @@ def best_columns(parent: Design, levels: Sequence[int]) -> list[int]:
             choice.toggle(choice.best(np.flatnonzero((sizes == sizes[column]) & ~choice.chosen)))
     pools = {s: iter(np.flatnonzero(choice.chosen & (sizes == s)).tolist()) for s in wanted}
     return [usable[next(pools[size])] for size in levels]
+
+
+def best_deletions(design: Design) -> Iterator[Design]:
+    """Yield, for each number of levels, the design of least aberration with one such column less.
+
+    >>> design = Design([[a, b, a ^ b, c] for a in (0, 1) for b in (0, 1) for c in (0, 1)])
+    >>> [smaller.strength for smaller in best_deletions(design)]
+    [3]
+    """
+    for size in dict.fromkeys(design.levels) if design.factors > 1 else ():
+        like = [j for j, s in enumerate(design.levels) if s == size]
+        # Whichever goes, the like columns that are left take the same places.
+        others = [j for j in range(design.factors) if j != like[-1]]
+        stack = np.repeat(design.rows[np.newaxis], len(like), axis=0)
+        stack[range(len(like)), :, like] = design.rows[:, like[-1]]
+        levels = [design.levels[j] for j in others]
+        patterns = word_counts_of_many(stack[:, :, others], levels)
+        yield Design(stack[patterns.index(min(patterns))][:, others], levels)
 
 
 class _Choice:

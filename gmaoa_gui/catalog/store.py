@@ -17,7 +17,7 @@ from gmaoa_gui.arrays.design import Design, fingerprint, sort_runs
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.arrays.names import familiar_name
 from gmaoa_gui.arrays.word_lengths import strength_of, word_counts_of_many
-from gmaoa_gui.catalog import bundle, encoding
+from gmaoa_gui.catalog import bundle, encoding, failures
 from gmaoa_gui.catalog.connection import Connection, locate
 from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry, Source, Status
 from gmaoa_gui.catalog.job_log import JobLog
@@ -49,13 +49,21 @@ class Catalog:
         catalog = cls(Connection(locate(path or default_path())))
         try:
             if version := bundle.version_to_load(catalog.connection):
-                with catalog.transaction():
-                    for size in bundle.load(catalog.connection, version):
-                        catalog.update_best(size)
+                catalog._load_bundle(version)
         except BaseException:
             catalog.close()
             raise
         return catalog
+
+    def _load_bundle(self, version: str) -> None:
+        try:
+            with self.transaction():
+                for size in bundle.load(self.connection, version):
+                    self.update_best(size)
+        except CatalogError as error:
+            # On a full disk the user's work still opens, with the bundle that it had.
+            if not failures.is_full(error.__cause__) or not self.setting("bundle"):
+                raise
 
     def close(self) -> None:
         self.connection.close()

@@ -1,7 +1,8 @@
 """Write `resources/catalog` from the catalog named by GMAOA_CATALOG.
 
 Each size gets its best design, and the best one with a familiar name if that is another. Among
-equal patterns the one with the highest generalized resolution is taken.
+equal patterns the one with the highest generalized resolution is taken. No design loses to
+another less one column.
 """
 
 import csv
@@ -11,14 +12,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from gmaoa_gui.arrays.levels import parse_levels
+from gmaoa_gui.arrays.levels import format_levels, parse_levels
 from gmaoa_gui.arrays.measures.resolution import frequencies
 from gmaoa_gui.arrays.names import familiar_name
+from gmaoa_gui.arrays.selection import best_deletions
 from gmaoa_gui.catalog import bundle, lookup
 from gmaoa_gui.catalog.encoding import encode_pattern, size_name
 from gmaoa_gui.catalog.entries import Entry, Source, Status
 from gmaoa_gui.catalog.proofs import source_of
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.jobs.commands import command_line
 
 ROOT = Path(__file__).parents[2]
 PUBLISHED = Source("It is in Table B.8 of Bulutoglu and Ryan, Algorithms for finding GMA designs.")
@@ -65,6 +68,19 @@ def proofs_of(catalog: Catalog, best: Entry, published: set) -> dict[Status, Sou
     return dict(sorted(proofs.items()))
 
 
+def close_under_deletion(catalog: Catalog) -> None:
+    """Store any design less one column that beats the best of its size, the widest first."""
+    sizes = [(best.design.runs, best.design.levels) for best in catalog.best_of_each_size()]
+    for runs, levels in sorted(sizes, key=lambda size: -len(size[1])):
+        for entry in preferred(catalog, catalog.best(runs, levels)):
+            for design in best_deletions(entry.design):
+                rival = catalog.best(runs, design.levels)
+                if rival and design.word_counts < rival.word_counts:
+                    options = {"runs": runs, "levels": format_levels(design.levels)}
+                    command = command_line("search backward", **options, **{"from": entry.id})
+                    catalog.add(design, Source(f"The design {entry.id} less a column.", command))
+
+
 def records(catalog: Catalog) -> Iterator[bundle.Record]:
     published = published_patterns()
     for best in catalog.best_of_each_size():
@@ -88,6 +104,7 @@ def records(catalog: Catalog) -> Iterator[bundle.Record]:
 if __name__ == "__main__":
     files: dict[str, list[str]] = {}
     with Catalog.open() as opened:
+        close_under_deletion(opened)
         for record in records(opened):
             line = json.dumps(record, ensure_ascii=False)
             files.setdefault(f"runs-{record['runs']:03}.jsonl", []).append(f"{line}\n")

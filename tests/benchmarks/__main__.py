@@ -2,7 +2,16 @@
 
 import sys
 
-from tests.benchmarks import clusters, enumeration, searches, window
+from tests.benchmarks import (
+    analysis,
+    clusters,
+    enumeration,
+    finding,
+    planning,
+    refusals,
+    searches,
+    window,
+)
 from tests.benchmarks.measuring import compile_kernels
 
 BENCHMARKS = {
@@ -11,6 +20,9 @@ BENCHMARKS = {
         *(enumeration.oapackage, enumeration.counts, enumeration.pruning, enumeration.hadamard),
         *(clusters.dask, clusters.scaling),
         *(searches.searches, searches.table_6, searches.proof, window.window, window.million),
+        *(finding.efficiency, finding.aberration, finding.coverage),
+        *(finding.finding, finding.pyoptex, refusals.refusals),
+        *(window.experiment, planning.planning, analysis.analysis, analysis.verdicts),
     )
 }
 

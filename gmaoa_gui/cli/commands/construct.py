@@ -3,6 +3,7 @@ import click
 from gmaoa_gui.answers.constructing import (
     FAMILIES,
     construct,
+    construct_cyclic,
     construct_symmetric,
     saturated_classes,
 )
@@ -15,12 +16,12 @@ from gmaoa_gui.files.reading.reader import read_file
 
 
 @click.command("construct")
-@click.argument("family", type=click.Choice([*FAMILIES, "saturated", "symmetric"]))
+@click.argument("family", type=click.Choice([*FAMILIES, "saturated", "symmetric", "cyclic"]))
 @click.option("--runs", type=int, help="The number of runs.")
 @click.option("--levels", help="Such as 2^9.")
 @click.option("--from", "source", metavar="FILE", help="Hadamard matrices, for saturated.")
 @click.option("--strength", type=int, default=2, help="For symmetric.")
-@click.option("--seed", type=int, default=0, help="Chooses the symmetry, for symmetric.")
+@click.option("--seed", type=int, default=0, help="Chooses the symmetry, for symmetric and cyclic.")
 @json_option
 def command(
     family: str,
@@ -35,6 +36,7 @@ def command(
 
     saturated stores every class of saturated arrays that the Hadamard matrices of a file give.
     symmetric solves an ILP over the runs' multiplicities, under a random symmetry.
+    cyclic searches for many two-level columns that are shifts of a few, beside other factors.
     """
     with Catalog.open() as catalog:
         if family == "saturated" and source:
@@ -44,6 +46,8 @@ def command(
                 entries = [catalog.add(design, origin, strength=2) for design in classes]
         elif family == "symmetric" and runs is not None and levels:
             entries = [construct_symmetric(catalog, runs, parse_levels(levels), strength, seed)]
+        elif family == "cyclic" and runs is not None and levels:
+            entries = [construct_cyclic(catalog, runs, parse_levels(levels), seed)]
         elif family != "saturated" and runs is not None and levels:
             entries = [construct(catalog, family, runs, parse_levels(levels))]
         else:

@@ -1,13 +1,14 @@
 """Planning an array of strength 2 from smaller ones, which may be stored or planned in turn.
 
-Two rules do it. Any factor of q levels can host the factors of an array of q runs. And an array of
-r runs, repeated s times, leaves room for the s-level columns of a difference scheme with r rows.
+Any factor of q levels can host the factors of an array of q runs. An array of r runs, repeated s
+times, leaves room for the s-level columns of a difference scheme with r rows. And two arrays that
+differ only in one factor's levels can be set one on the other.
 """
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
 from math import prod
 
 import numpy as np
@@ -63,6 +64,7 @@ class Assembler:
         yield from holders[1:][-2:]
         yield from self._from_stock(runs, wanted)
         yield from partitions.recipes(runs, _sorted(wanted))
+        yield from self._juxtaposed(runs, _sorted(wanted))
 
     def shelf(self, runs: int) -> list[tuple[Counter[int], Recipe]]:
         if runs not in self._shelves:
@@ -77,6 +79,16 @@ class Assembler:
                 if guests and not rest:
                     yield _hosting(recipe, guests)
                     break
+
+    def _juxtaposed(self, runs: int, levels: Levels) -> Iterator[Recipe]:
+        """Give some levels of the largest factor the runs of one array, and the rest another's."""
+        size, rest = levels[0], levels[1:]
+        for some in range(size // 2, 1, -1):
+            upper = self.plan(runs // size * some, (some, *rest))
+            if upper and (lower := self.plan(runs // size * (size - some), (size - some, *rest))):
+                build = partial(_juxtapose, {0: upper, some: lower}, levels)
+                yield Recipe("one array set on another", levels, build)
+                return
 
     def _developed(self, rows: int, size: int, wanted: Counter[int]) -> Iterator[Recipe]:
         if not any(size % s == 0 or s % size == 0 for s in wanted):
@@ -200,6 +212,18 @@ def _develop(
         joined = np.repeat(np.arange(groups * size), len(table) // groups)
         parts.append(joined[:, np.newaxis])
     return checked(np.hstack(parts), 2)
+
+
+def _juxtapose(parts: dict[int, Recipe], levels: Levels, random: RandomState) -> Design:
+    """`parts` are keyed by their first level of the first factor."""
+    blocks = []
+    for first, end in pairwise([*parts, levels[0]]):
+        design = parts[first].build(random)
+        free = random.permutation(design.factors).tolist()
+        sizes = (end - first, *levels[1:])
+        columns = [free.pop([design.levels[j] for j in free].index(size)) for size in sizes]
+        blocks.append(design.rows[:, columns] + first * (np.arange(len(levels)) == 0))
+    return checked(np.vstack(blocks), 2)
 
 
 def _hosting(host: Recipe, guests: _Guests) -> Recipe:
