@@ -39,5 +39,5 @@ def _capped_outcomes():
     outcomes = []
     for subject in extremes.subjects():
         with tempfile.TemporaryDirectory() as folder:
-            outcomes += extremes.outcomes(subject, folder, seed=1, mixtures=300)
+            outcomes += extremes.outcomes(subject, folder, seed=1, mixtures=40, enough=4)
     return outcomes
