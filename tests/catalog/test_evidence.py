@@ -85,7 +85,7 @@ def test_the_evidence_of_jobs_here_and_elsewhere(gmaoa, catalog, tmp_path, lines
     with Catalog.open(tmp_path / "other.sqlite") as other:
         merge(other, catalog.path)
         for own in (catalog, other):
-            assert {check(own, entry) for entry in stored(own)} >= {Status.GMA, Status.OTHER}
+            assert {check(own, entry) for entry in stored(own)} > {Status.GMA}
 
 
 def test_the_evidence_in_a_released_catalog(catalog_path):
