@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.measures.efficiency import losses
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.blocking.plan import assign_blocks
 from gmaoa_gui.experiment.factors import (
@@ -115,8 +116,10 @@ def build_sheet(design: Design, options: SheetOptions | None = None) -> RunSheet
     header = tuple(name for name, _ in columns)
     _check_header(header)
     rows = tuple(zip(*(cells for _, cells in columns), strict=True))
-    notes = (*block_notes, *(plots.notes if plots else ()), *_notes(design, mirror, options, plots))
-    return RunSheet(header, rows, notes, replicate, options, plots)
+    lost = losses(design, [factor.name for factor in factors])
+    notes = [f"This design is not orthogonal. {lost}"] * bool(lost) + block_notes
+    notes += (plots.notes if plots else []) + _notes(design, mirror, options, plots)
+    return RunSheet(header, rows, tuple(notes), replicate, options, plots)
 
 
 def _check(design: Design, options: SheetOptions) -> None:
