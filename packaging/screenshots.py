@@ -117,6 +117,7 @@ class Tour:
         self._fill_in()
         self.dialog("add-runs", lambda: panels.sheet.add_runs(((first, second),)))
         panels.pages.setCurrentWidget(panels.results)
+        settle(seconds=1)
         self.shoot("results")
         panels.pages.setCurrentIndex(0)
         self.shoot("locked")

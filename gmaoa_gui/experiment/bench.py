@@ -68,7 +68,7 @@ def untestable(experiment: Experiment) -> str:
         return ""
     return (
         f"With only {plots} whole plots, the effect of {listed(list(hard))} cannot be told from "
-        "chance. Ask for more whole plots on the run sheet, or for replicates."
+        "chance. Ask for more whole plots, or for replicates."
     )
 
 

@@ -37,6 +37,8 @@ class FilterPanel(QWidget):
         self.least_runs = _limit(9999, "The fewest runs to list.")
         self.most_runs = _limit(9999, "The most runs that you can afford.")
         self.least_factors = _limit(MOST_FACTORS, "The fewest factors to list.")
+        # With fewer there is nothing to choose, and they would fill the top of the list.
+        self.least_factors.setValue(3)
         self.most_factors = _limit(MOST_FACTORS, "The most factors to list.")
         self.levels = spin_box(
             1, MOST_LEVELS, 1, "Some factor must have this many levels.", lowest_means="any"

@@ -36,12 +36,12 @@ COLUMNS = {
     SortKey.NAME: Column("Name", "The design's familiar name, if it has one.", False),
 }
 COLUMN_SAMPLES = (
-    "Runs      ",
-    "Factors  ",
+    "Runs     ",
+    "Factors",
     "4 (×1), 2 (×12)",
-    "Resolution  ",
+    "Resolution",
     *["9,999.9"] * 4,
-    "Best found, no proof",
+    "Best (published proof)",
 )
 _STATUS_COLUMN = list(COLUMNS).index(SortKey.STATUS)
 _FONT = int(Qt.ItemDataRole.FontRole)

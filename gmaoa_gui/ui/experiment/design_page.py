@@ -1,5 +1,6 @@
 """The experiment's first page: what is asked for, the short list, and views of the design."""
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from gmaoa_gui.answers.choices import Choice
@@ -18,6 +19,7 @@ from gmaoa_gui.ui.widgets.empty_state import EmptyState
 
 _PLAINEST = MatrixView, CorrelationView, PowerView, EvidenceView
 _MOST_COMPARED = 4
+_LEAST_LINES = 32
 
 
 class DesignPage(QSplitter):
@@ -48,6 +50,11 @@ class DesignPage(QSplitter):
             first = max(0, min(listed.index(choices[0]) - 1, len(listed) - _MOST_COMPARED))
             choices = listed[first : first + _MOST_COMPARED]
         return list(map(self._subject, choices))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Under open jobs there is room for the short list alone."""
+        super().resizeEvent(event)
+        self.design.tabs.setVisible(self.height() > _LEAST_LINES * self.fontMetrics().height())
 
     def _subject(self, choice: Choice) -> Subject:
         experiment = self._current.experiment
