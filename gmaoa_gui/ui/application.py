@@ -29,10 +29,15 @@ def run() -> int:
     except ImportError as error:
         return _refuse(f"Qt does not load ({error}). packaging/run installs what it needs.")
     window = open_window()
+    from gmaoa_gui.ui.threads.warm_up import WarmUp
+
+    warm_up = WarmUp()
+    warm_up.start()
     signal.signal(signal.SIGINT, lambda *_: window.close())
     try:
         return QApplication.exec()
     finally:
+        warm_up.close()
         window.session.close()
 
 

@@ -1,6 +1,11 @@
 import csv
+import gzip
+import json
+import sqlite3
 from collections import Counter
+from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import Qt
@@ -189,6 +194,24 @@ def test_added_runs_make_up_for_a_lost_one_and_separate_interactions(person, lay
     runs = [[int(cell) > 0 for cell in sheet.column(name)] for name in "ABCD"]
     done = [i for i, cell in enumerate(sheet.column("A")) if cell != "0" and i != lost]
     assert d_efficiency(Design([[own[i] for own in runs] for i in done]), [(0, 1), (2, 3)]) > 0.7
+
+
+def test_a_catalog_of_the_release_opens_whole(person, catalog_path):
+    person.leave()
+    for path in catalog_path.parent.glob("catalog.sqlite-*[lm]"):
+        path.unlink()
+    release = Path(__file__).parents[1] / "fixtures" / "release" / "catalog.sqlite.gz"
+    catalog_path.write_bytes(gzip.decompress(release.read_bytes()))
+    with closing(sqlite3.connect(catalog_path)) as old:
+        saved = old.execute("SELECT value FROM settings WHERE name LIKE 'factors %'").fetchall()
+        (jobs,) = old.execute("SELECT count(*) FROM jobs").fetchone()
+    panels = person.start()
+    person.wait(lambda: len(panels.jobs.jobs.rows) == jobs and panels.design.subject)
+    person.wait(lambda: panels.welcome.saved.count() == len(saved))
+    panels.welcome.saved.itemClicked.emit(panels.welcome.saved.item(0))
+    person.wait(lambda: person.experiment and person.experiment.sheet)
+    typed = [tuple(Factor(*parts) for parts in json.loads(value)) for (value,) in saved]
+    assert person.experiment.factors in typed
 
 
 def test_the_users_own_files_become_experiments(person, tmp_path):

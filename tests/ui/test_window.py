@@ -1,4 +1,5 @@
 import csv
+import time
 
 from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrintDialog
@@ -6,11 +7,15 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMenu, QMessag
 
 from gmaoa_gui.catalog.job_log import State
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.engine import compilation
 from gmaoa_gui.engine.search.scope import Scope
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.files.reading.reader import read_file
+from gmaoa_gui.jobs.compiling import SEARCH_KERNELS
 from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
+from gmaoa_gui.jobs.optimising import OPTIMISER_KERNELS
 from gmaoa_gui.jobs.search.request import SearchRequest
+from gmaoa_gui.ui import application
 from gmaoa_gui.ui.widgets.plots import Plot
 from tests.published import TABLE_2, gma_word_counts
 
@@ -127,6 +132,24 @@ def test_queue_stop_and_close(person, catalog):
     assert not window.isVisible()
     assert [job.state for job in catalog.jobs.all()] == [State.DONE, State.STOPPED, State.STOPPED]
     assert catalog.jobs.get(2).steps[0].complete
+
+
+def test_the_program_compiles_in_the_background_until_it_is_closed(qapp, monkeypatch, person):
+    begun = []
+
+    def compile_slowly(module, should_stop):
+        begun.append(module)
+        while len(begun) > 1 and not should_stop():
+            time.sleep(0.01)
+        return not should_stop()
+
+    monkeypatch.setattr(compilation, "is_compiled", lambda _: False)
+    monkeypatch.setattr(compilation, "compile_in_background", compile_slowly)
+    monkeypatch.setattr(application, "open_window", lambda: person.window)
+    monkeypatch.setattr(application.signal, "signal", lambda *_: None)
+    monkeypatch.setattr(QApplication, "exec", lambda: person.wait(lambda: len(begun) == 2))
+    application.run()
+    assert begun == [OPTIMISER_KERNELS, SEARCH_KERNELS]
 
 
 def test_every_menu_item_works(bundled, person, monkeypatch, tmp_path):
