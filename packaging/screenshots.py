@@ -113,6 +113,7 @@ class Tour:
         panels.plan.design.tabs.setCurrentIndex(0)
         panels.show_sheet()
         panels.sheet.form.seed.setValue(7)
+        panels.sheet.form.plots.setValue(0 if has_long_names else 8)
         self.shoot("sheet")
         self._fill_in()
         self.dialog("add-runs", lambda: panels.sheet.add_runs(((first, second),)))
