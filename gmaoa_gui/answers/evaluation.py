@@ -7,18 +7,21 @@ from gmaoa_gui.answers.finding import Need, find
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.faults import faults
 from gmaoa_gui.arrays.isomorphism import are_isomorphic
+from gmaoa_gui.arrays.measures import efficiency
 from gmaoa_gui.catalog import lookup
 from gmaoa_gui.catalog.entries import Entry, Source, Status
 from gmaoa_gui.catalog.store import Catalog
-from gmaoa_gui.files.reading.sheet import Found
+from gmaoa_gui.files.reading.sheet import Found, some
 
-_MOST_NAMED = 12
 _MOST_COMPARED = 200
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`twin` is a stored design isomorphic to the user's. `better` is an orthogonal one."""
+    """`twin` is a stored design isomorphic to the user's. `better` is an orthogonal one.
+
+    The first of the `sentences` starts with the reader's doubts, if it has any.
+    """
 
     found: Found
     entry: Entry
@@ -43,7 +46,9 @@ def evaluate(catalog: Catalog, designs: Sequence[Found], origin: str) -> list[Ve
             entry = replace(entry, status=Status.OTHER)
         twin, kinship = _twin(catalog, design)
         comparison = _gain(entry, better) if better else alternative or entry.evidence
-        sentences = (_orthogonality(found), kinship, comparison)
+        if found.part and not better and entry.is_orthogonal:
+            comparison = f"This is said only of {found.part}. {comparison}"
+        sentences = (" ".join([*found.doubts, _orthogonality(found)]), kinship, comparison)
         verdicts.append(Verdict(found, entry, twin, better, sentences))
     return verdicts
 
@@ -73,12 +78,12 @@ def _orthogonality(found: Found) -> str:
     if design.strength >= min(2, design.factors):
         return f"It is an orthogonal array of strength {design.strength}."
     unbalanced, pairs, culprits = faults(design)
-    text = f"It is not orthogonal. Columns at fault: {_some([names[j] for j in culprits])}."
+    text = f"It is not orthogonal. Columns at fault: {some([names[j] for j in culprits])}."
     if unbalanced:
-        text += f" Not balanced: {_some([names[j] for j in unbalanced])}."
+        text += f" Not balanced: {some([names[j] for j in unbalanced])}."
     if rest := [f"{names[a]} with {names[b]}" for a, b in pairs if not {a, b} & set(unbalanced)]:
-        text += f" Not orthogonal to each other: {_some(rest)}."
-    return text
+        text += f" Not orthogonal to each other: {some(rest)}."
+    return f"{text} {efficiency.losses(design, names)}"
 
 
 def _twin(catalog: Catalog, design: Design) -> tuple[Entry | None, str]:
@@ -106,8 +111,3 @@ def _gain(own: Entry, better: Entry) -> str:
         f"A better design of this size exists ({better.status}): it lowers A{length} from "
         f"{float(yours):.4g} to {float(theirs):.4g}{strength}."
     )
-
-
-def _some(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)

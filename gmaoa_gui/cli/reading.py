@@ -9,13 +9,18 @@ from gmaoa_gui.answers import evaluation
 from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli.output import design_json, json_option, print_designs, print_json
+from gmaoa_gui.errors import RequestError
 from gmaoa_gui.files.reading.reader import read_file
+from gmaoa_gui.files.reading.table import RUNS_IN
 from gmaoa_gui.jobs.commands import command_line
 
 
 def names_in(text: str | None) -> list[str] | None:
     """Split A,B,… at its commas. A name that holds one goes in quotation marks."""
-    return None if text is None else next(csv.reader([" ".join(text.splitlines())])) or [""]
+    try:
+        return None if text is None else next(csv.reader([" ".join(text.splitlines())])) or [""]
+    except csv.Error as error:
+        raise RequestError(f"The list of names cannot be split: {error}.") from error
 
 
 columns_option = click.option(
@@ -42,25 +47,33 @@ def reading_command(name: str, summary: str, *, stores: bool) -> Callable[..., N
     @click.argument("file")
     @columns_option
     @table_options
+    @click.option(
+        "--runs-in", type=click.Choice(RUNS_IN), help="How the runs lie.  [default: found]"
+    )
     @click.option("--keep-replicates", is_flag=True, help="Do not reduce replicates to one.")
+    @click.option("--all-runs", is_flag=True, help="Judge centre, axial and holdout runs too.")
     @json_option
     def command(
         file: str,
         columns: list[str] | None,
         keep_replicates: bool,
+        all_runs: bool,
         as_json: bool,
         **where: str | None,
     ) -> None:
-        reading = read_file(file, columns, keep_replicates=keep_replicates, **where)
+        reading = read_file(
+            file, columns, keep_replicates=keep_replicates, all_runs=all_runs, **where
+        )
         with Catalog.open() as catalog:
             origin = click.format_filename(file, shorten=True)
             verdicts = evaluation.evaluate(catalog, reading.designs, origin)
             if stores:
                 verdicts = evaluation.store(catalog, verdicts)
-        notes = reading.notes + [
-            f"Design {number}: " * (len(verdicts) > 1) + " ".join(verdict.sentences)
-            for number, verdict in enumerate(verdicts, 1)
-        ]
+        notes = list(reading.notes)
+        for number, verdict in enumerate(verdicts, 1):
+            # The reading's notes start with the doubts.
+            text = " ".join(verdict.sentences).removeprefix(" ".join(verdict.found.doubts))
+            notes.append(f"Design {number}: " * (len(verdicts) > 1) + text.strip())
         for design in {
             v.entry.design.levels: v.entry.design for v in verdicts if v.better
         }.values():
@@ -69,11 +82,19 @@ def reading_command(name: str, summary: str, *, stores: bool) -> Callable[..., N
         if as_json:
             print_json({"designs": list(map(_verdict_json, verdicts)), "notes": notes})
             return
+        doubts = [
+            note
+            for note in notes
+            if any(note.endswith(d) for f in reading.designs for d in f.doubts)
+        ]
+        parts = [f"Judged: {found.part}." for found in reading.designs if found.part]
+        if doubts or parts:
+            click.echo(" ".join([*doubts, *parts]))
         print_designs(verdict.entry for verdict in verdicts)
         if len(verdicts) == 1:
             click.echo(f"Factors: {', '.join(verdicts[0].found.columns)}")
             click.echo(f"GWP: {', '.join(map(str, verdicts[0].entry.word_length_pattern))}")
-        click.echo("\n".join(notes))
+        click.echo("\n".join(note for note in notes if note not in doubts))
 
     return command
 
@@ -81,6 +102,8 @@ def reading_command(name: str, summary: str, *, stores: bool) -> Callable[..., N
 def _verdict_json(verdict: evaluation.Verdict) -> dict[str, object]:
     return design_json(verdict.entry) | {
         "columns": verdict.found.columns,
+        "doubts": verdict.found.doubts,
+        "part": verdict.found.part,
         "isomorphic_to": verdict.twin and verdict.twin.id,
         "better_gwp": verdict.better and list(map(str, verdict.better.word_length_pattern)),
     }

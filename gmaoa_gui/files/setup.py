@@ -29,13 +29,13 @@ class Setup(NamedTuple):
     notes: tuple[str, ...]
 
 
-def read_setup(path: Path | str) -> Setup:
+def read_setup(path: Path | str, encoding: str | None = None) -> Setup:
     """Read a set-up from delimited text or from a workbook's first sheet."""
     try:
         content = source.load(Path(path))
         if worksheets.is_workbook(content):
             return _setup(worksheets.read_worksheets(content)[0], [], header_is_usual=True)
-        text, notes = source.decode(content)
+        text, notes = source.decode(content, encoding)
         return _setup(split_text(text), notes, header_is_usual=True)
     except FileError as error:
         raise FileError(f"Cannot read the factors in {path}. {error}") from error
@@ -79,6 +79,8 @@ def _with_name_and_unit_first(rows: list[_Line]) -> list[_Line]:
 
 
 def _setup(grid: Grid, notes: list[str], header_is_usual: bool) -> Setup:
+    if grid.fault:
+        raise FileError(grid.fault)
     margin = min((next(j for j, cell in enumerate(row) if cell) for row in grid.rows), default=0)
     rows = []
     for line, row in zip(grid.lines, grid.rows, strict=True):

@@ -1,5 +1,6 @@
 """What a cell means, whichever way it is spelt."""
 
+import re
 from decimal import Decimal
 from functools import lru_cache
 from unicodedata import normalize
@@ -9,12 +10,18 @@ from gmaoa_gui.experiment.labels import number_of, plain_signs, unguard_formula
 # A number, or text without its stray spaces and letter case. An empty cell is "".
 Value = Decimal | str
 
+# Stands in a cell whose formula was saved without its value.
+UNSAVED = "#FORMULA"
+
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,40}(?:\.[0-9]{1,40})?")
 _SIGNS = {"-": Decimal(-1), "+": Decimal(1)}
 _RANKS = {"low": -1, "lo": -1, "off": -1, "no": -1, "high": 1, "hi": 1, "on": 1, "yes": 1}
 
 
 @lru_cache(maxsize=1 << 16)
 def value_of(cell: str) -> Value:
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return Decimal(cell)
     text = " ".join(plain_signs(unguard_formula(normalize("NFC", cell))).split())
     number = _SIGNS.get(text) or number_of(text[0] + text[2:] if text[:2] in ("- ", "+ ") else text)
     return text.casefold() if number is None else number
@@ -27,3 +34,10 @@ def is_text(value: Value) -> bool:
 def level_order(value: Value) -> tuple[int, Decimal | int, str]:
     """Sort numbers by size, and then words, with low before high."""
     return (1, _RANKS.get(value, 0), value) if isinstance(value, str) else (0, value, "")
+
+
+def position(value: Value) -> float | None:
+    """Return a number, or −1, 0 or 1 for low, middle or high."""
+    if isinstance(value, str):
+        return 0 if value in ("mid", "middle", "medium", "centre", "center") else _RANKS.get(value)
+    return float(value)

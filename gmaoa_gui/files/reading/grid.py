@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from gmaoa_gui.errors import FileError
 from gmaoa_gui.files.limits import MOST_CELLS, MOST_COLUMNS
@@ -9,17 +10,28 @@ from gmaoa_gui.files.reading.ranges import CellRange
 
 _BLANKS = " \t\r\n\f\v\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 # Above a sheet's limit, because a file may hold many matrices.
-_MOST_LINES = 200_000
+MOST_LINES = 200_000
 
 
 @dataclass
 class Grid:
-    """Rows that are not blank. `separator` is empty for a worksheet, which cannot be ragged."""
+    """Rows that are not blank. `separator` is empty for a worksheet, which cannot be ragged.
+
+    `fault` says why a worksheet could not be read.
+    """
 
     separator: str
     name: str = ""
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
+    fault: str = ""
+
+    def transposed(self) -> "Grid":
+        """Exchange lines and columns, so that each cell's line is its former place."""
+        by_line = dict(zip(self.lines, self.rows, strict=True))
+        rows = (by_line.get(line, []) for line in range(1, self.lines[-1] + 1))
+        columns = map(list, zip_longest(*rows, fillvalue=""))
+        return Grid("", self.name).fill(enumerate(columns, 1))
 
     def within(self, area: CellRange) -> "Grid":
         """Return the cells of a range, in their places."""
@@ -32,21 +44,27 @@ class Grid:
 
     def fill(self, rows: Iterable[tuple[int, list[str]]]) -> "Grid":
         cells = 0
-        # Sharing equal strings keeps a large sheet small.
-        known: dict[str, str] = {}
+        known = _Trimmed()
         for line, row in rows:
             cells += len(row)
             if any(row[MOST_COLUMNS:]):
                 raise FileError(f"Line {line} has more than the limit of {MOST_COLUMNS:,} columns.")
-            if cells > MOST_CELLS or (len(self.rows) >= _MOST_LINES and any(row)):
-                raise FileError(
-                    f"It has more than the limit of {MOST_CELLS:,} cells or {_MOST_LINES:,} lines."
-                )
-            row = [
-                known.get(cell) or known.setdefault(cell, cell.strip(_BLANKS))
-                for cell in row[:MOST_COLUMNS]
-            ]
+            if cells > MOST_CELLS or (len(self.rows) >= MOST_LINES and any(row)):
+                raise too_large()
+            row = list(map(known.__getitem__, row[:MOST_COLUMNS]))
             if any(row):
                 self.rows.append(row)
                 self.lines.append(line)
         return self
+
+
+def too_large() -> FileError:
+    return FileError(f"It has more than the limit of {MOST_CELLS:,} cells or {MOST_LINES:,} lines.")
+
+
+class _Trimmed(dict[str, str]):
+    """Sharing equal strings keeps a large sheet small."""
+
+    def __missing__(self, cell: str) -> str:
+        self[cell] = trimmed = cell.strip(_BLANKS)
+        return trimmed

@@ -1,11 +1,17 @@
 """Recognising Hadamard matrices, each of which stands for a saturated array."""
 
+import re
+from itertools import islice
+
 import numpy as np
 
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.files.limits import check_shape
+from gmaoa_gui.files.limits import MOST_FACTORS, check_shape
 from gmaoa_gui.files.reading.cells import is_text, value_of
 from gmaoa_gui.files.reading.grid import Grid
+from gmaoa_gui.files.reading.source import lines_of
+
+_ROW = re.compile(r"[^0-9]{0,40}[0-9].*[0-9].*[0-9]|\s*[-+]")
 
 
 def read_matrices(grid: Grid) -> list[Design]:
@@ -21,6 +27,10 @@ def read_matrices(grid: Grid) -> list[Design]:
     symbols = {value_of(cell) for cell in {cell for i in kept for cell in grid.rows[i]}}
     if len(symbols) != 2 or (lines[1:, 0] - lines[:-1, -1] == 1).any():
         return []
+    # Under one header, an empty line parts no matrices.
+    is_one_table = kept[0] > 0 and len(grid.rows[kept[0] - 1]) == order
+    if is_one_table and order < len(kept) == kept[-1] - kept[0] + 1:
+        return []
     check_shape(order, order - 1)
     arrays, plus = [], value_of(grid.rows[kept[0]][0])
     for start in range(0, len(kept), order):
@@ -32,3 +42,9 @@ def read_matrices(grid: Grid) -> list[Design]:
         column = int(abs(matrix.sum(axis=0)).argmax()) if order in abs(matrix.sum(axis=0)) else 0
         arrays.append(Design(np.delete(matrix * matrix[:, [column]], column, axis=1) > 0))
     return arrays
+
+
+def may_fill(text: str) -> bool:
+    """Could a long text be matrices? None is longer than the limit, and something parts them."""
+    lines = islice(lines_of(text), 2 * MOST_FACTORS + 20)
+    return any(not _ROW.match(line) for line in islice(lines, 20, None))

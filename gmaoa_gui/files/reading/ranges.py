@@ -1,6 +1,7 @@
 """Places in a sheet, written as spreadsheets write them: B4, or B4:H20."""
 
 import re
+from functools import cache
 from typing import NamedTuple
 
 from gmaoa_gui.errors import RequestError
@@ -17,6 +18,13 @@ class CellRange(NamedTuple):
     left: int
     bottom: int
     right: int
+
+    def transposed(self) -> "CellRange":
+        return CellRange(self.left, self.top, self.right, self.bottom)
+
+    def meets(self, other: "CellRange") -> bool:
+        is_level = self.top <= other.bottom and other.top <= self.bottom
+        return is_level and self.left <= other.right and other.left <= self.right
 
     def __str__(self) -> str:
         return f"{letters(self.left)}{self.top}:{letters(self.right)}{self.bottom}"
@@ -39,5 +47,6 @@ def letters(place: int) -> str:
     return letters((place - 1) // 26) + chr(65 + (place - 1) % 26) if place else ""
 
 
+@cache
 def place_of(name: str) -> int:
     return 26 * place_of(name[:-1]) + ord(name[-1]) - 64 if name else 0

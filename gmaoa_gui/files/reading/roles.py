@@ -1,77 +1,98 @@
-"""Deciding what each column of a sheet is for, from its heading and its contents."""
+"""Deciding what each column of a sheet is for: by its values, and then by its heading."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
-from enum import StrEnum
+
+import numpy as np
 
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.files.reading.cells import Value
-from gmaoa_gui.files.reading.centres import centre_rows, marked_rows
+from gmaoa_gui.files.reading import groups, headings, relations, results
+from gmaoa_gui.files.reading.headings import STANDARD_ORDER, Role
+from gmaoa_gui.files.reading.kinds import RunKind, sort_rows
+from gmaoa_gui.files.reading.layout import Layout
+from gmaoa_gui.files.reading.likeness import by_first_use
 from gmaoa_gui.files.reading.table import Column, Table
+from gmaoa_gui.files.reading.tally import Tally
 
+__all__ = ["STANDARD_ORDER", "Role"]
 
-class Role(StrEnum):
-    FACTOR = "factor"
-    ORDER = "run order"
-    BLOCK = "block or replicate"
-    WHOLE_PLOT = "whole plot"
-    MARKER = "centre point marker"
-    PATTERN = "pattern"
-    DUPLICATE = "a factor given again"
-    PRODUCT = "product of factors"
-    DUMMY = "dummy factor"
-    RESPONSE = "response or covariate"
-    CONSTANT = "constant"
-    UNSURE = "ambiguous"
-    IGNORED = "not chosen"
-
-
-STANDARD_ORDER = re.compile(r"(std|standard)(order|ord)?|runnoinstdorder")
-_BY_NAME = {
-    Role.ORDER: re.compile(
-        rf"{STANDARD_ORDER.pattern}|run(order|no|nr|number|id|nostdrp)?|(trial|exp|experiment)(no|number)?"
-    ),
-    Role.BLOCK: re.compile(r"blocks?|blk|rep|replicates?|replication"),
-    Role.WHOLE_PLOT: re.compile(r"wp|(whole|main)plots?"),
-    Role.MARKER: re.compile(r"cent(er|re)(pt|points?)|pttype|pointtype"),
-}
-_RESPONSE = re.compile(r"y[0-9]*|(response|result|yield|output|outcome|score|rating|defect|pass).*")
-_FACTOR = re.compile(r"[a-z]|[a-z][0-9]+|[0-9]*|(factor|var|col|column|param).*")
 _PATTERN = re.compile(r"[-+−0-9aA]+")
-_MOST_UNEVEN_LEVELS = 10
+# Each step sets aside some of the columns that the earlier ones have left as factors.
+_STEPS = (
+    results.find_many_levels,
+    results.place_unsaved,
+    relations.find_twins,
+    results.find_among_results,
+    groups.find_groups,
+    relations.find_dummies,
+    results.find_last_scores,
+    results.doubt_results,
+)
+
+
+@dataclass(frozen=True)
+class Guess:
+    """A role for each column and a kind for each row. `doubts` are sentences, by column.
+
+    `is_marked` means that the sheet itself sets apart the rows that are not the design's.
+    """
+
+    roles: list[Role]
+    kinds: list[RunKind]
+    doubts: dict[int, str]
+    is_marked: bool
 
 
 def plain_name(column: Column) -> str:
-    return re.sub(r"[\W_]", "", column.heading.casefold())
+    return headings.plain(column.heading)
 
 
 def guess_roles(table: Table) -> list[Role]:
-    named = [_by_name(column) for column in table.columns]
-    marked = marked_rows(table.columns, [role is Role.MARKER for role in named])
-    runs = [i for i in range(len(table.lines)) if i not in marked]
-    roles = [role or _by_values(c, runs) for role, c in zip(named, table.columns, strict=True)]
-    if len(table.columns) == 1 and roles[0] is not Role.CONSTANT:
-        return [Role.FACTOR]
-    factors = [c for role, c in zip(roles, table.columns, strict=True) if role is Role.FACTOR]
-    centres = centre_rows(factors, runs)
-    runs = [i for i in runs if i not in centres]
-    accepted: list[list[Value]] = []
-    is_past_responses = False
-    for j, column in enumerate(table.columns):
-        if roles[j] is Role.RESPONSE:
-            is_past_responses = bool(accepted) and any(column.cells)
-        elif roles[j] is Role.FACTOR:
-            values = [column.values[i] for i in runs]
-            is_last = Role.FACTOR not in roles[j + 1 :]
-            roles[j] = _second_look(column, values, accepted, is_past_responses, is_last)
-            accepted += [values] * (roles[j] is Role.FACTOR)
-    return roles
+    return guess(table).roles
+
+
+def guess(
+    table: Table, given: Mapping[int, Role] | None = None, *, all_runs: bool = False
+) -> Guess:
+    """Guess all but the `given` roles. With `all_runs`, every row is one of the design's."""
+    rows = range(len(table.lines))
+    tallies = [Tally(column, rows) for column in table.columns]
+    if len(tallies) == 1 and not given:
+        role = Role.FACTOR if tallies[0].size > 1 else Role.CONSTANT
+        return Guess([role], [RunKind.DESIGN] * len(rows), {}, False)
+    named = {j: said for j, tally in enumerate(tallies) if (said := _by_name(tally))}
+    known = _by_pattern(tallies, named) | dict(given or {})
+    whole = Layout(
+        tallies, [(named | known).get(j, Role.FACTOR) for j in range(len(tallies))], set(known)
+    )
+    relations.find_products(whole)
+    kinds, is_marked = sort_rows(whole)
+
+    runs = [i for i in rows if kinds[i] is RunKind.DESIGN]
+    own = tallies if len(runs) == len(rows) else [Tally(column, runs) for column in table.columns]
+    layout = Layout(own, list(whole.roles), whole.fixed, whole.doubts)
+    for j in whole.factors:
+        layout.give(j, _by_values(own[j], tallies[j], Role.FACTOR not in layout.roles[:j]))
+    for step in _STEPS:
+        step(layout)
+    for j, tally in layout.having(Role.ORDER).items():
+        if tally.size <= 3 and 2 * tally.size < len(runs) and tally.name != "runnoinstdorder":
+            layout.give(j, Role.ORDER, "was taken to number the runs, by its name")
+    return Guess(
+        layout.roles, [RunKind.DESIGN] * len(rows) if all_runs else kinds, layout.doubts, is_marked
+    )
 
 
 def chosen_roles(table: Table, names: Sequence[str | int]) -> tuple[list[Role], list[int]]:
     """Make exactly these columns the factors. Each is a heading, or else a place from 1."""
+    order = columns_named(table, names)
+    return with_factors(guess_roles(table), order), order
+
+
+def columns_named(table: Table, names: Sequence[str | int]) -> list[int]:
+    """Return indices into the table's columns. A name is a heading, or else a place from 1."""
     order: list[int] = []
     for given in names:
         name = str(given).strip()
@@ -91,7 +112,7 @@ def chosen_roles(table: Table, names: Sequence[str | int]) -> tuple[list[Role], 
         if sum(hits) > 1 or hits.index(True) in order:
             raise RequestError(f"The column {name!r} is named twice. Give places instead, from 1.")
         order.append(hits.index(True))
-    return with_factors(guess_roles(table), order), order
+    return order
 
 
 def with_factors(roles: Sequence[Role], factors: Sequence[int]) -> list[Role]:
@@ -99,59 +120,64 @@ def with_factors(roles: Sequence[Role], factors: Sequence[int]) -> list[Role]:
     return [Role.FACTOR if j in factors else role for j, role in enumerate(others)]
 
 
-def _by_name(column: Column) -> Role | None:
-    name = plain_name(column)
-    if name == "pattern" and all(map(_PATTERN.fullmatch, column.cells)):
+def _by_name(tally: Tally) -> Role | None:
+    """Go by a heading only where the values allow it."""
+    if tally.name == "pattern" and all(map(_PATTERN.fullmatch, tally.column.cells)):
         return Role.PATTERN
-    return next((role for role, names in _BY_NAME.items() if names.fullmatch(name)), None)
+    role = next(
+        (r for r, names in headings.ROLE_NAMES.items() if names.fullmatch(tally.name)), None
+    )
+    is_levels = 2 * tally.size <= len(tally.codes) and tally.size > 1 and not tally.is_counter
+    is_levels = is_levels and tally.size < 4 and (tally.is_coded or not tally.is_numeric)
+    return None if role is Role.ORDER and is_levels else role
 
 
-def _by_values(column: Column, runs: list[int]) -> Role:
-    tally = Counter(column.values[i] for i in runs if column.cells[i])
-    if 2 * tally.total() <= len(runs):
+def _by_pattern(tallies: list[Tally], named: Mapping[int, Role]) -> dict[int, Role]:
+    """JMP's pattern has a character for each factor, so the factors are the columns that match."""
+    cells = next((tallies[j].column.cells for j, r in named.items() if r is Role.PATTERN), ())
+    if len(set(map(len, cells))) != 1:
+        return {}
+    free, factors = iter([j for j in range(len(tallies)) if j not in named]), {}
+    for characters in zip(*cells, strict=True):
+        key = by_first_use(np.array(list(map(ord, characters)))).tobytes()
+        if (j := next((j for j in free if tallies[j].key == key), None)) is None:
+            return {}
+        factors[j] = Role.FACTOR
+    return factors
+
+
+def _by_values(tally: Tally, whole: Tally, is_first: bool) -> Role:
+    """`tally` is of the design's runs, and `whole` of all the rows."""
+    runs = len(tally.codes)
+    is_filled = np.array([value != "" for value in tally.values])
+    counts = tally.counts[is_filled]
+    if 2 * counts.sum() <= runs:
         return Role.RESPONSE
-    if len(tally) == 1:
-        return Role.CONSTANT if tally.total() == len(runs) else Role.FACTOR
-    if len(tally) == len(runs) and any(
-        all(Decimal(n + i) in tally for i in range(len(runs))) for n in (0, 1)
-    ):
+    if len(counts) == 1:
+        if counts.sum() < runs:
+            return (
+                Role.RESPONSE
+                if 4 * counts.sum() < 3 * runs or not tally.is_numeric
+                else Role.FACTOR
+            )
+        return Role.MARKER if 1 < whole.size <= 4 else Role.CONSTANT
+    if whole.size == len(whole.codes) and "" not in whole.values and _numbers_runs(whole, is_first):
         return Role.ORDER
-    singles = sum(count == 1 for count in tally.values())
-    is_uneven = max(tally.values()) - min(tally.values()) > 2 or singles
-    if (singles > 1 and 4 * singles > len(runs)) or (
-        is_uneven and len(tally) > _MOST_UNEVEN_LEVELS
+    singles = int(np.count_nonzero(counts == 1))
+    is_uneven = np.ptp(counts) > 2 or singles
+    if (singles > 1 and 4 * singles > runs) or (
+        is_uneven and len(counts) > results.MOST_UNEVEN_LEVELS
     ):
         return Role.RESPONSE
     return Role.FACTOR
 
 
-def _second_look(
-    column: Column,
-    values: list[Value],
-    factors: list[list[Value]],
-    is_past_responses: bool,
-    is_last: bool,
-) -> Role:
-    """A column of few values that is orthogonal to the factors is one. Others may be results."""
-    name, counts = plain_name(column), Counter(values).values()
-    is_response = _RESPONSE.fullmatch(name) and (name != "y" or len(factors) != 23)
-    if not (is_response or is_past_responses or (is_last and not _FACTOR.fullmatch(name))):
-        return Role.FACTOR
-    if _is_even(values) and all(_is_even(values, other) for other in factors):
-        return Role.FACTOR
-    if is_response:
-        return Role.RESPONSE
-    if is_past_responses:
-        return Role.UNSURE
-    # One or two wrong cells leave a factor nearly balanced, and it must then be reported.
-    usual = [count for count in counts if count > 1]
-    is_wild = len(counts) - len(usual) > 1 or max(usual, default=0) - min(usual, default=0) > 4
-    is_wild = is_wild and "" not in values
-    return Role.UNSURE if is_wild and factors and all(map(_is_even, factors)) else Role.FACTOR
-
-
-def _is_even(*columns: list[Value]) -> bool:
-    tally, cells = Counter(zip(*columns, strict=True)), 1
-    for column in columns:
-        cells *= len(set(column))
-    return len(tally) == cells and len(set(tally.values())) == 1
+def _numbers_runs(tally: Tally, is_first: bool) -> bool:
+    """Are these different values 1 … N? Before the factors, a few may be lost, or be words."""
+    if not tally.is_numeric:
+        return is_first and not any(isinstance(value, Decimal) for value in tally.values[1:])
+    numbers = tally.positions
+    gaps = np.ptp(numbers) + 1 - len(numbers)
+    if not np.isfinite(numbers).all() or (numbers % 1).any():
+        return False
+    return bool((gaps == 0 and numbers.min() in (0, 1)) or (is_first and 4 * gaps <= len(numbers)))

@@ -1,22 +1,15 @@
 """Every run of a sheet as it stands, for analysing its results or adding to it."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.files.reading.kinds import RunKind
 from gmaoa_gui.files.reading.roles import Role
 from gmaoa_gui.files.reading.table import Column, Table
-
-
-class RunKind(StrEnum):
-    DESIGN = "design"
-    CENTRE = "centre"
-    AXIAL = "axial"
-    HOLDOUT = "holdout"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +18,7 @@ class Runs:
 
     `levels[i, f]` is the place of row i's cell among the labels of `factors[f]`, or −1 if it is
     none of them, as in a centre run. `doubts` are the guesses that would change the design.
+    `is_marked` means that the sheet itself says which rows are not the design's.
     """
 
     table: Table
@@ -35,6 +29,7 @@ class Runs:
     kinds: tuple[RunKind, ...]
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    is_marked: bool = False
 
     @property
     def design(self) -> Design:

@@ -14,21 +14,38 @@ from gmaoa_gui.errors import FileError
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import unguard_formula
 from gmaoa_gui.files.limits import check_shape
-from gmaoa_gui.files.reading.cells import Value, is_text, level_order
-from gmaoa_gui.files.reading.centres import centre_rows, marked_rows
-from gmaoa_gui.files.reading.roles import STANDARD_ORDER, Role, plain_name
+from gmaoa_gui.files.reading.cells import UNSAVED, Value, is_text, level_order, value_of
+from gmaoa_gui.files.reading.roles import STANDARD_ORDER, Guess, Role, guess, plain_name
 from gmaoa_gui.files.reading.runs import RunKind, Runs
 from gmaoa_gui.files.reading.table import Column, Table
+from gmaoa_gui.files.reading.tally import Tally
+
+CHOOSE_FACTORS = "To overrule this, choose the factors (--columns)."
+
+_KEEP_RUNS = "To overrule this, judge all the runs (--all-runs)."
+_APART = {
+    RunKind.AXIAL: "Axial runs",
+    RunKind.CENTRE: "Centre points",
+    RunKind.HOLDOUT: "Holdout runs",
+}
+_MOST_NAMED = 12
+_MOST_DOUBTS = 4
 
 
 @dataclass(frozen=True)
 class Found:
-    """A design as it was read. Its factors carry the file's names and labels, if it had any."""
+    """A design as it was read. Its factors carry the file's names and labels, if it had any.
+
+    `doubts` are the guesses that decided what it is, each with how to overrule it. `part` says
+    which part of the file it is, unless it is all of it.
+    """
 
     design: Design
     columns: tuple[str, ...]
     factors: tuple[Factor, ...] = ()
     is_hadamard: bool = False
+    doubts: tuple[str, ...] = ()
+    part: str = ""
 
     @classmethod
     def numbered(cls, design: Design, *, is_hadamard: bool = False) -> "Found":
@@ -40,23 +57,53 @@ def design_of(
     table: Table, roles: Sequence[Role], order: Sequence[int] = (), keep_replicates: bool = False
 ) -> tuple[Found, list[str]]:
     """Return the design in the factor columns, in this `order` if one is given, and notes."""
+    runs = runs_in(table, guess(table, dict(enumerate(roles))), order)
+    found, notes = design_in(runs, keep_replicates)
+    return found, [*found.doubts, *notes]
+
+
+def runs_in(table: Table, guessed: Guess, order: Sequence[int] = ()) -> Runs:
+    """Code the factor columns, or name the cell that cannot be a level."""
+    roles, kinds = guessed.roles, guessed.kinds
     notes = [*table.notes, *_role_notes(table, roles)]
     columns = [table.columns[j] for j in order or range(len(roles)) if roles[j] is Role.FACTOR]
     if not columns:
         raise FileError("No column looks like a factor, with a few levels that recur. Choose them.")
-    centres = marked_rows(table.columns, [role is Role.MARKER for role in roles])
-    runs = [i for i in range(len(table.lines)) if i not in centres]
-    _check_cells(table, columns, runs)
-    others = [c for c, role in zip(table.columns, roles, strict=True) if role is Role.IGNORED]
-    centres |= centre_rows(columns, runs) or centre_rows(columns + others, runs)
-    runs = [i for i in runs if i not in centres]
-    if centres:
-        lines = ", ".join(str(table.lines[i]) for i in sorted(centres)[:12])
-        notes.append(f"Centre points set aside: {len(centres)} (line {lines}).")
-    coded = [_coded(table, column, runs, notes) for column in columns]
-    rows = np.column_stack([codes for codes, _ in coded])
+    runs = [i for i, kind in enumerate(kinds) if kind is RunKind.DESIGN]
+    levels, factors = np.empty((len(kinds), len(columns)), np.int64), []
+    for f, column in enumerate(columns):
+        _check_cells(table, column, runs)
+        levels[:, f], labels = _coded(table, column, runs, notes)
+        factors.append(Factor(column.name, "", labels))
+    doubts = list(table.doubts)
+    if guessed.doubts:
+        own = [guessed.doubts[j] for j in sorted(guessed.doubts)]
+        more = [f"So it is with {len(own) - _MOST_DOUBTS} more columns."] * (
+            len(own) > _MOST_DOUBTS
+        )
+        doubts.append(" ".join([*own[:_MOST_DOUBTS], *more, CHOOSE_FACTORS]))
+    return Runs(
+        table,
+        tuple(roles),
+        tuple(columns),
+        tuple(factors),
+        levels,
+        tuple(kinds),
+        tuple(notes),
+        tuple(doubts),
+        guessed.is_marked,
+    )
+
+
+def design_in(runs: Runs, keep_replicates: bool = False) -> tuple[Found, list[str]]:
+    """Return what is to be judged of a table's runs, and the notes other than its doubts."""
+    table, own = runs.table, runs.rows(RunKind.DESIGN)
+    rows, notes, doubts = runs.levels[own].astype(np.uint8), list(runs.notes), list(runs.doubts)
+    if apart := _set_apart(runs):
+        is_sure = runs.is_marked and RunKind.AXIAL not in runs.kinds
+        (notes if is_sure else doubts).append(apart if is_sure else f"{apart} {_KEEP_RUNS}")
     if table.has_header and not keep_replicates:
-        kept = _one_replicate(rows, _standard_order(table, runs))
+        kept = _one_replicate(rows, _standard_order(table, own))
         if len(kept) < len(rows):
             notes.append(
                 f"The {len(rows)} runs are {len(rows) // len(kept)} replicates of {len(kept)}. "
@@ -64,30 +111,47 @@ def design_of(
             )
             rows = kept
     check_shape(*rows.shape)
-    factors = tuple(
-        Factor(c.name, "", labels) for c, (_, labels) in zip(columns, coded, strict=True)
-    )
-    design = Design(rows, [len(factor.labels) for factor in factors])
-    return Found(design, tuple(c.name for c in columns), factors * table.has_header), notes
+    for role, noun in ((Role.BLOCK, "blocks"), (Role.WHOLE_PLOT, "whole plots")):
+        if groups := runs.groups(role):
+            notes.append(f"The runs are in {_spelt(max(groups) + 1)} {noun}, which are not judged.")
+    design = Design(rows, [len(factor.labels) for factor in runs.factors])
+    names = tuple(factor.name for factor in runs.factors)
+    factors, part = runs.factors * table.has_header, _part(runs, len(rows))
+    return Found(design, names, factors, doubts=tuple(doubts), part=part), notes
 
 
-def runs_in(table: Table, roles: Sequence[Role], order: Sequence[int] = ()) -> Runs:
-    found, notes = design_of(table, roles, order, keep_replicates=True)
-    columns = [table.columns[j] for j in order or range(len(roles)) if roles[j] is Role.FACTOR]
-    centres = marked_rows(table.columns, [role is Role.MARKER for role in roles])
-    centres |= centre_rows(columns, [i for i in range(len(table.lines)) if i not in centres])
-    kinds = [RunKind.CENTRE if i in centres else RunKind.DESIGN for i in range(len(table.lines))]
-    runs = [i for i in range(len(kinds)) if i not in centres]
-    levels = np.full((len(kinds), len(columns)), -1, np.int64)
-    factors = []
-    for f, column in enumerate(columns):
-        codes, labels = _coded(table, column, runs, [])
-        code = {column.values[i]: level for i, level in zip(runs, codes, strict=True)}
-        levels[:, f] = [code.get(value, -1) for value in column.values]
-        factors.append(Factor(found.columns[f], "", labels))
-    return Runs(
-        table, tuple(roles), tuple(columns), tuple(factors), levels, tuple(kinds), tuple(notes)
+def some(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+
+
+def _spelt(number: int) -> str:
+    return ["two", "three", "four", "five", "six"][number - 2] if number < 7 else f"{number:,}"
+
+
+def _set_apart(runs: Runs) -> str:
+    sentences = []
+    if RunKind.AXIAL in runs.kinds:
+        sentences.append("It is a central composite design, and only its cube is judged.")
+    for kind, name in _APART.items():
+        if rows := runs.rows(kind):
+            sentences.append(f"{name} set aside: {len(rows)} ({runs.table.name_rows(rows)}).")
+    return " ".join(sentences)
+
+
+def _part(runs: Runs, judged: int) -> str:
+    table = runs.table
+    is_left_out = any(role not in (Role.FACTOR, Role.ORDER, Role.PATTERN) for role in runs.roles)
+    if judged == len(table.lines) and not table.is_part and not is_left_out:
+        return ""
+    count = (
+        f"the {judged:,}"
+        if judged == len(table.lines)
+        else f"{judged:,} of the {len(table.lines):,}"
     )
+    names = some([factor.name for factor in runs.factors])
+    place = f" in {table.area}" * table.is_part
+    return f"{count} runs of {'' if table.has_header else 'the columns '}{names}{place}"
 
 
 def _role_notes(table: Table, roles: Sequence[Role]) -> list[str]:
@@ -95,75 +159,77 @@ def _role_notes(table: Table, roles: Sequence[Role]) -> list[str]:
     for role in Role:
         names = [c.name for c, own in zip(table.columns, roles, strict=True) if own is role]
         if names and role is Role.UNSURE:
-            notes.append(
-                f"Ambiguous, and set aside: {', '.join(names)}. With so few values it could be a "
-                "factor, but it stands among the results and is not orthogonal to the factors. "
-                "Choose the columns yourself to include it."
-            )
+            notes.append(f"Ambiguous, and set aside: {', '.join(names)}.")
         elif names and role is not Role.FACTOR:
             notes.append(f"Set aside ({role}): column{'s' * (len(names) > 1)} {', '.join(names)}.")
     return notes
 
 
-def _where(table: Table, column: Column, row: int) -> str:
-    return f"Line {table.lines[row]}, column {column.place}" + f" ({column.heading})" * bool(
-        column.heading
-    )
-
-
-def _check_cells(table: Table, columns: Sequence[Column], runs: Sequence[int]) -> None:
-    for column in columns:
-        words = [i for i in runs if is_text(column.values[i])]
-        for i in runs:
-            if column.values[i] == "":
-                raise FileError(
-                    f"{_where(table, column, i)} is empty. A factor needs a level there."
-                )
-        if len(words) == 1 and len(runs) > len({column.values[i] for i in runs}):
-            raise FileError(
-                f"{_where(table, column, words[0])} holds {column.cells[words[0]][:40]!r} among "
-                "numbers. Give it one of the factor's levels."
-            )
+def _check_cells(table: Table, column: Column, runs: Sequence[int]) -> None:
+    if UNSAVED in column.cells:
+        raise FileError(
+            f"{table.where(column, column.cells.index(UNSAVED))} has a formula that was saved "
+            "without its value. Open the workbook in a spreadsheet program and save it again, or "
+            "leave that column out of the factors (--columns)."
+        )
+    tally = Tally(column, runs)
+    if "" in tally.values:
+        i = next(i for i in runs if not column.values[i])
+        raise FileError(f"{table.where(column, i)} is empty. A factor needs a level there.")
+    words = [code for code, value in enumerate(tally.values) if is_text(value)]
+    if len(words) == 1 and tally.counts[words[0]] == 1 and len(runs) > tally.size:
+        i = next(i for i in runs if is_text(column.values[i]))
+        raise FileError(
+            f"{table.where(column, i)} holds {column.cells[i][:40]!r} among numbers. Give it one "
+            "of the factor's levels."
+        )
 
 
 def _coded(
     table: Table, column: Column, runs: Sequence[int], notes: list[str]
 ) -> tuple[list[int], tuple[str, ...]]:
-    values: list[Value] = [column.values[i] for i in runs]
-    spelt = [
-        v if isinstance(v, Decimal) else column.cells[i] for v, i in zip(values, runs, strict=True)
-    ]
+    """Return each row's level, or −1 if the design's runs have none like it, and the labels."""
+    cells = Counter(
+        column.cells if len(runs) == len(column.cells) else (column.cells[i] for i in runs)
+    )
+    values = {cell: value_of(cell) for cell in set(column.cells)}
+    spelt = {cell: v if isinstance(v, Decimal) else cell for cell, v in values.items()}
     # Letter case tells levels apart, as in mM and MM, only where the column needs it to balance.
-    if _is_balanced(spelt) and not _is_balanced(values):
+    if _is_balanced(_count(cells, spelt)) and not _is_balanced(_count(cells, values)):
         values = spelt
-    levels = sorted(set(values), key=level_order)
+    tally = _count(cells, values)
+    levels = sorted(tally, key=level_order)
     if not 2 <= len(levels) <= MOST_LEVELS:
         raise FileError(
             f"Column {column.name} has {len(levels):,} different value{'s' * (len(levels) != 1)}, "
             f"and a factor needs from 2 to {MOST_LEVELS}."
         )
-    tally = Counter(values)
-    singles = [i for i, value in zip(runs, values, strict=True) if tally[value] == 1]
-    if len(singles) == 1 and len(runs) > 3:
-        cell = column.cells[singles[0]][:40]
-        notes.append(f"{_where(table, column, singles[0])} is the only {cell!r}. Is it mistyped?")
-    labels = {
-        value: unguard_formula(column.cells[i]) for i, value in zip(runs, values, strict=True)
-    }
+    singles = [cell for cell in cells if tally[values[cell]] == 1]
+    if len(singles) == 1 and len(runs) > 3 and max(tally.values()) > 2:
+        where = table.where(column, next(i for i in runs if column.cells[i] == singles[0]))
+        notes.append(f"{where} is the only {singles[0][:40]!r}. Is it mistyped?")
+    labels = {values[cell]: unguard_formula(cell) for cell, _ in reversed(cells.most_common())}
     code = {level: number for number, level in enumerate(levels)}
-    return [code[value] for value in values], tuple(labels[level] for level in levels)
+    by_cell = {cell: code.get(value, -1) for cell, value in values.items()}
+    return list(map(by_cell.__getitem__, column.cells)), tuple(labels[level] for level in levels)
 
 
-def _is_balanced(values: Sequence[Value]) -> bool:
-    tally = Counter(values)
+def _count(cells: Counter[str], values: dict[str, Value]) -> Counter[Value]:
+    tally = Counter[Value]()
+    for cell, count in cells.items():
+        tally[values[cell]] += count
+    return tally
+
+
+def _is_balanced(tally: Counter[Value]) -> bool:
     return len(tally) > 1 and len(set(tally.values())) == 1
 
 
 def _standard_order(table: Table, runs: Sequence[int]) -> list[int]:
     """Return places among `runs`: one for each number of a standard order, else as they stand."""
     for column in table.columns:
-        numbers = [column.values[i] for i in runs]
-        if STANDARD_ORDER.fullmatch(plain_name(column)) and not any(map(is_text, numbers)):
+        if STANDARD_ORDER.fullmatch(plain_name(column)) and not any(map(is_text, column.values)):
+            numbers = [column.values[i] for i in runs]
             places = {number: place for place, number in enumerate(numbers)}
             return [places[number] for number in sorted(places, key=level_order)]
     return list(range(len(runs)))
@@ -174,7 +240,8 @@ def _one_replicate(rows: np.ndarray, order: list[int]) -> np.ndarray:
 
     Repeats that stand side by side in a full standard order are the design's own, and stay.
     """
-    _, kinds, counts = np.unique(rows, axis=0, return_inverse=True, return_counts=True)
+    whole_rows = np.ascontiguousarray(rows).view(f"V{rows.shape[1]}")
+    _, kinds, counts = np.unique(whole_rows, return_inverse=True, return_counts=True)
     kinds, copies = kinds.ravel(), int(np.gcd.reduce(counts))
     for fewer in range(copies, 0, -1) if copies > 1 else ():
         first = order[: len(rows) // fewer]

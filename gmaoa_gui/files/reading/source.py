@@ -8,8 +8,9 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from gmaoa_gui.errors import FileError
+from gmaoa_gui.errors import FileError, RequestError
 from gmaoa_gui.files.limits import MOST_BYTES
+from gmaoa_gui.files.reading.code_pages import CODE_PAGES, likely_pages
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,7 +26,8 @@ _OTHER_FORMATS = {
     b"SQLite format": "a database or a catalog",
     b"{\\rtf": "a word processor's document",
 }
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp950", "cp949"]
+_CONTROLS = [chr(code) for code in (*range(9), *range(14, 26))]
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)\b", re.IGNORECASE)
 _LINE = re.compile(r"([^\r\n\x85\u2028]*)(?:\r*\n|[\r\x85\u2028]|\Z)")
 _LONGEST_LINE = 1_000_000
 SAVE_AS = "Save it as CSV or XLSX, or copy its cells and paste them."
@@ -55,23 +57,22 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, list[str]]
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise FileError(f"It is {kind}. {SAVE_AS}")
-    encoding = encoding or _evident_encoding(content)
-    notes = []
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeError as error:
-        if encoding:
-            raise FileError(f"It is cut short, or is not {encoding} text. {SAVE_AS}") from error
-        encoding = _guess_code_page(content)
-        # Replacing the bytes that a code page lacks could make two labels one.
-        text = content.removeprefix(codecs.BOM_UTF8).decode(encoding, "backslashreplace")
-        notes.append(
-            f"The file is not valid Unicode, and was read as {encoding}. "
-            "If names look wrong, save it as CSV UTF-8."
-        )
+    notes: list[str] = []
+    if encoding:
+        text = _decode_as(content, encoding)
+    else:
+        encoding = _evident_encoding(content)
+        try:
+            text = content.decode(encoding or "utf-8")
+        except UnicodeError as error:
+            if encoding:
+                raise FileError(f"It is cut short, or is not {encoding} text. {SAVE_AS}") from error
+            text, notes = _decode_by_guess(content)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if re.search(r"[\x00-\x08\x0e-\x19]", text):
+    if any(character in text for character in _CONTROLS):
         raise FileError(f"It is neither text, a workbook nor an OApackage file. {SAVE_AS}")
+    if _MARKUP.match(text):
+        raise FileError(f"It is a web page or an XML document. {SAVE_AS}")
     return text, notes
 
 
@@ -106,17 +107,27 @@ def _evident_encoding(content: bytes) -> str | None:
     return None
 
 
-def _guess_code_page(content: bytes) -> str:
-    lenient = content.decode("utf-8", "replace")
-    if 2 * lenient.count("\ufffd") < len(content) - len(lenient):
-        return "utf-8"
-    # A lone µ, ° or é gives a detector nothing to go on, and is nearly always Western.
-    words = re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", content)
-    if words is None:
-        return "cp1252"
-    from charset_normalizer import from_bytes
+def _decode_as(content: bytes, encoding: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise FileError(f"Line {line} is not {encoding} text. Give another encoding.") from error
+    except (LookupError, ValueError) as error:
+        raise RequestError(
+            f"There is no encoding {encoding!r}. Some are utf-8, {', '.join(CODE_PAGES[:9])}."
+        ) from error
 
-    start = content.rfind(b"\n", 0, words.start()) + 1
-    sample = content[start : start + 20_000].rsplit(b"\n", 1)[0]
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+
+def _decode_by_guess(content: bytes) -> tuple[str, list[str]]:
+    start = content[:1_000_000]
+    lenient = start.decode("utf-8", "replace")
+    is_damaged_utf8 = 2 * lenient.count("\ufffd") < len(start) - len(lenient)
+    pages = [("utf-8", "")] if is_damaged_utf8 else likely_pages(content)
+    (page, words), *others = [(page, " ".join(text.split()[:3])[:40]) for page, text in pages]
+    note = f"The file is not valid Unicode, and was read as {page}"
+    note += f", which gives “{words}”" * bool(words)
+    note += "".join(f"; {other} would give “{text}”" for other, text in others[:1] if text != words)
+    # Replacing the bytes that a code page lacks could make two labels one.
+    text = content.removeprefix(codecs.BOM_UTF8).decode(page, "backslashreplace")
+    return text, [f"{note}. If names look wrong, give its encoding (--encoding)."]

@@ -1,70 +1,119 @@
-"""The cells of an XLSX workbook, as the text that the user sees."""
+"""The cells of an XLSX, XLS or ODS workbook, as the text that the user sees."""
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import product
 from typing import Any
 
 from gmaoa_gui.errors import FileError
-from gmaoa_gui.files.limits import MOST_CELLS
+from gmaoa_gui.files.reading import workbook_marks
 from gmaoa_gui.files.reading.grid import Grid
 from gmaoa_gui.files.reading.source import SAVE_AS, check_size
+from gmaoa_gui.files.reading.workbook_marks import Marks, Place
 
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_XLS_STREAMS = ["Workbook\0".encode("utf-16-le"), "Book\0".encode("utf-16-le")]
 _FIXED_FORMAT = re.compile(r"(\+?)(0+|#)(?:\.(0+))?(%?)")
-_LAST_ROW = 1 << 20
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith(b"PK\x03\x04")
+    is_xls = content.startswith(_OLD_OFFICE) and any(name in content for name in _XLS_STREAMS)
+    return is_xls or content.startswith(_ZIP)
 
 
 def read_worksheets(content: bytes) -> list[Grid]:
-    """Return each visible worksheet that is not empty."""
-    from openpyxl import load_workbook
+    """Return each visible worksheet that is not empty. One past a limit has only its `fault`."""
+    from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
+    grids = []
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            # zipfile never unpacks more than the size that a member declares.
-            check_size(sum(member.file_size for member in archive.infolist()))
-            if not any(name.endswith("workbook.xml") for name in archive.namelist()):
-                raise FileError(f"It is a zip archive, but not an XLSX workbook. {SAVE_AS}")
-        with warnings.catch_warnings(action="ignore"):
-            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            grids, cells = [], 0
-            for sheet in book.worksheets:
-                if sheet.sheet_state == "visible":
-                    grids.append(Grid("", sheet.title).fill(_rows(sheet)))
+        marks = _marks(content)
+        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
+            cells = 0
+            for number, about in enumerate(book.sheets_metadata):
+                if (
+                    about.visible != SheetVisibleEnum.Visible
+                    or about.typ != SheetTypeEnum.WorkSheet
+                ):
+                    continue
+                own = marks.get(about.name) or marks.get(number) or Marks()
+                grids.append(Grid("", about.name, fault=own.fault))
+                if not own.fault:
+                    grids[-1].fill(_rows(book.get_sheet_by_index(number), own))
                     cells += sum(map(len, grids[-1].rows))
-                if cells > MOST_CELLS:
-                    raise FileError(f"It has more than the limit of {MOST_CELLS:,} cells.")
-    except FileError:
+                    workbook_marks.check_cells(cells)
+    except (FileError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # openpyxl lets every kind of error through from a damaged file.
+    except PasswordError as error:
+        raise FileError(f"It is protected by a password. {SAVE_AS}") from error
+    except BaseException as error:  # A panic in calamine is no Exception.
         raise FileError(f"It is a damaged workbook. {SAVE_AS}") from error
+    grids = [grid for grid in grids if grid.rows or grid.fault]
     if not any(grid.rows for grid in grids):
-        raise FileError("It is empty.")
-    return [grid for grid in grids if grid.rows]
+        raise FileError(grids[0].fault if grids else "It is empty.")
+    return grids
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
-    # Some programs declare a wrong size, which would cut the table short.
-    sheet.reset_dimensions()
-    for line, row in enumerate(sheet.iter_rows(), 1):
-        if line > _LAST_ROW:
-            raise ValueError("a row beyond the end of any worksheet")
-        yield line, ["" if cell.value is None else _shown(cell) for cell in row]
+def _marks(content: bytes) -> dict[Any, Marks]:
+    """Return the sheets' marks, by name or by number."""
+    if not content.startswith(_ZIP):
+        workbook_marks.check_xls(content)
+        return {}
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        # zipfile never unpacks more than the size that a member declares.
+        check_size(sum(member.file_size for member in archive.infolist()))
+        names = archive.namelist()
+        if book := next((name for name in names if name.endswith("workbook.xml")), None):
+            return workbook_marks.xlsx_marks(archive, book)
+        if "mimetype" in names and b"spreadsheet" in archive.read("mimetype"):
+            return dict(enumerate(workbook_marks.ods_marks(archive.read("content.xml"))))
+    raise FileError(f"It is a zip archive, but not an XLSX workbook or an ODS one. {SAVE_AS}")
 
 
-def _shown(cell: Any) -> str:
-    value = cell.value
+def _rows(sheet: Any, marks: Marks) -> Iterator[tuple[int, list[str]]]:
+    cells: dict[Place, str] = {}
+    # Its rows start at the first line, but at the first column that holds anything.
+    left = sheet.start[1] if sheet.start else 0
+    for i, row in enumerate(sheet.iter_rows() if sheet.start else ()):
+        for j, value in enumerate(row, left) if row.count("") < len(row) else ():
+            if value != "":
+                cells[i, j] = _shown(value, marks.formats.get((i, j), ""))
+    cells |= marks.texts
+    _fill_merged(cells, marks.merged or sheet.merged_cell_ranges or [])
+    rows: dict[int, list[str]] = {}
+    total = 0
+    for (i, j), text in cells.items():
+        row = rows.setdefault(i + 1, [])
+        if j >= len(row):
+            total += j + 1 - len(row)
+            workbook_marks.check_cells(total)
+            row += [""] * (j + 1 - len(row))
+        row[j] = text
+    return iter(sorted(rows.items()))
+
+
+def _fill_merged(cells: dict[Place, str], merged: list[tuple[Place, Place]]) -> None:
+    """Give a merged cell's text to all that it covers, unless it is a title or a box of notes."""
+    lengths: dict[int, int] = {}
+    for i, _ in cells if merged else ():
+        lengths[i] = lengths.get(i, 0) + 1
+    last = max(lengths, default=0)
+    for (top, left), (bottom, right) in merged:
+        if (top, left) in cells and (left == right or (top == bottom and lengths[top] > 1)):
+            lines = range(top, min(bottom, last) + 1)
+            workbook_marks.check_cells(len(cells) + len(lines) * (right + 1 - left))
+            cells |= dict.fromkeys(product(lines, range(left, right + 1)), cells[top, left])
+
+
+def _shown(value: object, number_format: str) -> str:
     if isinstance(value, datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return " ".join(str(value).splitlines())
-    fixed = _FIXED_FORMAT.fullmatch(cell.number_format or "")
+    fixed = number_format and _FIXED_FORMAT.fullmatch(number_format)
     if not fixed:
         return f"{value:.15g}"
     plus, whole, decimals, percent = fixed.groups("")

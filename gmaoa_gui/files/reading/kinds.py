@@ -1,0 +1,60 @@
+"""Sorting a table's rows into the design's runs and the others."""
+
+from collections.abc import Collection
+from enum import StrEnum
+
+from gmaoa_gui.files.reading import centres
+from gmaoa_gui.files.reading.headings import Role
+from gmaoa_gui.files.reading.layout import Layout
+from gmaoa_gui.files.reading.results import MOST_UNEVEN_LEVELS
+from gmaoa_gui.files.reading.table import Column
+
+
+class RunKind(StrEnum):
+    DESIGN = "design"
+    CENTRE = "centre"
+    AXIAL = "axial"
+    HOLDOUT = "holdout"
+
+
+def sort_rows(whole: Layout) -> tuple[list[RunKind], bool]:
+    """Return each row's kind, and whether the sheet itself marks all that are not the design's.
+
+    A column that marks holdout runs gets that role.
+    """
+    kinds, runs = [RunKind.DESIGN] * whole.runs, list(range(whole.runs))
+
+    def set_apart(rows: Collection[int], kind: RunKind) -> None:
+        for i in rows:
+            kinds[i] = kind
+        runs[:] = [i for i in runs if i not in rows]
+
+    columns = [tally.column for tally in whole.tallies]
+    chosen = [columns[j] for j in whole.factors if j in whole.fixed]
+    marked = centres.marked_rows(columns, [role is Role.MARKER for role in whole.roles])
+    if len(marked) < whole.runs:
+        set_apart(marked, RunKind.CENTRE)
+        set_apart(centres.off_centre_rows(_few_valued(whole), runs, marked), RunKind.AXIAL)
+    unmarked = len(runs)
+    held = centres.holdout_rows(_few_valued(whole), runs)
+    if held and held[0] not in chosen:
+        whole.roles[columns.index(held[0])] = Role.MARKER
+        set_apart(held[1], RunKind.HOLDOUT)
+    factors = _few_valued(whole)
+    axial, middle = centres.composite_rows(factors, runs)
+    set_apart(axial, RunKind.AXIAL)
+    middle = middle or centres.centre_rows(chosen, runs) or centres.centre_rows(factors, runs)
+    if not middle and not whole.has_usual_bookkeeping:
+        middle = centres.lone_centre_rows(factors, runs)
+    set_apart(middle, RunKind.CENTRE)
+    return kinds, len(runs) == unmarked
+
+
+def _few_valued(whole: Layout) -> list[Column]:
+    """Return the columns that could be factors. Axial runs give one two values that are single."""
+    return [
+        tally.column
+        for tally in whole.having(Role.FACTOR, Role.IGNORED, Role.DUMMY).values()
+        if 1 < tally.size <= max(MOST_UNEVEN_LEVELS, whole.runs // 4)
+        and (tally.singles <= max(1, whole.runs // 4) or (tally.size, tally.singles) == (5, 2))
+    ]

@@ -1,0 +1,71 @@
+"""A sheet's columns over its design's runs, while their roles are being settled."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gmaoa_gui.files.reading.headings import STANDARD_ORDER, Role
+from gmaoa_gui.files.reading.tally import Tally
+
+
+@dataclass
+class Layout:
+    """The roles of the `fixed` columns are known. `doubts` are sentences, by column."""
+
+    tallies: list[Tally]
+    roles: list[Role]
+    fixed: set[int] = field(default_factory=set)
+    doubts: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def runs(self) -> int:
+        return len(self.tallies[0].codes)
+
+    @property
+    def factors(self) -> dict[int, Tally]:
+        return self.having(Role.FACTOR)
+
+    @cached_property
+    def standard_order(self) -> NDArray[np.intp] | slice:
+        orders = self.having(Role.ORDER).values()
+        return next((t.order() for t in orders if STANDARD_ORDER.fullmatch(t.name)), slice(None))
+
+    @property
+    def has_usual_bookkeeping(self) -> bool:
+        """Is it laid out as the programs write it, which have their own words for groups?"""
+        names = {tally.name for tally in self.tallies}
+        return {"stdorder", "runorder"} <= names or bool({"pattern", "runnostdrp"} & names)
+
+    def having(self, *roles: Role) -> dict[int, Tally]:
+        return {j: tally for j, tally in enumerate(self.tallies) if self.roles[j] in roles}
+
+    def name(self, j: int) -> str:
+        column = self.tallies[j].column
+        return column.heading or f"Column {column.place}"
+
+    def give(self, j: int, role: Role, doubt: str = "") -> None:
+        """`doubt` continues a sentence that starts with the column's name."""
+        if j not in self.fixed:
+            self.roles[j] = role
+            if doubt:
+                self.doubts[j] = f"{self.name(j)} {doubt}."
+
+    def is_past_results(self, j: int) -> bool:
+        first = self.roles.index(Role.FACTOR) if Role.FACTOR in self.roles else j
+        between = (i for i in range(first, j) if self.roles[i] is Role.RESPONSE)
+        return any(self.tallies[i].values != [""] for i in between)
+
+    def is_sorted_by_last(self, factors: list[Tally]) -> bool:
+        """Does the last factor take its levels one after another in each replicate, as exported?"""
+        codes = np.array([tally.codes[self.standard_order] for tally in factors])
+        periods = (p for p in range(1, self.runs + 1) if self.runs % p == 0)
+        period = next(p for p in periods if np.array_equal(codes[:, p:], codes[:, : self.runs - p]))
+        return np.count_nonzero(np.diff(codes[-1, :period])) == factors[-1].size - 1
+
+    def is_consecutive(self, tally: Tally) -> bool:
+        """Are the runs of each of its values done one after another?"""
+        orders = [t for t in self.having(Role.ORDER).values() if t.size == self.runs]
+        later = [t.order() for t in orders if not STANDARD_ORDER.fullmatch(t.name)]
+        return tally.size - 1 in (map(tally.changes, later) if later else [tally.changes()])

@@ -1,0 +1,126 @@
+"""Telling factors from results where the number of values does not: scores, and many levels."""
+
+import numpy as np
+
+from gmaoa_gui.files.reading import headings
+from gmaoa_gui.files.reading.headings import Role
+from gmaoa_gui.files.reading.layout import Layout
+from gmaoa_gui.files.reading.tally import Tally, are_orthogonal
+
+MOST_UNEVEN_LEVELS = 12
+
+_AMBIGUOUS = (
+    "was set aside as ambiguous: with so few values it could be a factor, but it stands among the "
+    "results and is not orthogonal to the factors"
+)
+
+
+def find_many_levels(layout: Layout) -> None:
+    """In a design with few runs to spare, a factor of many levels has most of them once."""
+    for j, tally in layout.having(Role.RESPONSE).items():
+        is_even = tally.spread <= 2 and 2 < tally.size <= min(layout.runs - 1, MOST_UNEVEN_LEVELS)
+        if not is_even or "" in tally.values or _is_result(layout, j):
+            continue
+        stop = min((i for i in layout.having(Role.RESPONSE) if i > j), default=len(layout.roles))
+        own = [t for i, t in sorted({**layout.factors, j: tally}.items()) if i < stop]
+        steps = np.diff(np.unique(tally.positions))
+        is_levels = tally.is_counter or (tally.has_factor_name and tally.name != "")
+        if own[-1] is not tally:
+            is_inside = own[0] is not tally or not tally.is_numeric
+            is_levels = is_levels or is_inside or np.allclose(steps, steps[0])
+        else:
+            is_levels = is_levels and tally.spread == 1
+        is_borne = sum(other.size - 1 for other in own) < layout.runs
+        if is_borne and (is_levels or layout.is_sorted_by_last(own)):
+            layout.give(j, Role.FACTOR)
+
+
+def place_unsaved(layout: Layout) -> None:
+    """A column of formulas without values is a factor, to be refused, unless it is a result."""
+    for j, tally in layout.having(Role.FACTOR, Role.RESPONSE, Role.CONSTANT).items():
+        if tally.is_unsaved and _is_result(layout, j):
+            doubt = "has formulas that were saved without their values, and was set aside"
+            layout.give(j, Role.RESPONSE, doubt)
+        elif tally.is_unsaved:
+            layout.give(j, Role.FACTOR)
+
+
+def find_among_results(layout: Layout) -> None:
+    """A column of few values that is orthogonal to the factors is one. Others may be results."""
+    accepted: list[Tally] = []
+    for j, tally in layout.factors.items():
+        is_named = _is_named_result(layout, j)
+        if (is_named or layout.is_past_results(j)) and not tally.is_unsaved:
+            is_followed = accepted and layout.roles[j + 1 : j + 2] == [Role.FACTOR]
+            is_inside = is_followed and not _is_result(layout, j + 1) and tally.spread <= 2
+            if is_inside or (not tally.spread and all(map(tally.is_orthogonal_to, accepted))):
+                doubt = (
+                    "looks like a result, but its values recur evenly and it was taken for a factor"
+                )
+                layout.give(j, Role.FACTOR, doubt * (is_named or not tally.has_factor_name))
+            elif is_named:
+                is_like = any(set(tally.values) == set(other.values) for other in accepted)
+                layout.give(j, Role.RESPONSE, "was taken for a response by its name" * is_like)
+            else:
+                layout.give(j, Role.UNSURE, _AMBIGUOUS)
+        accepted += [tally] * (layout.roles[j] is Role.FACTOR)
+
+
+def find_last_scores(layout: Layout) -> None:
+    """A score or a count has few values too, but neither a factor's balance nor its order."""
+    while len(factors := layout.factors) > 1:
+        j, (*others, last) = max(factors), factors.values()
+        if j in layout.fixed or j in layout.doubts or _is_surely_factor(layout, others, last):
+            return
+        recurring = last.counts[last.counts > 1]
+        is_even = last.spread <= 1 or (
+            last.singles < 2 and np.ptp(recurring) <= max(2, recurring.min() // 2)
+        )
+        # The programs' own sheets have no uneven factor beside an orthogonal array.
+        is_even = is_even and not (layout.has_usual_bookkeeping and are_orthogonal(others))
+        is_as_ragged = any(other.spread >= max(3, last.spread - 1) for other in others)
+        if is_even or (is_as_ragged and last.singles < 2):
+            doubt = "has few values, and was taken for a factor, though it could be a result"
+            layout.give(j, Role.FACTOR, doubt * (Role.RESPONSE not in layout.roles[j:]))
+            return
+        if last.is_numeric and last.singles > 1:
+            layout.give(j, Role.RESPONSE)
+        else:
+            layout.give(j, Role.UNSURE, _AMBIGUOUS)
+
+
+def doubt_results(layout: Layout) -> None:
+    """Say which of the results stand where factors do, or are named or coded as they are."""
+    factors = layout.factors
+    for j, tally in layout.having(Role.RESPONSE).items() if factors else ():
+        values = set(tally.values) - {""}
+        is_coded = "" in tally.values and values == set(factors[min(factors)].values)
+        is_named = tally.name and tally.has_factor_name and not _is_result(layout, j)
+        is_named = is_named and j < max(factors)
+        is_inside = min(factors) < j < max(factors)
+        if values and j not in layout.doubts and (is_inside or is_coded or is_named):
+            doubt = "was not taken for a factor, as its values do not recur evenly"
+            layout.give(j, Role.RESPONSE, doubt)
+
+
+def _is_surely_factor(layout: Layout, others: list[Tally], last: Tally) -> bool:
+    if last.has_factor_name or last.is_unsaved or all(map(last.is_orthogonal_to, others)):
+        return True
+    # One or two wrong cells leave a factor nearly balanced, and it must then be reported.
+    usual = {value: n for value, n in zip(last.values, last.counts, strict=True) if n > 1}
+    if last.singles < 2 and any(set(usual) == set(other.values) for other in others):
+        return max(usual.values()) - min(usual.values()) <= max(4, layout.runs // 4)
+    return last.spread <= 2 + layout.runs // 4 and layout.is_sorted_by_last([*others, last])
+
+
+def _is_result(layout: Layout, j: int) -> bool:
+    return _is_named_result(layout, j) or layout.is_past_results(j)
+
+
+def _is_named_result(layout: Layout, j: int) -> bool:
+    name = layout.tallies[j].name
+    # In a long alphabet of factors, Y comes after X.
+    is_letter = name == "y" and j > 20 and layout.tallies[j - 1].name == "x"
+    return (
+        bool(headings.RESPONSE.fullmatch(name) or headings.REMARK.fullmatch(name)) and not is_letter
+    )
