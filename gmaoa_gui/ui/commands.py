@@ -55,6 +55,7 @@ class Commands:
         self._sheets: dict[str, Callable[[], Experiment]] = {}
         for source in (self.experiments, panels.sheet, session.log):
             source.said.connect(self._say)
+        panels.current.refused.connect(self._say)
         panels.new.clicked.connect(self.experiments.new)
         panels.saved_menu.aboutToShow.connect(lambda: self.experiments.list_in(panels.saved_menu))
         panels.welcome.file.clicked.connect(self.open)
@@ -125,7 +126,11 @@ class Commands:
                 self.experiments.start(Experiment(Path(path).stem, setup.factors))
                 self._say(" ".join(setup.notes))
             else:
-                self._preview(Path(path).name, partial(reader.open_file, path), is_for_experiment)
+                self._preview(
+                    Path(path).name,
+                    partial(reader.open_file, path, for_preview=True),
+                    is_for_experiment,
+                )
 
         if Path(path).suffix.lower() == EXTENSION:
             self.experiments.open_file(Path(path))
@@ -141,7 +146,8 @@ class Commands:
             self.panels.plan.requirements.factors.paste()
             return
         self._preview(
-            "the pasted cells", partial(reader.open_text, QApplication.clipboard().text())
+            "the pasted cells",
+            partial(reader.open_text, QApplication.clipboard().text(), for_preview=True),
         )
 
     def open(self) -> None:
