@@ -29,7 +29,7 @@ def refusals():
     faults = [outcome for outcome in outcomes if outcome.fault]
     print(f"{len(outcomes):,} calls, {len(refused):,} refusals, {len(faults)} faults")
     print(f"starting gmaoa, which the times below leave out: {start:.2f} s")
-    for outcome in refused[:5] + faults:
+    for outcome in refused[:5] + faults[:20]:
         ratio = outcome.seconds / start
         print(f"{outcome.seconds:.2f} s, {ratio:.1f} starts: {outcome.text} {outcome.fault}")
 
