@@ -17,7 +17,6 @@ from gmaoa_gui.experiment.terms import Interactions, listed
 
 # With fewer degrees of freedom for the whole plots' error, a test has next to no power.
 _ENOUGH_DEGREES = 2
-_MOST_COUNTS_TRIED = 3
 
 
 @dataclass(frozen=True)
@@ -153,7 +152,7 @@ def plan_whole_plots(
 ) -> WholePlots:
     """Group the runs, which hold `replicates` in turn, into whole plots inside their blocks.
 
-    With no `count`, take the fewest that balance the other factors and allow a test.
+    With no `count`, take few that allow a test of the hard factors and balance the others.
     """
     settings = np.column_stack([design.rows[:, sorted(hard)], blocks])[:, ::-1]
     groups = np.unique(settings, axis=0, return_inverse=True)[1].ravel()
@@ -179,9 +178,13 @@ def plan_whole_plots(
     # The hard factors and the blocks take the same degrees of freedom from any number of plots.
     wanted = fewest.count - fewest.error_degrees + _ENOUGH_DEGREES
     options = [n for n in workable[1:] if 2 * n <= design.runs or len(hard) == design.factors]
-    options = [n for n in options if n >= wanted][:1] + [n for n in options[::-1] if n < wanted]
-    tried = [*map(plan, options[:_MOST_COUNTS_TRIED]), fewest]
-    return min(tried, key=lambda plots: len(plots.uneven))
+    enough, fewer = [n for n in options if n >= wanted], [n for n in options if n < wanted]
+    tried = []
+    for plots in map(plan, enough[:2] + fewer[-1:]):
+        if plots.error_degrees and not plots.uneven:
+            return plots
+        tried.append(plots)
+    return min([*tried, fewest], key=lambda plots: (not plots.error_degrees, len(plots.uneven)))
 
 
 def _workable(sizes: Blocks, replicates: int) -> Sequence[int]:

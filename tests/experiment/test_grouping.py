@@ -180,6 +180,12 @@ def test_power_is_that_of_a_t_test_on_the_whole_plots_means():
     assert build_sheet(full_factorial([2] * 3), options).plots.power() is None
 
 
+def test_by_default_a_test_counts_for_more_than_balance():
+    plots = build_sheet(PB12.project(range(5)), SheetOptions(hard_to_change=["A"])).plots
+    assert plots.uneven
+    assert plots.power()["A"] > 0.05
+
+
 def test_the_command_adds_whole_plots_or_says_what_would_work(gmaoa, tmp_path):
     (tmp_path / "setup.csv").write_text(
         "Name,Unit,Low,High\nSoak,h,1,2\nOven,°C,60,80\nOil,,olive,palm\nGrit,,80,120\n", "utf-8"

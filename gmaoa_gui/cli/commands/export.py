@@ -31,6 +31,7 @@ from gmaoa_gui.files.setup import read_setup
     metavar="SETUP.csv",
     help="A header, then one factor on each line: its name, its unit and its level labels.",
 )
+@click.option("--encoding", metavar="NAME", help="The encoding of SETUP.csv, such as cp1250.")
 @click.option("--seed", type=int, help="Randomise the runs. A seed always gives the same order.")
 @click.option("--replicates", type=int, default=1, help="Carry out every run this many times.")
 @click.option("--center-points", type=int, default=0, help="Centre points in each block.")
@@ -44,7 +45,7 @@ from gmaoa_gui.files.setup import read_setup
     "--whole-plots",
     type=int,
     metavar="W",
-    help="How many.  [default: the fewest that are balanced and allow a test]",
+    help="How many.  [default: few, but enough for a test]",
 )
 @click.option(
     "--interactions",
@@ -81,6 +82,7 @@ def command(
     ids: tuple[str, ...],
     output: str,
     setup: str | None,
+    encoding: str | None,
     file_format: str | None,
     gwp_table: bool,
     hard_to_change: str | None,
@@ -94,7 +96,7 @@ def command(
     """
     if not output.strip():
         raise RequestError("The name after -o is empty. Give the name of a file.")
-    factors, notes = (None, ()) if setup is None else read_setup(setup)
+    factors, notes = (None, ()) if setup is None else read_setup(setup, encoding=encoding)
     options, path = SheetOptions(factors, **choices), Path(output)
     if setup is not None:
         protect([path], Path(setup), "your list of factors")
