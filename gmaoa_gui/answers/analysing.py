@@ -1,6 +1,7 @@
 """Analysing an experiment's results, from a filled-in sheet or as the window holds them."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +20,7 @@ from gmaoa_gui.experiment.model import Experiment, Response
 from gmaoa_gui.experiment.terms import listed, parse_names
 from gmaoa_gui.files.atomic import write_file
 from gmaoa_gui.files.reading.reader import read_runs
-from gmaoa_gui.files.reading.roles import STANDARD_ORDER, Role, chosen_roles, plain_name
+from gmaoa_gui.files.reading.roles import STANDARD_ORDER, Role, columns_named, plain_name
 from gmaoa_gui.files.reading.runs import RunKind, Runs
 from gmaoa_gui.files.reading.sheet import Found
 from gmaoa_gui.files.reading.table import Column
@@ -47,6 +48,13 @@ def analyse_file(
     """
     responses = [responses] if isinstance(responses, str) else list(dict.fromkeys(responses))
     runs = read_runs(path, columns, responses=responses, **where)
+    if not responses and not columns and (score := _score_in_last_column(runs)):
+        runs = read_runs(path, responses=[score.place], **where)
+        doubt = (
+            f"{score.name} has few values, but no other column holds results, so it was taken as "
+            "the response. If it is a factor, the sheet has no results yet."
+        )
+        runs = replace(runs, doubts=(*runs.doubts, doubt))
     study = analyse_runs(runs, Path(path).name, responses, hard_to_change, goal)
     if catalog is None:
         return study
@@ -175,19 +183,33 @@ def _order_of_work(runs: Runs) -> tuple[list[int], bool, list[str]]:
     return rows, bool(named), notes
 
 
+def _score_in_last_column(runs: Runs) -> Column | None:
+    """Small whole numbers can pass for a factor's levels, but those would recur evenly."""
+    last, roles = runs.table.columns[-1], set(runs.roles)
+    if runs.roles[-1] not in (Role.FACTOR, Role.WHOLE_PLOT) or {Role.RESPONSE, Role.UNSURE} & roles:
+        return None
+    counts = Counter(last.values[i] for i in runs.rows(RunKind.DESIGN)).values()
+    is_uneven = len(counts) > 2 and (min(counts) == 1 or max(counts) > min(counts) + 1)
+    return last if is_uneven and len(runs.factors) > 1 and is_numeric(last.cells) else None
+
+
 def _response_columns(runs: Runs, wanted: Sequence[str | int]) -> tuple[list[Column], list[str]]:
     columns = runs.table.columns
     if wanted:
-        return [columns[j] for j in sorted(chosen_roles(runs.table, wanted)[1])], []
-    roles = dict(zip(map(id, columns), runs.roles, strict=True))
-    own = [column for column in columns if roles[id(column)] in (Role.RESPONSE, Role.UNSURE)]
+        return [columns[j] for j in sorted(columns_named(runs.table, wanted))], []
+    own = runs.columns(Role.RESPONSE)
     chosen = [column for column in own if is_numeric(column.cells)]
-    chosen = chosen or [c for c in runs.columns(Role.IGNORED) if is_numeric(c.cells)]
     others = [
         f"{column.name} ({'text' if any(column.cells) else 'empty'})"
         for column in own
-        if not is_numeric(column.cells)
+        if column not in chosen
     ]
+    # A column of few values may be a score. With only two it is as likely to be a machine.
+    unsure = [column for column in runs.columns(Role.UNSURE) if is_numeric(column.cells)]
+    guessed = [column for column in unsure if len(set(column.values)) > 2]
+    if not chosen and not guessed:
+        guessed = unsure or [c for c in runs.columns(Role.IGNORED) if is_numeric(c.cells)]
+    chosen = sorted(chosen + guessed, key=columns.index)
     if not chosen:
         raise RequestError(
             "No column holds results. "
@@ -195,7 +217,8 @@ def _response_columns(runs: Runs, wanted: Sequence[str | int]) -> tuple[list[Col
             + f"Taken as factors: {listed([factor.name for factor in runs.factors], 40)}. "
             "Fill in a column of numbers, or name the one that holds them as the response."
         )
-    return chosen, [f"Not analysed: {listed(others)}."] * bool(others)
+    notes = {"Not analysed": others, "Taken as results": [column.name for column in guessed]}
+    return chosen, [f"{lead}: {listed(names)}." for lead, names in notes.items() if names]
 
 
 def _goals(goal: Goals, names: Sequence[str]) -> list[str]:
@@ -214,7 +237,7 @@ def _goals(goal: Goals, names: Sequence[str]) -> list[str]:
 def _reading_notes(runs: Runs) -> list[str]:
     """What judging a design sets aside, the analysis uses."""
     used = (Role.RESPONSE, Role.BLOCK, Role.WHOLE_PLOT, Role.ORDER, Role.MARKER)
-    untrue = (*(f"Set aside ({role})" for role in used), "Centre points set aside")
+    untrue = tuple(f"Set aside ({role})" for role in used)
     notes = [f"Factors: {listed([factor.name for factor in runs.factors], 40)}."]
     for role, name in ((Role.BLOCK, "Blocks"), (Role.WHOLE_PLOT, "Whole plots")):
         if runs.groups(role):

@@ -162,13 +162,15 @@ def test_a_cell_that_is_no_number_is_named_and_missing(cell):
 @pytest.mark.parametrize(
     ("cells", "expected"),
     [
+        ("50% 2,5%", [50, 2.5]),
+        ("50% 0.4", [np.nan, 0.4]),
         ("1,234 0,5", [1.234, 0.5]),
         ("1.234 987", [1.234, 987]),
         ("1,234 987", [np.nan, 987]),
         ("1.234 987,5", [np.nan, 987.5]),
     ],
 )
-def test_a_mark_for_thousands_is_not_taken_for_decimals(cells, expected):
+def test_a_number_that_could_be_read_in_two_ways_is_left_out(cells, expected):
     assert np.array_equal(numbers_of("y", cells.split(), "ab")[0], expected, equal_nan=True)
 
 

@@ -113,6 +113,12 @@ def test_a_bad_request_names_its_cause(gmaoa, tmp_path, options, words):
     assert words in gmaoa(f"analyse {path} {options.format(path)}", status=2)
 
 
+@pytest.mark.parametrize("scores", ["1212213245455455", "2322132276876786"])
+def test_scores_of_few_values_are_results(tmp_path, scores):
+    [taste] = analyse_file(write_sheet(tmp_path / "sheet.csv", ROWS, Taste=scores)).responses
+    assert (taste.name, active(taste.analysis)) == ("Taste", {"A"})
+
+
 def test_a_sheet_without_results_is_refused(gmaoa, tmp_path):
     path = write_sheet(tmp_path / "sheet.csv", ROWS)
     assert "No column holds results" in gmaoa(f"analyse {path}", status=2)

@@ -15,7 +15,7 @@ _LONGEST_SHOWN = 40
 
 
 def is_number(cell: str) -> bool:
-    number = number_of(cell)
+    number = number_of(cell.strip().removesuffix("%"))
     return number is not None and bool(np.isfinite(float(number)))
 
 
@@ -27,10 +27,13 @@ def is_numeric(cells: Sequence[str]) -> bool:
 def numbers_of(name: str, cells: Sequence[str], places: Sequence[str]) -> tuple[Matrix, list[str]]:
     """Return the results, with NaN where there is none, and notes on those."""
     cells = [cell.strip() for cell in cells]
-    refused, notes = _doubtful(name, [cell for cell in cells if is_number(cell)])
-    values = np.array(
-        [float(number_of(c) or 0) if is_number(c) and c not in refused else np.nan for c in cells]
-    )
+    numbers = [cell for cell in cells if is_number(cell)]
+    refused, notes = _doubtful(name, [cell for cell in numbers if not cell.endswith("%")])
+    # Beside 0.5, 50% could mean 0.5 or 50.
+    if not all(cell.endswith("%") for cell in numbers):
+        refused |= {cell for cell in numbers if cell.endswith("%")}
+    usable = {cell: number_of(cell.removesuffix("%")) for cell in set(numbers) - refused}
+    values = np.array([usable.get(cell, np.nan) for cell in cells], float)
     faulty = [
         f"{cell[:_LONGEST_SHOWN]!r} in {place}"
         for cell, place, value in zip(cells, places, values, strict=True)

@@ -36,7 +36,7 @@ class ResultsModel(GridModel):
         names = dict.fromkeys([*(response.name for response in self.responses), *settings, *groups])
         places = [header.index(name) for name in names]
         cells = [[row[j] for j in places] for row in rows]
-        columns = [Column(folded(name), name) for name in names]
+        columns = [Column(folded(name, 10, 4), name) for name in names]
         is_new = columns != self.columns
         if is_new:
             self.fill(cells, columns)
