@@ -199,11 +199,7 @@ def _response_columns(runs: Runs, wanted: Sequence[str | int]) -> tuple[list[Col
         return [columns[j] for j in sorted(columns_named(runs.table, wanted))], []
     own = runs.columns(Role.RESPONSE)
     chosen = [column for column in own if is_numeric(column.cells)]
-    others = [
-        f"{column.name} ({'text' if any(column.cells) else 'empty'})"
-        for column in own
-        if column not in chosen
-    ]
+    others = [_without_numbers(runs, column) for column in own if column not in chosen]
     # A column of few values may be a score. With only two it is as likely to be a machine.
     unsure = [column for column in runs.columns(Role.UNSURE) if is_numeric(column.cells)]
     guessed = [column for column in unsure if len(set(column.values)) > 2]
@@ -219,6 +215,12 @@ def _response_columns(runs: Runs, wanted: Sequence[str | int]) -> tuple[list[Col
         )
     notes = {"Not analysed": others, "Taken as results": [column.name for column in guessed]}
     return chosen, [f"{lead}: {listed(names)}." for lead, names in notes.items() if names]
+
+
+def _without_numbers(runs: Runs, column: Column) -> str:
+    cells = zip(column.cells, runs.table.lines, strict=True)
+    faults = (f"{c[:40]!r} in line {line}" for c, line in cells if c and not is_number(c))
+    return f"{column.name} ({next(faults, 'empty')})"
 
 
 def _goals(goal: Goals, names: Sequence[str]) -> list[str]:

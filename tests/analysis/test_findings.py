@@ -164,6 +164,8 @@ def test_a_cell_that_is_no_number_is_named_and_missing(cell):
     [
         ("50% 2,5%", [50, 2.5]),
         ("50% 0.4", [np.nan, 0.4]),
+        ("1,234.5 1,234", [1234.5, np.nan]),
+        ("1.234.567,5 1\u202f234", [1234567.5, 1234]),
         ("1,234 0,5", [1.234, 0.5]),
         ("1.234 987", [1.234, 987]),
         ("1,234 987", [np.nan, 987]),
@@ -171,7 +173,7 @@ def test_a_cell_that_is_no_number_is_named_and_missing(cell):
     ],
 )
 def test_a_number_that_could_be_read_in_two_ways_is_left_out(cells, expected):
-    assert np.array_equal(numbers_of("y", cells.split(), "ab")[0], expected, equal_nan=True)
+    assert np.array_equal(numbers_of("y", cells.split(" "), "ab")[0], expected, equal_nan=True)
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -10,13 +10,17 @@ from gmaoa_gui.experiment.labels import number_of
 from gmaoa_gui.experiment.terms import listed
 
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+# Thousands set off by spaces, or by another mark than the decimals', can be read in only one way.
+_GROUPED = re.compile(
+    r"[+\-−]?[1-9][0-9]{0,2}(?P<mark>[\s'’]|,(?=.*\.)|\.(?=.*,))[0-9]{3}((?P=mark)[0-9]{3})*"
+    r"([.,][0-9]+)?"
+)
 _MOST_NAMED = 30
 _LONGEST_SHOWN = 40
 
 
 def is_number(cell: str) -> bool:
-    number = number_of(cell.strip().removesuffix("%"))
-    return number is not None and bool(np.isfinite(float(number)))
+    return bool(np.isfinite(_value(cell)))
 
 
 def is_numeric(cells: Sequence[str]) -> bool:
@@ -32,7 +36,7 @@ def numbers_of(name: str, cells: Sequence[str], places: Sequence[str]) -> tuple[
     # Beside 0.5, 50% could mean 0.5 or 50.
     if not all(cell.endswith("%") for cell in numbers):
         refused |= {cell for cell in numbers if cell.endswith("%")}
-    usable = {cell: number_of(cell.removesuffix("%")) for cell in set(numbers) - refused}
+    usable = {cell: _value(cell) for cell in set(numbers) - refused}
     values = np.array([usable.get(cell, np.nan) for cell in cells], float)
     faulty = [
         f"{cell[:_LONGEST_SHOWN]!r} in {place}"
@@ -50,11 +54,19 @@ def numbers_of(name: str, cells: Sequence[str], places: Sequence[str]) -> tuple[
     return values, notes
 
 
+def _value(cell: str) -> float:
+    text = cell.strip().removesuffix("%")
+    grouped = _GROUPED.fullmatch(text)
+    number = number_of(text.replace(grouped["mark"], "") if grouped else text)
+    return np.nan if number is None else float(number)
+
+
 def _doubtful(name: str, numbers: Sequence[str]) -> tuple[set[str], list[str]]:
     """Return the cells, such as 1,234 beside 987, whose mark may be for thousands, and notes."""
     marks = {cell: found[1] for cell in numbers if (found := _THOUSANDS_OR_DECIMAL.fullmatch(cell))}
     plain = [cell for cell in numbers if cell not in marks]
-    has_point, has_comma = (any(mark in cell for cell in plain) for mark in ".,")
+    decimal_marks = {re.sub(r"[^.,]", "", cell)[-1:] for cell in plain}
+    has_point, has_comma = "." in decimal_marks, "," in decimal_marks
     suspect = "," if not has_comma else "" if has_point else "."
     cells = [cell for cell, mark in marks.items() if mark == suspect]
     if not cells:
