@@ -93,6 +93,9 @@ def _convert(value: Any, hint: Any) -> Any:
         return _matrix(value)
     if origin in (Sequence, Iterable, list, tuple):
         return _items(value, hint)
+    if origin is Mapping and isinstance(value, Mapping):
+        keys, values = get_args(hint)
+        return {_convert(key, keys): _convert(item, values) for key, item in value.items()}
     if hint in _CONVERTERS:
         return _CONVERTERS[hint](value)
     if hint is not Any and isinstance(kind := origin or hint, type) and not isinstance(value, kind):
