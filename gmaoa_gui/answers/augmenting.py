@@ -1,5 +1,6 @@
 """Adding runs to the user's own sheet: which to add, and what they achieve."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -20,6 +21,8 @@ from gmaoa_gui.files.reading.roles import Role
 from gmaoa_gui.files.reading.runs import RunKind, Runs
 
 Row = tuple[str, ...]
+
+_MEASURED = re.compile(r"(?!#).*\d")
 
 
 @dataclass(frozen=True)
@@ -117,8 +120,10 @@ def _without_results(runs: Runs) -> set[int]:
     """
     rows, gaps = runs.rows(RunKind.DESIGN), []
     for column in runs.columns(Role.RESPONSE) + runs.columns(Role.UNSURE):
-        missing = {i for i in rows if column.values[i] == "" or is_text(column.values[i])}
-        if 0 < 2 * len(missing) < len(rows):
+        odd = [i for i in rows if column.values[i] == "" or is_text(column.values[i])]
+        # A result such as "about 14" or "<5" was measured, though it is no plain number.
+        missing = {i for i in odd if not _MEASURED.match(column.cells[i])}
+        if missing and 2 * len(odd) < len(rows):
             gaps.append(missing)
     return set.intersection(*gaps) if gaps else set()
 

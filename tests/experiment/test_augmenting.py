@@ -73,11 +73,11 @@ def test_four_runs_separate_four_aliased_interactions(gmaoa, tmp_path):
 
 
 def test_a_run_with_no_result_is_lost_and_one_more_repeats_it(gmaoa, tmp_path):
-    results = ["1.5", "2.5", "", "4.1", "5.2", "6.3", "7.4", "8.6"]
+    results = ["1.5", "2.5", "", "about 4", "5.2", "6.3", "7.4", "8.6"]
     write_sheet(tmp_path / "done.csv", SATURATED, "A,B,C,D,E,F,G", results)
     answer = gmaoa(f"augment {tmp_path}/done.csv --add 1 -o {tmp_path}/out.csv")
     assert answer["added"][0][:7] == table(tmp_path / "done.csv")[3][:7]
-    assert any("lost: line 4" in note for note in answer["notes"])
+    assert any("lost: line 4." in note for note in answer["notes"])
 
 
 def test_among_equally_good_runs_the_least_aliased_are_added():
