@@ -4,6 +4,7 @@ from gmaoa_gui.engine import compilation
 from gmaoa_gui.jobs.monitor import Activity, Monitor
 
 ENUMERATION_KERNELS = "gmaoa_gui.engine.fast.enumerator"
+LATTICE_KERNELS = "gmaoa_gui.engine.fast.lattice"
 SEARCH_KERNELS = "gmaoa_gui.engine.search.trials"
 
 
@@ -13,7 +14,7 @@ def ensure_compiled(module: str, monitor: Monitor) -> bool:
         return True
     monitor.report(
         Activity(
-            "Compiling the engine for this computer. This happens once and takes a minute or so."
+            "Compiling the engine for this computer. This happens once, and takes a little while."
         )
     )
     try:

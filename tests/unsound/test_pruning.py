@@ -12,9 +12,9 @@ from gmaoa_gui.engine.fast import packing
 from gmaoa_gui.engine.fast.crew import Threads
 from gmaoa_gui.engine.fast.descent import Descent
 from gmaoa_gui.engine.fast.enumerator import FastEnumerator
-from gmaoa_gui.engine.fast.limits import leading_length, limits_of
+from gmaoa_gui.engine.fast.limits import goal_of, leading_length, limits_of
 from gmaoa_gui.engine.fast.tasks import Task
-from gmaoa_gui.engine.fast.worker import Goal, Level, Order, Worker
+from gmaoa_gui.engine.fast.worker import Level, Order, Worker
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.engine.shortlist import Shortlist
 from tests.enumerating import all_classes, levels_of
@@ -26,6 +26,7 @@ SERIES = [
         *((20, "2^10", 2, None, "directed"), (28, "2^6", 2, None, "directed")),
         *((18, "3^7", 2), (16, "4^5", 2), (16, "4^2 2^6", 2), (16, "4^4 2^3", 2)),
         *((18, "3^6 2^1", 2), (12, "3 2^4", 2), (24, "3 2^4", 2), (16, "2^3 4^2", 2)),
+        *((18, "6 3^4", 2), (20, "5 2^5", 2), (18, "2 3^5", 2), (80, "2^6", 4)),
     ]
 ]
 
@@ -44,10 +45,7 @@ def classes_within(series, final, parents_of_a_list):
     """Go level by level under a proof's rules, with a bound that never tightens."""
     worker, limits, designs = Worker(), limits_of(series, final), packing.pack(series.root())
     for k in range(series.first_factors, series.last_factors + 1):
-        level, goal = (
-            Level(series, k, parents_of_a_list),
-            Goal(limits[k], limits[len(series.levels)]),
-        )
+        level, goal = Level(series, k, parents_of_a_list), goal_of(series, k, limits)
         tasks, children = [Task("", 0, len(designs))] * bool(len(designs)), []
         while tasks:
             order = Order(level, designs[tasks[0].start :], tasks[0].cursor, goal=goal)

@@ -15,7 +15,7 @@ import numpy as np
 
 from gmaoa_gui.engine._kernels import lanes
 from gmaoa_gui.engine._kernels.bits import ABORT, mix, read_flag, trailing_zeros
-from gmaoa_gui.engine._kernels.candidates import keep, lanes_before
+from gmaoa_gui.engine._kernels.candidates import Lists, keep, lanes_before, reuse
 from gmaoa_gui.engine._kernels.jit import Words, inline, kernel
 from gmaoa_gui.engine._kernels.labelling import BEST, Leaves, Tree, group_order, orbit_of, search
 from gmaoa_gui.engine._kernels.lanes import LANES
@@ -26,20 +26,27 @@ from gmaoa_gui.engine._kernels.lineage import (
     Probes,
     Problem,
     own_share,
-    update_rows,
+    place_column,
     update_shares,
     weigh,
-    write_column,
 )
+from gmaoa_gui.engine._kernels.lookahead import has_sequel
 from gmaoa_gui.engine._kernels.records import record
-from gmaoa_gui.engine._kernels.refinement import CLASSES, RUNS, Graph, colour_design
+from gmaoa_gui.engine._kernels.refinement import (
+    CLASSES,
+    RUNS,
+    Graph,
+    colour_by_distances,
+    load_planes,
+    refine,
+)
 from gmaoa_gui.engine._kernels.solver import COUNT, Cells, find_cells, read_splits
 from gmaoa_gui.engine._kernels.symmetry import Chain, build_chain, is_beaten
 
 BATCH = 256
 
 # Indices into `Brood.state`. A candidate's own share must be from LOW to HIGH.
-CHILDREN, PARENT, LOW, HIGH, HAS_GROUP, ARE_LEADERS = range(6)
+CHILDREN, PARENT, LOW, HIGH, HAS_GROUP, ARE_LEADERS, LOOKS_AHEAD = range(7)
 
 
 @record
@@ -64,14 +71,14 @@ class Symmetry(NamedTuple):
     rivals: Words  # [factor] is it still tied with the new column?
 
 
-def allocate_brood(problem: Problem, children: int) -> Brood:
+def allocate_brood(problem: Problem, children: int, old: Brood | None = None) -> Brood:
     """Leave room for `children`, and then for all that one more list or batch can add."""
     width, room = (problem.levels - 1) * problem.words, children + problem.list_limit + BATCH
     return Brood(
-        state=np.zeros(6, np.int64),
-        parents=np.empty(room, np.int64),
-        leading=np.empty(room, np.int64),
-        columns=np.empty((room, width), np.int64),
+        state=np.zeros(7, np.int64),
+        parents=reuse(old.parents if old else None, room),
+        leading=reuse(old.leading if old else None, room),
+        columns=reuse(old.columns if old else None, room, width),
         solutions=np.zeros((width, BATCH + LANES), np.int64),
         heavy=np.zeros((width, BATCH + 2 * LANES), np.int64),
     )
@@ -103,12 +110,14 @@ def adopt(problem: Problem, lineage: Lineage, probes: Probes, brood: Brood, pare
 def find_group(problem: Problem, lineage: Lineage, symmetry: Symmetry, brood: Brood) -> None:
     graph, tree, k = symmetry.graph, symmetry.tree, problem.factors
     brood.state[HAS_GROUP], symmetry.chain.length[0] = 1, 0
-    update_rows(problem, lineage)
     find_cells(problem, lineage, symmetry.cells, k)
     for column in range(k):
         graph.seed[column] = lineage.shares[int(problem.directed), k, column]
-    colour_design(graph, lineage.rows, k)
+    load_planes(graph, lineage.design, lineage.repeats[k], k)
+    colour_by_distances(graph)
     n = graph.size[RUNS]
+    if graph.size[CLASSES] < n:
+        refine(graph, 0)
     if graph.size[CLASSES] == n or not search(graph, symmetry.leaves, tree, problem.flag, NO_LIMIT):
         return
     if tree.generator_count[0]:
@@ -125,6 +134,7 @@ def judge(
     probes: Probes,
     symmetry: Symmetry,
     brood: Brood,
+    lists: Lists,
     source: Words,
     start: int,
     end: int,
@@ -154,12 +164,15 @@ def judge(
                         find_group(problem, lineage, symmetry, brood)
                     if not _leads_orbit(problem, symmetry, brood.heavy, at + lane):
                         continue
-                if not (
-                    tied >> lane & 1
-                    and _loses_tie(problem, lineage, probes, symmetry, brood.heavy, at + lane)
+                added, is_tied = probes.shares[part * (k + 1) + k, lane], tied >> lane & 1
+                if is_tied or brood.state[LOOKS_AHEAD]:
+                    place_column(problem, lineage, brood.heavy, at + lane)
+                if brood.state[LOOKS_AHEAD] and not has_sequel(
+                    problem, lineage, probes, lists, added
                 ):
-                    own_count = probes.shares[part * (k + 1) + k, lane]
-                    _add_child(brood, at + lane, (lineage.totals[part, k] + own_count) // SCALE)
+                    continue
+                if not (is_tied and _loses_tie(problem, lineage, probes, symmetry, lane)):
+                    _add_child(brood, at + lane, (lineage.totals[part, k] + added) // SCALE)
 
 
 @inline
@@ -215,17 +228,18 @@ def _leads_orbit(problem: Problem, symmetry: Symmetry, source: Words, at: int) -
 
 @kernel
 def _loses_tie(
-    problem: Problem, lineage: Lineage, probes: Probes, symmetry: Symmetry, source: Words, at: int
+    problem: Problem, lineage: Lineage, probes: Probes, symmetry: Symmetry, lane: int
 ) -> bool:
-    """Decide among the like columns whose shares equal the new column's."""
-    graph, leaves, k, lane = symmetry.graph, symmetry.leaves, problem.factors, at % LANES
+    """Decide among the like columns whose shares equal that of the column just placed."""
+    graph, leaves, k = symmetry.graph, symmetry.leaves, problem.factors
     for column in range(k + 1):
         graph.seed[column] = 0
         for part in range(int(problem.directed), 1 + problem.binary):
             share = probes.shares[part * (k + 1) + column, lane]
             graph.seed[column] = mix(graph.seed[column] ^ share)
-    write_column(problem, lineage, k, source, at)
-    colour_design(graph, lineage.rows, k + 1)
+    load_planes(graph, lineage.design, lineage.repeats[k + 1], k + 1)
+    colour_by_distances(graph)
+    refine(graph, 0)
     rivals = 0
     for column in range(k):
         symmetry.rivals[column] = 0

@@ -6,6 +6,7 @@ break a constraint involving the column just added. A list holds every arrangeme
 with levels numbered as they first appear.
 """
 
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ UNLISTED = -1
 _STEPS_PER_PLACE = 16
 _STEPS_BETWEEN_CHECKS = 1 << 14
 # Filtering this many at a time keeps all passes but the first in the processor's cache.
-_BLOCK = 2048
+BLOCK = 2048
 
 
 @record
@@ -50,16 +51,24 @@ class Lists(NamedTuple):
     first_run: Words  # [level]
 
 
-def allocate_lists(problem: Problem) -> Lists:
+def allocate_lists(problem: Problem, memory: Words | None = None) -> Lists:
     width = (problem.levels - 1) * problem.words
     return Lists(
         start=np.zeros(problem.factors + 1, np.int64),
         length=np.full(problem.factors + 1, UNLISTED, np.int64),
-        columns=np.empty((width, 3 * problem.list_limit + 2 * _BLOCK), np.int64),
+        columns=reuse(memory, width, 3 * problem.list_limit + 2 * BLOCK),
         run_levels=np.empty(problem.runs, np.int64),
         level_masks=np.empty((problem.levels, problem.words), np.int64),
         first_run=np.empty(problem.levels, np.int64),
     )
+
+
+def reuse(memory: Words | None, *shape: int) -> Words:
+    """Return an array in the memory of one that is done with, if it fits; new pages cost time."""
+    whole = memory if memory is None or memory.base is None else memory.base
+    if whole is None or whole.size < prod(shape):
+        whole = np.empty(prod(shape), np.int64)
+    return whole[: prod(shape)].reshape(shape)
 
 
 @inline
@@ -80,20 +89,34 @@ def inherit(problem: Problem, probes: Probes, lists: Lists, depth: int) -> None:
     """Make the list at `depth` from the one before."""
     first = lists.start[depth - 1]
     last = end = lists.start[depth] = first + lists.length[depth - 1]
-    columns, t = lists.columns, problem.strength
-    for block in range(first, last, _BLOCK):
-        if end + _BLOCK + LANES > columns.shape[1]:
+    for block in range(first, last, BLOCK):
+        if not has_room(lists, end):
             lists.length[depth] = UNLISTED
             return
-        low, high = block, min(block + _BLOCK, last)
-        for order in range(1, t + problem.directed):
-            # Algorithm 6: |J| = 2^t puts the count 2^(t − 2) from its mean.
-            margin = 1 << (t - 2) if order == t else 0
-            for probe in range(probes.end[order, depth - 1], probes.end[order, depth]):
-                high = _sift(problem, probes, probe, margin, columns, low, high, end)
-                low = end
-        end = high
+        end = sift_block(problem, probes, lists.columns, depth, block, last, end)
     lists.length[depth] = end - last
+
+
+@inline
+def has_room(lists: Lists, end: int) -> bool:
+    return end + BLOCK + LANES <= lists.columns.shape[1]
+
+
+@kernel
+def sift_block(
+    problem: Problem, probes: Probes, columns: Words, depth: int, block: int, last: int, to: int
+) -> int:
+    """Copy the candidates of a block that suit column `depth` − 1, and return where they end."""
+    low, high, t = block, min(block + BLOCK, last), problem.strength
+    for order in range(1, t + problem.directed):
+        # Algorithm 6: |J| = 2^t puts the count 2^(t − 2) from its mean.
+        margin = 1 << (t - 2) if order == t else 0
+        for probe in range(probes.end[order, depth - 1], probes.end[order, depth]):
+            high = _sift(problem, probes, probe, margin, columns, low, high, to)
+            if high == to:
+                return to
+            low = to
+    return high
 
 
 @inline
@@ -107,8 +130,6 @@ def _sift(
     high: int,
     to: int,
 ) -> int:
-    if low == high:
-        return to
     mean = probes.size[probe] // problem.levels
     if columns.shape[0] == 1:
         mask = probes.masks[0, probe]
@@ -158,9 +179,8 @@ def list_afresh(
             write_planes(problem, cells, lists.columns, limit + solutions)
             solutions += 1
         taken = cells.state[STEPS]
-        too_slow = taken > min(
-            _STEPS_PER_PLACE * limit, problem.patience + _STEPS_PER_PLACE * arrangements
-        )
+        earned = problem.list_patience + _STEPS_PER_PLACE * arrangements
+        too_slow = taken > _STEPS_PER_PLACE * limit or taken > earned
         if arrangements >= limit or too_slow or read_flag(problem.flag) == ABORT:
             return
     end = 0

@@ -11,6 +11,7 @@ from gmaoa_gui.engine._kernels.augmentation import (
     BATCH,
     CHILDREN,
     HIGH,
+    LOOKS_AHEAD,
     LOW,
     Brood,
     Symmetry,
@@ -39,7 +40,6 @@ from gmaoa_gui.engine._kernels.lineage import (
     allocate_lineage,
     own_share,
     set_parent,
-    update_rows,
 )
 from gmaoa_gui.engine._kernels.lookahead import MOST_COMPARED, can_reach
 from gmaoa_gui.engine._kernels.records import record
@@ -86,7 +86,10 @@ class Workspace(NamedTuple):
     scratch: Words
 
 
-def allocate_workspace(problem: Problem, levels: Sequence[int], children: int) -> Workspace:
+def allocate_workspace(
+    problem: Problem, levels: Sequence[int], children: int, old: Workspace | None = None
+) -> Workspace:
+    """The large arrays of an `old` workspace are used again."""
     lineage, probes = allocate_lineage(problem, levels)
     cells, system = allocate_cells(problem), allocate_constraints(problem, levels, probes)
     symmetry = Symmetry(
@@ -96,7 +99,8 @@ def allocate_workspace(problem: Problem, levels: Sequence[int], children: int) -
         allocate_cells(problem),
         rivals=np.zeros(len(levels), np.int64),
     )
-    lists, brood = allocate_lists(problem), allocate_brood(problem, children)
+    lists = allocate_lists(problem, old.lists.columns if old else None)
+    brood = allocate_brood(problem, children, old.brood if old else None)
     listed, ahead = np.zeros(1, np.int64), np.empty(problem.runs)
     scratch = np.empty(max(MOST_COMPARED, problem.runs), np.int64)
     return Workspace(lineage, probes, cells, system, lists, symmetry, brood, listed, ahead, scratch)
@@ -130,11 +134,21 @@ def extend(
         space.listed[0] = min(space.listed[0], shared)
         if not adopt(problem, lineage, probes, brood, index):
             continue
+        brood.state[LOOKS_AHEAD] = 0
         if given != SEARCH:
             if not given:
                 find_group(problem, lineage, space.symmetry, brood)
-            update_rows(problem, lineage)
-            judge(problem, lineage, probes, space.symmetry, brood, brood.solutions, 0, given)
+            judge(
+                problem,
+                lineage,
+                probes,
+                space.symmetry,
+                brood,
+                space.lists,
+                brood.solutions,
+                0,
+                given,
+            )
             return index, LONG
         resumed = len(cursor) if index == 0 else 0
         if not resumed:
@@ -144,8 +158,9 @@ def extend(
                 problem, lineage, probes, lists, brood.state[LOW], space.scratch
             ):
                 continue
+            brood.state[LOOKS_AHEAD] = problem.remaining > 1
             start, end = lists.start[k], lists.start[k] + lists.length[k]
-            judge(problem, lineage, probes, space.symmetry, brood, lists.columns, start, end)
+            judge(problem, lineage, probes, space.symmetry, brood, lists, lists.columns, start, end)
             continue
         length = _solve(problem, space, cursor[:resumed], floor, children)
         if length:
@@ -189,7 +204,9 @@ def _solve(problem: Problem, space: Workspace, cursor: Words, floor: int, childr
             if outcome == FOUND:
                 write_planes(problem, cells, brood.solutions, count)
                 count += 1
-        judge(problem, lineage, probes, space.symmetry, brood, brood.solutions, 0, count)
+        judge(
+            problem, lineage, probes, space.symmetry, brood, space.lists, brood.solutions, 0, count
+        )
         if outcome == EXHAUSTED:
             return 0
         # The lattice would not even come near the columns that add too much.

@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmaoa_gui.engine._kernels.bits import ABORT, read_flag
+from gmaoa_gui.engine._kernels import lanes
+from gmaoa_gui.engine._kernels.bits import ABORT, read_flag, trailing_zeros
 from gmaoa_gui.engine._kernels.jit import Bytes, Indices, Words, entry_point, inline, kernel
+from gmaoa_gui.engine._kernels.lanes import LANES
 from gmaoa_gui.engine._kernels.records import record
 from gmaoa_gui.engine._kernels.refinement import (
     CLASSES,
@@ -18,7 +20,9 @@ from gmaoa_gui.engine._kernels.refinement import (
     RUNS,
     Graph,
     branching_colour,
-    colour_design,
+    colour_by_distances,
+    load_rows,
+    refine,
     single_out,
 )
 
@@ -79,7 +83,9 @@ def canonicalise(
     """Replace designs with sorted runs by their canonical forms; return how many were done."""
     k = designs.shape[2]
     for index in range(len(designs)):
-        colour_design(graph, designs[index], k)
+        load_rows(graph, designs[index])
+        colour_by_distances(graph)
+        refine(graph, 0)
         if not search(graph, leaves, tree, flag, nodes):
             return index
         run = 0
@@ -228,23 +234,38 @@ def _visit_leaf(graph: Graph, leaves: Leaves, tree: Tree, depth: int) -> int:
 def _label_leaf(graph: Graph, leaves: Leaves, depth: int) -> None:
     """Order the runs by colour, number levels as they first appear, and sort the columns."""
     n, k = graph.size[RUNS], graph.size[FACTORS]
-    colour, first = graph.colour[depth], graph.first_symbol
+    first = graph.first_symbol
     runs, columns = leaves.run_order[_CURRENT], leaves.column_order[_CURRENT]
-    for i in range(n):
-        position = 0
+    for at in range(0, n, LANES):
+        own, positions = lanes.load(graph.colour, depth, at), lanes.spread(0)
         for other in range(n):
-            position += colour[other] < colour[i]
-        runs[position] = i
+            is_later = lanes.exceeds(own, lanes.spread(graph.colour[depth, other]))
+            positions = lanes.add_where(positions, lanes.spread(1), is_later)
+        lanes.store(graph.scrambled, 0, at, positions)
+    position_of = graph.scrambled[0]
+    for i in range(n):
+        runs[position_of[i]] = i
     for j in range(k):
-        for level in range(first[j + 1] - first[j]):
-            leaves.label[level] = -1
-        used = 0
-        for position in range(n):
-            level = graph.symbols[runs[position], j] - first[j]
-            if leaves.label[level] < 0:
-                leaves.label[level] = used
-                used += 1
-            leaves.cells[_CURRENT, j, position] = leaves.label[level]
+        cells = leaves.cells[_CURRENT, j]
+        if first[j + 1] == first[j] + 2:
+            word, place = first[j] >> 6, first[j] & 63
+            head = graph.held[word, runs[0]]
+            for position in range(n):
+                cells[position] = (graph.held[word, runs[position]] ^ head) >> place & 1
+        else:
+            for level in range(first[j + 1] - first[j]):
+                leaves.label[level] = -1
+                for w in range(graph.holders.shape[1]):
+                    mask = graph.holders[first[j] + level, w]
+                    while mask:
+                        cells[position_of[64 * w + trailing_zeros(mask)]] = level
+                        mask ^= 1 << trailing_zeros(mask)
+            used = 0
+            for position in range(n):
+                if leaves.label[cells[position]] < 0:
+                    leaves.label[cells[position]] = used
+                    used += 1
+                cells[position] = leaves.label[cells[position]]
         at = j
         while at > 0 and _compare_columns(graph, leaves, j, _CURRENT, columns[at - 1]) < 0:
             columns[at] = columns[at - 1]

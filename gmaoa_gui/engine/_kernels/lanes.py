@@ -50,6 +50,10 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.bitcast(pointer, VECTOR.as_pointer())
 
 
+def _mask(builder: Any, bits: Any) -> Any:
+    return builder.bitcast(builder.trunc(bits, ir.IntType(LANES)), _MASK)
+
+
 def repeated(builder: Any, word: Any) -> Any:
     first = builder.insert_element(ir.Constant(VECTOR, None), word, ir.Constant(_WORD, 0))
     zeros = ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
@@ -81,6 +85,58 @@ def store(_typing: Any, array: Any, row: Any, at: Any, values: Any) -> Any:
 @intrinsic
 def add(_typing: Any, first: Any, second: Any) -> Any:
     return lanes_type(lanes_type, lanes_type), lambda _c, builder, _s, args: builder.add(*args)
+
+
+@intrinsic
+def add_where(_typing: Any, sums: Any, values: Any, chosen: Any) -> Any:
+    """Add in the lanes whose bits are set in `chosen`."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.select(_mask(builder, args[2]), builder.add(*args[:2]), args[0])
+
+    return lanes_type(lanes_type, lanes_type, _int), generate
+
+
+@intrinsic
+def choose(_typing: Any, first: Any, second: Any, chosen: Any) -> Any:
+    """Take `first` in the lanes whose bits are set in `chosen`, and `second` in the others."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.select(_mask(builder, args[2]), *args[:2])
+
+    return lanes_type(lanes_type, lanes_type, _int), generate
+
+
+@intrinsic
+def mix(_typing: Any, values: Any) -> Any:
+    """Do `bits.mix` in each lane."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        def folded(value: Any, places: int) -> Any:
+            return builder.xor(value, builder.lshr(value, ir.Constant(VECTOR, places)))
+
+        value = builder.xor(folded(args[0], 32), ir.Constant(VECTOR, 0x2545F4914F6CDD1D))
+        value = builder.mul(value, ir.Constant(VECTOR, 0x5851F42D4C957F2D))
+        value = builder.mul(folded(value, 29), ir.Constant(VECTOR, 0x27BB2EE687B0B0FD))
+        return folded(value, 32)
+
+    return lanes_type(lanes_type), generate
+
+
+@intrinsic
+def halve(_typing: Any, values: Any) -> Any:
+    """Shift right by one place, shifting in a zero."""
+    return lanes_type(lanes_type), lambda _c, b, _s, args: b.lshr(args[0], ir.Constant(VECTOR, 1))
+
+
+@intrinsic
+def differing_bits(_typing: Any, values: Any, word: Any) -> Any:
+    """Count the bits in which each lane differs from `word`."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return _call(builder, "llvm.ctpop", builder.xor(args[0], repeated(builder, args[1])))
+
+    return lanes_type(lanes_type, _int), generate
 
 
 @intrinsic
@@ -133,7 +189,7 @@ def compact(_typing: Any, values: Any, chosen: Any) -> Any:
     """Move the lanes whose bits are set in `chosen` to the front."""
 
     def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        mask = builder.bitcast(builder.trunc(args[1], ir.IntType(LANES)), _MASK)
+        mask = _mask(builder, args[1])
         rest = ir.Constant(VECTOR, ir.Undefined)
         return _call(builder, "llvm.experimental.vector.compress", args[0], mask, rest)
 

@@ -9,6 +9,7 @@ levels throughout it is their XOR, and otherwise one cell of their joint table.
 """
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,10 @@ class Problem(NamedTuple):
     final_limit: int = NO_LIMIT
     # The solver's steps after which a parent is left to the lattice.
     patience: int = NO_LIMIT
+    # The steps that a list may take beyond those that its length earns it.
+    list_patience: int = NO_LIMIT
+    # In a proof: the limit on the next level.
+    next_limit: int = NO_LIMIT
 
 
 @record
@@ -72,7 +77,8 @@ class Probes(NamedTuple):
 
 
 def allocate_lineage(problem: Problem, levels: Sequence[int]) -> tuple[Lineage, Probes]:
-    k, words = problem.factors, problem.words
+    """Leave room for the probes of the new column too if the problem looks ahead."""
+    k, words = problem.factors + (problem.remaining > 1), problem.words
     offset = np.cumsum([0, *((s - 1) * words for s in levels)], dtype=np.int64)
     everyone = np.frombuffer(((1 << problem.runs) - 1).to_bytes(8 * words, "little"), np.int64)
     lineage = Lineage(
@@ -81,7 +87,7 @@ def allocate_lineage(problem: Problem, levels: Sequence[int]) -> tuple[Lineage, 
         offset=offset,
         design=np.zeros((offset[-1], LANES), np.int64),
         rows=np.empty((problem.runs, k + 1), np.uint8),
-        repeats=np.tile(everyone, (k + 1, 1)),
+        repeats=np.tile(everyone, (k + 2, 1)),
         shares=np.zeros((2, k + 1, k + 1), np.int64),
         totals=np.zeros((2, k + 1), np.int64),
     )
@@ -96,8 +102,21 @@ def allocate_lineage(problem: Problem, levels: Sequence[int]) -> tuple[Lineage, 
     size, weight, members = np.zeros((3, total), np.int64)
     masks = np.empty((words, total), np.int64)
     masks[:, 0], size[0], weight[0] = everyone, problem.runs, 4 if problem.binary else 1
+    if problem.binary and words == 1:
+        weight[:] = 4
+        for order in range(1, len(end)):
+            members[end[order, 0] : end[order, k]] = _subsets(order, k)
     shares = np.empty((2 * (k + 1), LANES), np.int64)
     return lineage, Probes(end, masks, size, weight, members, shares)
+
+
+@cache
+def _subsets(size: int, factors: int) -> Words:
+    """List the sets of columns, a byte each, in the order in which `add_column` makes them."""
+    if not size or not factors:
+        return np.zeros(int(not size), np.int64)
+    with_last = _subsets(size - 1, factors - 1) << 8 | factors - 1
+    return np.concatenate([_subsets(size, factors - 1), with_last])
 
 
 @kernel
@@ -121,16 +140,39 @@ def set_parent(problem: Problem, lineage: Lineage, probes: Probes, parent: Words
 
 
 @inline
+def place_column(problem: Problem, lineage: Lineage, source: Words, at: int) -> None:
+    """Put a candidate after the parent's columns."""
+    for word in range(source.shape[0]):
+        lineage.design[lineage.offset[problem.factors] + word, 0] = source[word, at]
+    _find_repeats(problem, lineage, problem.factors)
+
+
+@inline
+def _find_repeats(problem: Problem, lineage: Lineage, column: int) -> None:
+    for w in range(problem.words):
+        changes = 0
+        for plane in range(lineage.levels[column] - 1):
+            at = lineage.offset[column] + plane * problem.words + w
+            carry = shift_right(lineage.design[at - 1, 0], 63) if w else 0
+            changes |= lineage.design[at, 0] ^ (lineage.design[at, 0] << 1 | carry)
+        lineage.repeats[column + 1, w] = lineage.repeats[column, w] & ~changes
+
+
+@kernel
 def add_column(problem: Problem, lineage: Lineage, probes: Probes, column: int) -> None:
     words, s, start = problem.words, lineage.levels[column], lineage.offset[column]
     design, masks, end = lineage.design, probes.masks, probes.end
-    for w in range(words):
-        changes = 0
-        for plane in range(s - 1):
-            at = start + plane * words + w
-            carry = shift_right(design[at - 1, 0], 63) if w else 0
-            changes |= design[at, 0] ^ (design[at, 0] << 1 | carry)
-        lineage.repeats[column + 1, w] = lineage.repeats[column, w] & ~changes
+    _find_repeats(problem, lineage, column)
+    if problem.binary and words == 1:
+        # The same as below, in simpler loops. Weights and members were set beforehand.
+        new = design[start, 0]
+        for order in range(1, len(end)):
+            first = end[order - 1, 0] if order > 1 else 0
+            shift = end[order, column] - first
+            for old in range(first, end[order - 1, column]):
+                mask = masks[0, old + shift] = masks[0, old] ^ new
+                probes.size[old + shift] = popcount(mask)
+        return
     # A two-level column's other cell mirrors this one, so it is left out and the weight doubled.
     factor = 1 if problem.binary else 4 if s == 2 else s
     for order in range(1, len(end)):
@@ -158,20 +200,15 @@ def add_column(problem: Problem, lineage: Lineage, probes: Probes, column: int) 
 @kernel
 def update_rows(problem: Problem, lineage: Lineage) -> None:
     for column in range(lineage.valid[ROWS], problem.factors):
-        write_column(problem, lineage, column, lineage.design[lineage.offset[column] :], 0)
+        for run in range(problem.runs):
+            lineage.rows[run, column] = 0
+        for plane in range(lineage.levels[column] - 1):
+            for w in range(problem.words):
+                mask = lineage.design[lineage.offset[column] + plane * problem.words + w, 0]
+                while mask:
+                    lineage.rows[64 * w + trailing_zeros(mask), column] = plane + 1
+                    mask ^= 1 << trailing_zeros(mask)
     lineage.valid[ROWS] = problem.factors
-
-
-@inline
-def write_column(problem: Problem, lineage: Lineage, column: int, source: Words, at: int) -> None:
-    for run in range(problem.runs):
-        lineage.rows[run, column] = 0
-    for plane in range(lineage.levels[column] - 1):
-        for w in range(problem.words):
-            mask = source[plane * problem.words + w, at]
-            while mask:
-                lineage.rows[64 * w + trailing_zeros(mask), column] = plane + 1
-                mask ^= 1 << trailing_zeros(mask)
 
 
 @kernel
@@ -203,7 +240,25 @@ def weigh(
     for column in range(depth):
         lanes.store(shares, base + column, 0, lanes.spread(lineage.shares[part, depth, column]))
     own, scale = lanes.spread(0), SCALE // s
-    for probe in range(probes.end[order, 0], probes.end[order, depth]):
+    first, last = probes.end[order, 0], probes.end[order, depth]
+    if problem.binary and problem.words == 1:
+        # Neighbouring probes differ in their first column only, so the others' terms are gathered.
+        columns, probe = lanes.load(source, 0, at), first
+        while probe < last:
+            others, gathered = probes.members[probe], lanes.spread(0)
+            for column in range(others >> 8 * (order - 2) & 255):
+                term = _half_j_squared(problem, columns, probes.masks[0, probe + column])
+                term = lanes.product(term, lanes.spread(4 * SCALE))
+                row, gathered = base + column, lanes.add(gathered, term)
+                lanes.store(shares, row, 0, lanes.add(lanes.load(shares, row, 0), term))
+            probe += others >> 8 * (order - 2) & 255
+            own = lanes.add(own, gathered)
+            for _ in range(order - 1):
+                row = base + (others & 255)
+                lanes.store(shares, row, 0, lanes.add(lanes.load(shares, row, 0), gathered))
+                others >>= 8
+        first = last
+    for probe in range(first, last):
         squares = _squared_deviations(problem, probes, probe, s, source, at)
         term = lanes.product(squares, lanes.spread(probes.weight[probe] * scale))
         own = lanes.add(own, term)
@@ -225,15 +280,19 @@ def own_share(
     if problem.binary and problem.words == 1:
         columns = lanes.load(source, 0, at)
         for probe in range(first, last):
-            count = lanes.common_bits(columns, probes.masks[0, probe])
-            half_j = lanes.add(lanes.add(count, count), lanes.spread(-probes.size[probe]))
-            own = lanes.add(own, lanes.product(half_j, half_j))
+            own = lanes.add(own, _half_j_squared(problem, columns, probes.masks[0, probe]))
         return lanes.product(own, lanes.spread(4 * SCALE))
     scale = SCALE // problem.levels
     for probe in range(first, last):
         squares = _squared_deviations(problem, probes, probe, problem.levels, source, at)
         own = lanes.add(own, lanes.product(squares, lanes.spread(probes.weight[probe] * scale)))
     return own
+
+
+@inline
+def _half_j_squared(problem: Problem, columns: lanes.Lanes, mask: int) -> lanes.Lanes:
+    half_j = lanes.add(lanes.differing_bits(columns, mask), lanes.spread(-(problem.runs >> 1)))
+    return lanes.product(half_j, half_j)
 
 
 @inline

@@ -2,10 +2,17 @@
 
 from gmaoa_gui.engine._kernels import lanes
 from gmaoa_gui.engine._kernels.bits import popcount, trailing_zeros
-from gmaoa_gui.engine._kernels.candidates import Lists, lanes_before
+from gmaoa_gui.engine._kernels.candidates import BLOCK, Lists, has_room, lanes_before, sift_block
 from gmaoa_gui.engine._kernels.jit import Words, inline, kernel
 from gmaoa_gui.engine._kernels.lanes import LANES
-from gmaoa_gui.engine._kernels.lineage import NO_LIMIT, Lineage, Probes, Problem, own_share
+from gmaoa_gui.engine._kernels.lineage import (
+    NO_LIMIT,
+    Lineage,
+    Probes,
+    Problem,
+    add_column,
+    own_share,
+)
 
 # Only lists that fit in one word are checked for compatibility, which takes quadratic time.
 MOST_COMPARED = 63
@@ -49,6 +56,25 @@ def can_reach(
                 cheapest[place] = cost
         if total <= room:
             return True
+    return False
+
+
+@kernel
+def has_sequel(problem: Problem, lineage: Lineage, probes: Probes, lists: Lists, own: int) -> bool:
+    """Might the candidate that has been placed, and adds `own`, have a child within the limits?"""
+    k, part = problem.factors, int(problem.directed)
+    total = lineage.totals[part, k] + own
+    high = min(problem.next_limit - total, (problem.final_limit - total) // (problem.remaining - 1))
+    first, last = lists.start[k], lists.start[k] + lists.length[k]
+    if own > high or not has_room(lists, last):
+        return own <= high
+    add_column(problem, lineage, probes, k)
+    for block in range(first, last, BLOCK):
+        end = sift_block(problem, probes, lists.columns, k + 1, block, last, last)
+        for at in range(last, end, LANES):
+            later = own_share(problem, probes, part, k + 1, lists.columns, at)
+            if lanes.within(later, own, high) & lanes_before(end, at):
+                return True
     return False
 
 

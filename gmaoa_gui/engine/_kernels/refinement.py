@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmaoa_gui.engine._kernels.bits import mix, plus, popcount, shift_right
-from gmaoa_gui.engine._kernels.jit import Indices, Words, inline, kernel
+from gmaoa_gui.engine._kernels import lanes
+from gmaoa_gui.engine._kernels.bits import mix, plus, popcount, trailing_zeros
+from gmaoa_gui.engine._kernels.jit import Bytes, Indices, Words, inline, kernel
+from gmaoa_gui.engine._kernels.lanes import LANES
 from gmaoa_gui.engine._kernels.records import record
 
 # Indices into `Graph.size`.
@@ -27,71 +29,139 @@ class Graph(NamedTuple):
 
     size: Words
     first_symbol: Words  # [factor + 1]
-    symbols: np.ndarray  # [run, factor]
+    holders: Words  # [symbol, word] a bit for each run that holds it
+    holder_bytes: Bytes  # the same memory
+    held: Words  # [word, run] a bit for each symbol that it holds
+    held_bytes: Bytes
     weight: Words  # [run] how many equal runs it stands for
     seed: Words  # [factor] any invariant of the column
     colour: Words  # [depth, run]
     column_colour: Words
-    symbol_colour: Words
-    symbol_bits: Words  # [word, run]
-    agreements: Words
-    table: Indices  # open addressing: a run with each colour, plus one
-    class_size: Indices  # [run] for the first run of each colour, else 0
+    symbol_colour: Words  # [0, symbol]
+    scrambled: Words  # [0, run]
+    table: np.ndarray  # [end of a colour] the first run whose colour ends so
+    first_alike: Indices  # [run] the first run of its colour
+    class_size: Indices  # [run] scratch
 
 
 def allocate_graph(runs: int, levels: Sequence[int]) -> Graph:
-    factors, symbols = len(levels), sum(levels)
+    factors, symbols, width = len(levels), sum(levels), (runs // LANES + 1) * LANES
+    holders = np.zeros((symbols, (runs + 63) // 64), np.int64)
+    held = np.zeros((symbols // 64 + 1, width), np.int64)
     return Graph(
         size=np.zeros(3, np.int64),
         first_symbol=np.cumsum([0, *levels], dtype=np.int64),
-        symbols=np.empty((runs, factors), np.uint32),
+        holders=holders,
+        holder_bytes=holders.view(np.uint8),
+        held=held,
+        held_bytes=held.view(np.uint8),
         weight=np.empty(runs, np.int64),
         seed=np.zeros(factors, np.int64),
-        colour=np.empty((runs + 1, runs), np.int64),
+        colour=np.empty((runs + 1, width), np.int64),
         column_colour=np.empty(factors, np.int64),
-        symbol_colour=np.empty(symbols, np.int64),
-        symbol_bits=np.empty((symbols // 64 + 1, runs), np.int64),
-        agreements=np.empty(runs, np.int64),
-        table=np.empty(2 << runs.bit_length(), np.int32),
+        symbol_colour=np.empty((1, symbols + LANES), np.int64),
+        scrambled=np.empty((1, width), np.int64),
+        table=np.empty(32 << runs.bit_length(), np.uint32),
+        first_alike=np.empty(runs, np.int32),
         class_size=np.empty(runs, np.int32),
     )
 
 
-@kernel
-def colour_design(graph: Graph, rows: np.ndarray, factors: int) -> None:
-    """Load the first columns of `rows`, whose equal runs are adjacent, and refine at depth 0."""
-    symbols, first = graph.symbols, graph.first_symbol
-    n = 0
-    for run in range(rows.shape[0]):
-        differs = run == 0
-        for j in range(factors - 1, -1, -1):
-            if differs or rows[run, j] != rows[run - 1, j]:
-                differs = True
-                break
-        if differs:
+@inline
+def load_rows(graph: Graph, rows: Bytes) -> None:
+    """Take a design whose equal runs are adjacent."""
+    n, (runs, factors) = 0, rows.shape
+    for symbol in range(graph.first_symbol[factors]):
+        for w in range(graph.holders.shape[1]):
+            graph.holders[symbol, w] = 0
+    for run in range(runs):
+        j = factors - 1
+        while run and j >= 0 and rows[run, j] == rows[run - 1, j]:
+            j -= 1
+        if j >= 0 or run == 0:
             for j in range(factors):
-                symbols[n, j] = first[j] + rows[run, j]
+                graph.holders[graph.first_symbol[j] + rows[run, j], n >> 6] |= 1 << (n & 63)
             graph.weight[n] = 0
             n += 1
         graph.weight[n - 1] += 1
-    graph.size[RUNS] = n
-    graph.size[FACTORS] = factors
-    _colour_by_distances(graph)
-    _refine(graph, 0)
+    graph.size[RUNS], graph.size[FACTORS] = n, factors
 
 
 @kernel
+def load_planes(graph: Graph, design: Words, repeats: Words, factors: int) -> None:
+    """Take the first columns of a `Lineage`'s design, given the runs that equal the run before."""
+    runs, words, first = len(graph.weight), graph.holders.shape[1], graph.first_symbol
+    n, number = runs, graph.class_size
+    for w in range(words):
+        n -= popcount(repeats[w])
+    for run in range(n):
+        graph.weight[run] = n == runs
+    if n < runs:
+        merged = -1
+        for run in range(runs):
+            merged += 1 - (repeats[run >> 6] >> (run & 63) & 1)
+            number[run] = merged
+            graph.weight[merged] += 1
+    for j in range(factors):
+        for w in range(words):
+            count = min(max(n - 64 * w, 0), 64)
+            graph.holders[first[j], w] = -1 if count == 64 else ~(-1 << count)
+        for symbol in range(first[j] + 1, first[j + 1]):
+            plane = (symbol - j - 1) * words
+            for w in range(words):
+                graph.holders[symbol, w] = design[plane + w, 0] if n == runs else 0
+            for w in range(words if n < runs else 0):
+                mask = design[plane + w, 0] & ~repeats[w]
+                while mask:
+                    run = number[64 * w + trailing_zeros(mask)]
+                    graph.holders[symbol, run >> 6] |= 1 << (run & 63)
+                    mask ^= 1 << trailing_zeros(mask)
+            for w in range(words):
+                graph.holders[first[j], w] ^= graph.holders[symbol, w]
+    graph.size[RUNS], graph.size[FACTORS] = n, factors
+
+
+@kernel
+def colour_by_distances(graph: Graph) -> None:
+    """Start from each run's distances to the others; plain refinement cannot see past balance."""
+    n, symbols, held = graph.size[RUNS], graph.first_symbol[graph.size[FACTORS]], graph.held
+    words = symbols // 64 + 1
+    for at in range(0, n, LANES):
+        for w in range(words):
+            bits = lanes.spread(0)
+            for symbol in range(64 * w, min(64 * w + 64, symbols)):
+                holders = graph.holder_bytes[symbol, at >> 3]
+                bits = lanes.add_where(bits, lanes.spread(1 << (symbol & 63)), holders)
+            lanes.store(held, w, at, bits)
+    for at in range(0, n, LANES):
+        profile, own = lanes.spread(0), lanes.load(held, 0, at)
+        for other in range(n):
+            agreements = lanes.common_bits(own, held[0, other])
+            for w in range(1, words):
+                more = lanes.common_bits(lanes.load(held, w, at), held[w, other])
+                agreements = lanes.add(agreements, more)
+            agreements = lanes.add(agreements, lanes.spread(graph.weight[other] << 20))
+            profile = lanes.add(profile, lanes.mix(agreements))
+        lanes.store(graph.colour, 0, at, lanes.halve(profile))
+    graph.size[CLASSES] = _count_classes(graph, 0)
+
+
+@inline
 def single_out(graph: Graph, depth: int, run: int) -> int:
     """Colour depth + 1 with `run` set apart, and return an invariant of the outcome."""
-    for i in range(graph.size[RUNS]):
-        graph.colour[depth + 1, i] = graph.colour[depth, i]
+    for at in range(0, graph.size[RUNS], LANES):
+        lanes.store(graph.colour, depth + 1, at, lanes.load(graph.colour, depth, at))
     graph.colour[depth + 1, run] = _SINGLED_OUT + depth
-    return _refine(graph, depth + 1)
+    graph.size[CLASSES] = _count_classes(graph, depth + 1)
+    return refine(graph, depth + 1)
 
 
 @inline
 def branching_colour(graph: Graph, depth: int) -> int:
     """Choose the class to split next, just after refining: the smallest that can be split."""
+    for i in range(graph.size[RUNS]):
+        graph.class_size[i] = 0
+        graph.class_size[graph.first_alike[i]] += 1
     best_size, best = 1 << 30, 0
     for i in range(graph.size[RUNS]):
         size, colour = graph.class_size[i], graph.colour[depth, i]
@@ -100,62 +170,50 @@ def branching_colour(graph: Graph, depth: int) -> int:
     return best
 
 
-@inline
-def _colour_by_distances(graph: Graph) -> None:
-    """Start from each run's distances to the others; plain refinement cannot see past balance."""
-    n, k = graph.size[RUNS], graph.size[FACTORS]
-    bits, agreements = graph.symbol_bits, graph.agreements
-    words = graph.first_symbol[k] // 64 + 1
-    for i in range(n):
-        for w in range(words):
-            bits[w, i] = 0
-        for j in range(k):
-            symbol = np.int64(graph.symbols[i, j])
-            bits[symbol >> 6, i] |= 1 << (symbol & 63)
-    for i in range(n):
-        for other in range(n):
-            agreements[other] = graph.weight[other] << 20
-        for w in range(words):
-            own = bits[w, i]
-            for other in range(n):
-                agreements[other] += popcount(own & bits[w, other])
-        profile = 0
-        for other in range(n):
-            profile = plus(profile, mix(agreements[other]))
-        graph.colour[0, i] = shift_right(profile, 1)
-
-
 @kernel
-def _refine(graph: Graph, depth: int) -> int:
-    n, k = graph.size[RUNS], graph.size[FACTORS]
-    symbols, first, symbol_colour = graph.symbols, graph.first_symbol, graph.symbol_colour
-    colour = graph.colour[depth]
-    classes = _count_classes(graph, colour)
+def refine(graph: Graph, depth: int) -> int:
+    """Refine a colouring whose classes have just been counted."""
+    n, k, classes = graph.size[RUNS], graph.size[FACTORS], graph.size[CLASSES]
+    first, colour, symbol_colour = graph.first_symbol, graph.colour, graph.symbol_colour
+    symbols = first[k]
     while True:
-        for symbol in range(first[k]):
-            symbol_colour[symbol] = 0
-        for i in range(n):
-            scrambled = mix(colour[i])
-            for j in range(k):
-                symbol_colour[symbols[i, j]] = plus(symbol_colour[symbols[i, j]], scrambled)
+        for at in range(0, n, LANES):
+            lanes.store(graph.scrambled, 0, at, lanes.mix(lanes.load(colour, depth, at)))
+        for at in range(0, symbols, LANES):
+            sums, word, byte = lanes.spread(0), at >> 6, at >> 3 & 7
+            for i in range(n):
+                held = graph.held_bytes[word, 8 * i + byte]
+                sums = lanes.add_where(sums, lanes.spread(graph.scrambled[0, i]), held)
+            lanes.store(symbol_colour, 0, at, sums)
         trace = 0
         for j in range(k):
-            column = mix(graph.seed[j])
-            for symbol in range(first[j], first[j + 1]):
-                column = plus(column, mix(symbol_colour[symbol]))
-            for symbol in range(first[j], first[j + 1]):
-                symbol_colour[symbol] = mix(symbol_colour[symbol] ^ column)
+            column, symbol, end = mix(graph.seed[j]), first[j], first[j + 1]
+            if end == symbol + 2:
+                # The same as below, without two loops for two symbols.
+                low, high = symbol_colour[0, symbol], symbol_colour[0, symbol + 1]
+                column = plus(column, plus(mix(low), mix(high)))
+                symbol_colour[0, symbol] = low ^ column
+                symbol_colour[0, symbol + 1] = high ^ column
+            else:
+                for symbol in range(first[j], end):
+                    column = plus(column, mix(symbol_colour[0, symbol]))
+                for symbol in range(first[j], end):
+                    symbol_colour[0, symbol] ^= column
             graph.column_colour[j] = column
             trace = plus(trace, mix(column))
         if classes == n:
             break
-        for i in range(n):
-            total = colour[i]
-            if total >= 0:
-                for j in range(k):
-                    total = plus(total, symbol_colour[symbols[i, j]])
-                colour[i] = shift_right(mix(total), 1)
-        before, classes = classes, _count_classes(graph, colour)
+        for at in range(0, symbols, LANES):
+            lanes.store(symbol_colour, 0, at, lanes.mix(lanes.load(symbol_colour, 0, at)))
+        for at in range(0, n, LANES):
+            sums = old = lanes.load(colour, depth, at)
+            for symbol in range(symbols):
+                holders = graph.holder_bytes[symbol, at >> 3]
+                sums = lanes.add_where(sums, lanes.spread(symbol_colour[0, symbol]), holders)
+            singled_out = lanes.exceeds(lanes.spread(0), old)
+            new = lanes.choose(old, lanes.halve(lanes.mix(sums)), singled_out)
+            lanes.store(colour, depth, at, new)
+        before, classes = classes, _count_classes(graph, depth)
         if classes <= before:
             break
     graph.size[CLASSES] = classes
@@ -163,18 +221,15 @@ def _refine(graph: Graph, depth: int) -> int:
 
 
 @inline
-def _count_classes(graph: Graph, colour: Words) -> int:
-    table = graph.table
-    for slot in range(len(table)):
-        table[slot] = 0
-    classes = 0
-    for i in range(graph.size[RUNS]):
-        slot = colour[i] & (len(table) - 1)
-        while table[slot] and colour[table[slot] - 1] != colour[i]:
-            slot = (slot + 1) & (len(table) - 1)
-        if not table[slot]:
-            table[slot] = i + 1
-            classes += 1
-        graph.class_size[i] = 0
-        graph.class_size[table[slot] - 1] += 1
+def _count_classes(graph: Graph, depth: int) -> int:
+    n, table, colour = graph.size[RUNS], graph.table, graph.colour
+    end, classes = len(table) - 1, 0
+    for i in range(n - 1, -1, -1):
+        table[colour[depth, i] & end] = i
+    for i in range(n):
+        alike = np.int64(table[colour[depth, i] & end])
+        while colour[depth, alike] != colour[depth, i]:
+            alike += 1
+        graph.first_alike[i] = alike
+        classes += alike == i
     return classes

@@ -129,7 +129,7 @@ def _cell_order(
     n = generators.shape[1]
     if order < 4:
         return np.arange(n), 1
-    orbit, before = np.arange(n), None
+    orbit, before = np.arange(n), np.arange(0)
     while not np.array_equal(orbit, before):
         before, orbit = orbit, np.minimum(orbit, orbit[generators].min(axis=0))
         orbit = orbit[orbit]
@@ -165,7 +165,7 @@ def _pose(
     return Column(
         levels=s,
         sizes=sizes,
-        equations=forms(0, probes.end[t - 1, k]),
+        equations=np.vstack([forms(0, 1), *(forms(*probes.end[j, [0, k]]) for j in range(1, t))]),
         forms=every,
         ball=start,
         margin=float(1 << (t - 2)),

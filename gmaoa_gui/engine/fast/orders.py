@@ -38,12 +38,13 @@ class Cursor:
 
 @dataclass(frozen=True)
 class Goal:
-    """In a proof, only the series' last level counts. Its leading word count is at most `final`,
-    and so this level's is at most `limit`. None is no limit.
+    """In a proof, the leading word count is at most `limit` on this level, `following` on the
+    next, and `final` once all the columns like this one are in. None is no limit.
     """
 
     limit: int | None
     final: int | None
+    following: int | None = None
 
 
 @dataclass(frozen=True)

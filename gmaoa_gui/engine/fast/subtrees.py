@@ -7,9 +7,9 @@ from uuid import uuid4
 import numpy as np
 
 from gmaoa_gui.engine.fast import packing
-from gmaoa_gui.engine.fast.limits import limits_of
+from gmaoa_gui.engine.fast.limits import goal_of, limits_of
 from gmaoa_gui.engine.fast.tasks import FEW_DESIGNS, Task
-from gmaoa_gui.engine.fast.worker import Goal, Level, Order, Outcome, Worker
+from gmaoa_gui.engine.fast.worker import Level, Order, Outcome, Worker
 from gmaoa_gui.engine.series import Series
 
 
@@ -88,9 +88,8 @@ class Exploration:
         met = self.met[k - 1] + findings.classes[k - 1]
         # Powers of 16 only, because a worker starts its lists anew when this changes.
         level = Level(self.series, k, 16 ** min(3, (met.bit_length() + 1) // 4))
-        goal = Goal(limits.get(k), limits.get(self.series.last_factors))
         parents = packing.block_designs(branch.block, task.start, task.stop)
-        return Order(level, parents, task.cursor, goal=goal)
+        return Order(level, parents, task.cursor, goal=goal_of(self.series, k, limits))
 
     def _keep_best(self, order: Order, outcome: Outcome, findings: Findings) -> None:
         k, least = self.series.last_factors, int(outcome.leading.min())

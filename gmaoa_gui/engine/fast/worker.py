@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +12,7 @@ from gmaoa_gui.engine._kernels.bits import ABORT, RUN, YIELD
 from gmaoa_gui.engine._kernels.extension import LONG, SEARCH, Workspace, allocate_workspace, extend
 from gmaoa_gui.engine._kernels.lineage import NO_LIMIT, SCALE, Problem
 from gmaoa_gui.engine.fast.lattice import Lattice, compile_lattice, is_on_lattice, lost_place
+from gmaoa_gui.engine.fast.limits import like_columns_left
 from gmaoa_gui.engine.fast.orders import MOST_CHILDREN, Cursor, Goal, Level, Order, Outcome
 from gmaoa_gui.engine.fast.packing import Packed, words_per_plane
 
@@ -23,6 +23,8 @@ _MOST_LIST_WORDS = 1 << 21
 # Backtracking gets about as many steps as a lattice takes to set up. Short columns never need one.
 _PATIENCE = 1 << 13
 _LEAST_LONG = 32
+# A list of columns of one word is filtered so quickly, and by so many, that it is given longer.
+_PARENTS_PER_LIST = 64
 _START = Cursor()
 
 
@@ -108,26 +110,28 @@ class Worker:
             timer.join()
 
     def _prepare(self, level: Level, goal: Goal | None) -> tuple[Problem, Workspace]:
-        if level.factors not in self._prepared or self._prepared[level.factors][0] != level:
+        series, k = level.series, level.factors
+        remaining = like_columns_left(series, k) if goal else 1
+        known = self._prepared.get(k)
+        if not known or (known[0], known[1].remaining) != (level, remaining):
             # Only a proof, which goes depth first, comes back to other levels.
-            self._prepared = {
-                factors: kept
-                for factors, kept in self._prepared.items()
-                if goal and factors != level.factors and kept[0].series == level.series
-            }
-            problem = pose(level, self._flag)
-            if level.series.runs >= _LEAST_LONG:
-                problem = problem._replace(patience=_PATIENCE)
-            levels = level.series.levels[: level.factors]
-            space = allocate_workspace(problem, levels, MOST_CHILDREN)
-            self._prepared[level.factors] = level, problem, space
-        _, problem, space = self._prepared[level.factors]
+            stale = [
+                self._prepared.pop(factors)[2]
+                for factors, kept in list(self._prepared.items())
+                if not goal or factors == k or kept[0].series != series
+            ]
+            problem = pose(level, self._flag)._replace(remaining=remaining)
+            if series.runs >= _LEAST_LONG:
+                for_lists = _PATIENCE * (_PARENTS_PER_LIST if problem.words == 1 else 1)
+                problem = problem._replace(patience=_PATIENCE, list_patience=for_lists)
+            space = allocate_workspace(problem, series.levels[:k], MOST_CHILDREN, *stale[:1])
+            self._prepared[k] = level, problem, space
+        _, problem, space = self._prepared[k]
         if goal is not None:
-            later = level.series.levels[level.factors - 1 :]
             problem = problem._replace(
                 limit=_scaled(goal.limit),
                 final_limit=_scaled(goal.final),
-                remaining=len(list(takewhile(lambda size: size == later[0], later))),
+                next_limit=_scaled(goal.following),
             )
         return problem, space
 

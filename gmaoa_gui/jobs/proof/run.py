@@ -9,6 +9,7 @@ from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.catalog.entries import Entry, Source, Status
 from gmaoa_gui.catalog.job_log import Job, State, Step
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.engine import complements
 from gmaoa_gui.engine.enumerator import Checkpoint
 from gmaoa_gui.engine.fast.crew import Crew
 from gmaoa_gui.engine.fast.descent import Descent
@@ -22,7 +23,15 @@ from gmaoa_gui.jobs.enumeration.conclusions import none_exists
 from gmaoa_gui.jobs.monitor import Activity, Monitor
 from gmaoa_gui.jobs.proof import opening_search
 from gmaoa_gui.jobs.proof.request import ProofRequest
-from gmaoa_gui.jobs.proof.stages import evidence, holds, is_known_empty, name_of, stage_in, stages
+from gmaoa_gui.jobs.proof.stages import (
+    by_complements,
+    evidence,
+    holds,
+    is_known_empty,
+    name_of,
+    stage_in,
+    stages,
+)
 from gmaoa_gui.jobs.workforce import open_crew, open_executor
 
 _CHECKPOINT_SECONDS = 5.0
@@ -38,6 +47,7 @@ class ProofRun:
         self._stage, self._note = stage_in(self._state, self._runs, self._levels), ""
         self._clock_origin = self._started - self._state.get("seconds", 0.0)
         self._best: Entry | None = catalog.best(request.runs, request.levels)
+        self._least: complements.Least | None = None
         # The pruning so far rests on this design, even if the user has since deleted it.
         if self._state.get("best"):
             find = find_from_json(self._state["best"])
@@ -52,6 +62,9 @@ class ProofRun:
         if runs % prod(levels) == 0:
             source = self._source("The full factorial.")
             self._offer(full_factorial(levels, runs // prod(levels)), source)
+        if not self._meets_bounds() and complements.applies(runs, levels):
+            self._monitor.report(Activity("Enumerating the columns that such an array lacks."))
+            self._least = complements.least_pattern(runs, len(levels), lambda: self._is_over(0.5))
         if request.iterations and not self._meets_bounds() and "stage" not in self._state:
             self._search()
         if not self._meets_bounds() and not self._enumerate():
@@ -77,11 +90,22 @@ class ProofRun:
             return False
         self._catalog.add(design, replace(source, job=self._job.number))
         self._best = self._catalog.best(self._runs, self._request.levels)
+        self._compare_with_complements()
         self._monitor.report(self._step())
         return True
 
     def _meets_bounds(self) -> bool:
-        return self._best is not None and self._catalog.certify(self._best) is Status.GMA
+        if self._best is not None and self._catalog.certify(self._best) is Status.GMA:
+            return True
+        self._compare_with_complements()
+        return self._least is not None and self._is_proven
+
+    def _compare_with_complements(self) -> None:
+        best, least = self._best, self._least
+        if best and least and not self._is_proven and (proof := by_complements(best, least)):
+            claim, source = proof[0], self._source(proof[1])
+            self._catalog.proofs.record(self._runs, self._levels, claim, best.word_counts, source)
+            self._best = self._catalog.best(self._runs, self._request.levels)
 
     def _search(self) -> None:
         def is_over() -> bool:
@@ -90,6 +114,11 @@ class ProofRun:
         request = self._request
         self._monitor.report(Activity("Searching for a good design to beat."))
         with open_executor(request.workers, request.scheduler, self._monitor) as executor:
+            size = self._runs, self._levels
+            if found := opening_search.optimised(
+                self._catalog, *size, executor, self._monitor, is_over
+            ):
+                self._offer(found[0], self._source(found[1]))
             for scope in opening_search.opening_scopes(self._runs, self._levels, self._best):
                 if not is_over():
                     opening_search.search(scope, executor, request.iterations, self._offer, is_over)

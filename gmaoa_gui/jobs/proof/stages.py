@@ -9,8 +9,9 @@ from typing import Any
 
 from gmaoa_gui.arrays import bounds, parity
 from gmaoa_gui.arrays.levels import Levels
-from gmaoa_gui.catalog.entries import Entry, Origin
+from gmaoa_gui.catalog.entries import Entry, Origin, Status
 from gmaoa_gui.catalog.proofs import Proofs
+from gmaoa_gui.engine.complements import Least
 from gmaoa_gui.engine.fast.descent import Descent
 from gmaoa_gui.engine.fast.limits import leading_length
 from gmaoa_gui.engine.series import STRENGTHS, Method, Series, applicable_methods
@@ -63,6 +64,25 @@ def is_known_empty(stage: Series, best: Entry | None, proofs: Proofs) -> bool:
     certificate = bounds.certify(runs, levels, best.word_counts)
     least = parity.least_word_count(runs, t, len(levels), t + 1)
     return certificate.proven > t or certificate.floor > least
+
+
+def by_complements(best: Entry, least: Least) -> tuple[Status, str] | None:
+    """Return what the least pattern that complements allow proves of a design, and the evidence."""
+    counts, missing = best.word_counts, best.design.runs - 1 - len(best.word_counts)
+    if counts < least.word_counts:
+        raise CheckError(
+            "A design beats the bound from its complements. This is a fault in gmaoa; "
+            "no proof was recorded."
+        )
+    if counts[:3] != least.word_counts[:3]:
+        return None
+    is_whole = counts == least.word_counts
+    return Status.GMA if is_whole else Status.WEAK_GMA, (
+        f"Any orthogonal array of this size is a Hadamard matrix less {missing} columns "
+        "(Verheiden, 1978), which decide its pattern. An enumeration compared all "
+        f"{least.classes:,} classes of such columns, and none gives "
+        f"{'less aberration' if is_whole else 'a smaller A3'}."
+    )
 
 
 def evidence(descent: Descent) -> str:

@@ -5,12 +5,17 @@ from contextlib import suppress
 from PySide6.QtCore import QThread
 
 from gmaoa_gui.errors import GmaoaError
-from gmaoa_gui.jobs.compiling import ENUMERATION_KERNELS, SEARCH_KERNELS, ensure_compiled
+from gmaoa_gui.jobs.compiling import (
+    ENUMERATION_KERNELS,
+    LATTICE_KERNELS,
+    SEARCH_KERNELS,
+    ensure_compiled,
+)
 from gmaoa_gui.jobs.monitor import Monitor
 from gmaoa_gui.jobs.optimising import OPTIMISER_KERNELS
 
 # In the order in which a new user needs them.
-KERNELS = OPTIMISER_KERNELS, SEARCH_KERNELS, ENUMERATION_KERNELS
+KERNELS = OPTIMISER_KERNELS, SEARCH_KERNELS, ENUMERATION_KERNELS, LATTICE_KERNELS
 
 
 class WarmUp(QThread):
