@@ -120,9 +120,9 @@ def _without_results(runs: Runs) -> set[int]:
     """
     rows, gaps = runs.rows(RunKind.DESIGN), []
     for column in runs.columns(Role.RESPONSE) + runs.columns(Role.UNSURE):
-        odd = [i for i in rows if column.values[i] == "" or is_text(column.values[i])]
-        # A result such as "about 14" or "<5" was measured, though it is no plain number.
-        missing = {i for i in odd if not _MEASURED.match(column.cells[i])}
+        # A result such as "about 14" or "<5" was measured, and a lone dash was not.
+        missing = {i for i in rows if not _MEASURED.match(column.cells[i])}
+        odd = missing | {i for i in rows if is_text(column.values[i])}
         if missing and 2 * len(odd) < len(rows):
             gaps.append(missing)
     return set.intersection(*gaps) if gaps else set()

@@ -72,8 +72,9 @@ def test_four_runs_separate_four_aliased_interactions(gmaoa, tmp_path):
     assert "cannot be told" in " ".join(gmaoa(f"{line} --foldover")["notes"])
 
 
-def test_a_run_with_no_result_is_lost_and_one_more_repeats_it(gmaoa, tmp_path):
-    results = ["1.5", "2.5", "", "about 4", "5.2", "6.3", "7.4", "8.6"]
+@pytest.mark.parametrize("gap", ["", "-", "n/a", "#DIV/0!"])
+def test_a_run_with_no_result_is_lost_and_one_more_repeats_it(gmaoa, tmp_path, gap):
+    results = ["1.5", "2.5", gap, "about 4", "5.2", "6.3", "7.4", "8.6"]
     write_sheet(tmp_path / "done.csv", SATURATED, "A,B,C,D,E,F,G", results)
     answer = gmaoa(f"augment {tmp_path}/done.csv --add 1 -o {tmp_path}/out.csv")
     assert answer["added"][0][:7] == table(tmp_path / "done.csv")[3][:7]
