@@ -7,19 +7,23 @@ from gmaoa_gui.answers.finding import Need, find
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.faults import faults
 from gmaoa_gui.arrays.isomorphism import are_isomorphic
+from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.arrays.measures import efficiency
 from gmaoa_gui.catalog import lookup
 from gmaoa_gui.catalog.entries import Entry, Source, Status
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.files.reading.sheet import Found, some
+from gmaoa_gui.jobs.commands import command_line
 
 _MOST_COMPARED = 200
+_SAME_EFFICIENCY = 1e-6
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`twin` is a stored design isomorphic to the user's. `better` is an orthogonal one.
+    """`twin` is a stored design isomorphic to the user's. `better` is one of the same size.
 
+    It is orthogonal, or else the most efficient known where there is no orthogonal array.
     The first of the `sentences` starts with the reader's doubts, if it has any.
     """
 
@@ -32,20 +36,23 @@ class Verdict:
 
 def evaluate(catalog: Catalog, designs: Sequence[Found], origin: str) -> list[Verdict]:
     """Nothing is stored."""
-    best_of_size: dict[tuple[int, tuple[int, ...]], tuple[Entry | None, str]] = {}
+    best_of_size: dict[tuple[int, tuple[int, ...], bool], tuple[Entry | None, str]] = {}
     verdicts = []
     for found in designs:
         design = found.design
         entry = catalog.assess(design, Source(f"Read from {origin}."))
-        size = design.runs, design.levels
+        size = design.runs, design.levels, entry.is_orthogonal
         if size not in best_of_size:
             best_of_size[size] = _best_of_size(catalog, design)
         best, alternative = best_of_size[size]
-        better = best if best and best.word_counts < entry.word_counts else None
+        better = best if best and _is_better(best, entry) else None
         if better and entry.status is Status.BEST_FOUND:
             entry = replace(entry, status=Status.OTHER)
         twin, kinship = _twin(catalog, design)
-        comparison = _gain(entry, better) if better else alternative or entry.evidence
+        if best and not best.is_orthogonal:
+            comparison = f"{alternative} {_against_nearly_orthogonal(entry, best)}"
+        else:
+            comparison = _gain(entry, better) if better else alternative or entry.evidence
         if found.part and not better and entry.is_orthogonal:
             comparison = f"This is said only of {found.part}. {comparison}"
         sentences = (" ".join([*found.doubts, _orthogonality(found)]), kinship, comparison)
@@ -63,13 +70,37 @@ def store(catalog: Catalog, verdicts: Sequence[Verdict]) -> list[Verdict]:
 
 
 def _best_of_size(catalog: Catalog, design: Design) -> tuple[Entry | None, str]:
-    answer = find(catalog, Need(design.levels, runs=design.runs))
-    if answer.designs or design.strength >= 2:
+    """Return the best array, or else the best nearly orthogonal design and why it is no array."""
+    is_orthogonal = design.strength >= min(2, design.factors)
+    need = Need(design.levels, runs=design.runs)
+    answer = find(catalog, need)
+    if answer.designs or is_orthogonal:
         return next(iter(answer.designs), None), ""
     sizes = " or ".join(str(entry.design.runs) for entry in answer.nearest)
-    verdict = "exists" if answer.is_impossible else "is known"
-    return None, f"No orthogonal array of this size {verdict}." + f" One has {sizes} runs." * bool(
-        sizes
+    text = f"No orthogonal array of this size {'exists' if answer.is_impossible else 'is known'}."
+    text += f" One has {sizes} runs." * bool(sizes)
+    nearly = find(catalog, replace(need, nearly_orthogonal=True))
+    if not nearly.designs and nearly.pending:
+        levels = format_levels(design.levels)
+        command = command_line("find", levels=levels, runs=design.runs)
+        text += f" The catalog has no nearly orthogonal one yet: try {command} --nearly-orthogonal."
+    return next(iter(nearly.designs), None), text
+
+
+def _is_better(best: Entry, own: Entry) -> bool:
+    if best.is_orthogonal:
+        return best.word_counts < own.word_counts
+    return best.d_efficiency > own.d_efficiency + _SAME_EFFICIENCY
+
+
+def _against_nearly_orthogonal(own: Entry, best: Entry) -> str:
+    theirs = f"D-efficiency of {efficiency.percent(best.d_efficiency)}"
+    if _is_better(best, own):
+        return f"A better nearly orthogonal design of this size is known, with a {theirs}."
+    relation = "more efficient than" if _is_better(own, best) else "as efficient as"
+    return (
+        f"It is {relation} the best nearly orthogonal design in the catalog, which has a {theirs} "
+        "and is not proven best."
     )
 
 

@@ -74,11 +74,10 @@ def reading_command(name: str, summary: str, *, stores: bool) -> Callable[..., N
             # The reading's notes start with the doubts.
             text = " ".join(verdict.sentences).removeprefix(" ".join(verdict.found.doubts))
             notes.append(f"Design {number}: " * (len(verdicts) > 1) + text.strip())
-        for design in {
-            v.entry.design.levels: v.entry.design for v in verdicts if v.better
-        }.values():
-            command = command_line("find", levels=format_levels(design.levels), runs=design.runs)
-            notes.append(f"To get the better design: {command}")
+        for better in {v.better.id: v.better for v in verdicts if v.better}.values():
+            levels, runs = format_levels(better.design.levels), better.design.runs
+            flag = " --nearly-orthogonal" * (not better.is_orthogonal)
+            notes.append(f"To get the better design: {command_line('find', levels=levels, runs=runs)}{flag}")
         if as_json:
             print_json({"designs": list(map(_verdict_json, verdicts)), "notes": notes})
             return

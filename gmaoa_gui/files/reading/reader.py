@@ -8,7 +8,7 @@ from pathlib import Path
 from gmaoa_gui.errors import FileError, GmaoaError, RequestError
 from gmaoa_gui.files.reading import source
 from gmaoa_gui.files.reading.contents import Contents, Where, contents_of
-from gmaoa_gui.files.reading.roles import Role, columns_named, guess, with_factors
+from gmaoa_gui.files.reading.roles import Role, columns_named, guess, settled, with_factors
 from gmaoa_gui.files.reading.runs import Runs
 from gmaoa_gui.files.reading.sheet import Found, design_in, runs_in, some
 from gmaoa_gui.files.reading.table import Table
@@ -113,7 +113,7 @@ def table_runs(
     ]:
         raise RequestError(f"The column {both[0]!r} cannot be both a factor and a result.")
     if order:
-        given = dict(enumerate(with_factors(guess(table, given).roles, order))) | given
+        given = settled(with_factors(guess(table, given).roles, order)) | given
     return runs_in(table, guess(table, given, all_runs=all_runs), order)
 
 

@@ -115,6 +115,11 @@ def columns_named(table: Table, names: Sequence[str | int]) -> list[int]:
     return order
 
 
+def settled(roles: Sequence[Role]) -> dict[int, Role]:
+    """Return roles to be given again. A marker is left out, to be found with what it marks."""
+    return {j: role for j, role in enumerate(roles) if role is not Role.MARKER}
+
+
 def with_factors(roles: Sequence[Role], factors: Sequence[int]) -> list[Role]:
     others = [Role.IGNORED if role in (Role.FACTOR, Role.UNSURE) else role for role in roles]
     return [Role.FACTOR if j in factors else role for j, role in enumerate(others)]

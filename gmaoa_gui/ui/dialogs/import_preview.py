@@ -1,30 +1,45 @@
-"""The preview of a file: each column's role, which the user can change, and the verdict."""
+"""The preview of a file: where its table is and each column's role, to change, and the verdict."""
 
+import re
 from collections.abc import Sequence
+from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QCheckBox,
+    QComboBox,
     QDialogButtonBox,
+    QGridLayout,
     QHBoxLayout,
+    QLabel,
+    QLineEdit,
     QListWidget,
     QListWidgetItem,
     QPlainTextEdit,
+    QPushButton,
     QVBoxLayout,
     QWidget,
 )
 
-from gmaoa_gui.answers.evaluation import Verdict, evaluate
-from gmaoa_gui.catalog.store import Catalog
-from gmaoa_gui.files.reading.reader import Contents, interpret
-from gmaoa_gui.files.reading.roles import Role, with_factors
+from gmaoa_gui.answers.evaluation import Verdict
+from gmaoa_gui.answers.previewing import Preview, preview, unjudged
+from gmaoa_gui.files.reading.code_pages import CODE_PAGES
+from gmaoa_gui.files.reading.contents import Contents, Where
+from gmaoa_gui.files.reading.ranges import CellRange
+from gmaoa_gui.files.reading.roles import Role, settled
+from gmaoa_gui.files.reading.runs import Runs
+from gmaoa_gui.files.reading.table import RUNS_IN
 from gmaoa_gui.ui.dialogs.base import Dialog
+from gmaoa_gui.ui.dialogs.import_grid import MarkedGrid, tint
 from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
-from gmaoa_gui.ui.widgets.controls import Table, paragraph
-from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
+from gmaoa_gui.ui.widgets.controls import Notice, Table, paragraph, tip
 
-_PREVIEW_ROWS = 200
+# The window has controls for what the command line has options.
+_OPTION = re.compile(r" \(--[a-z -]+\)")
+_LONGEST_NOTICE = 420
+_WIDEST_COLUMN = 170
 
 
 class ImportDialog(Dialog):
@@ -41,84 +56,230 @@ class ImportDialog(Dialog):
         roles: Sequence[Role],
     ) -> None:
         super().__init__(parent, f"Open {origin}")
-        self.resize(900, 560)
-        self._origin, self._contents, self._guessed = origin, contents, roles
-        self._table = next(iter(contents.tables.values()), None)
-        self._latest, self.verdicts = Latest(session.analyst, self), list[Verdict]()
-        self.columns, model = QListWidget(), GridModel()
-        self.columns.setAccessibleName("Columns")
-        if self._table:
-            cells = (column.cells[:_PREVIEW_ROWS] for column in self._table.columns)
-            model.fill(
-                list(zip(*cells, strict=True)), [Column(c.name) for c in self._table.columns]
-            )
-        else:
-            first = contents.arrays[0] if contents.arrays else None
-            rows = first.design.rows[:_PREVIEW_ROWS].astype(str).tolist() if first else []
-            model.fill(rows, list(map(Column, first.columns if first else ())))
-            self.columns.hide()
-        for role in roles:
-            item = QListWidgetItem(self.columns)
-            item.setCheckState(
-                Qt.CheckState.Checked if role is Role.FACTOR else Qt.CheckState.Unchecked
-            )
+        self.resize(1040, 640)
+        self._origin, self._latest = origin, Latest(session.analyst, self)
+        self._shown, self._roles, self._given = unjudged(contents, Where()), list(roles), dict[int, Role]()
+        self._asked = Where()
+        self.model, self.doubt = MarkedGrid(), Notice()
+        self.cells = Table(self.model, "Preview")
+        self.cells.horizontalHeader().setResizeContentsPrecision(60)
+        self.cells.horizontalHeader().setMaximumSectionSize(_WIDEST_COLUMN)
         self.report = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.replicates, self.store = (
-            QCheckBox("Keep all replicates"),
-            QCheckBox("Store in my catalog"),
-        )
+        self.report.setAccessibleName("Verdict")
+        layout, middle = QVBoxLayout(self), QHBoxLayout()
+        layout.addWidget(self._place_controls(contents))
+        middle.addWidget(self._role_controls(), 1)
+        middle.addWidget(self.cells, 3)
+        layout.addLayout(middle, 3)
+        layout.addWidget(self.doubt)
+        layout.addWidget(self.report, 1)
+        layout.addLayout(self._buttons())
+        self._judge()
+
+    @property
+    def verdicts(self) -> list[Verdict]:
+        return self._shown.verdicts
+
+    @property
+    def runs(self) -> Runs | None:
+        """The file's one table as the user has marked it, if it has just one."""
+        return self._shown.runs
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Enter in a box tries its text, and does not open what was judged before.
+        is_typing = self.range.hasFocus() or self.encoding.hasFocus()
+        if not (is_typing and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)):
+            super().keyPressEvent(event)
+
+    def _place_controls(self, contents: Contents) -> QWidget:
+        names = [grid.name for grid in contents.grids]
+        self.sheet = _choice("All with designs", names)
+        self.runs_in = _choice("As found", RUNS_IN)
+        self.encoding = _choice("As found", ["utf-8", "utf-16", *CODE_PAGES])
+        self.range, self.use_selection = QLineEdit(), QPushButton("Use the selected cells")
+        self.range.setToolTip(tip("The table's cells with its header, such as B4:H20."))
+        self.range.setClearButtonEnabled(True)
+        self.range.setFixedWidth(170)
+        self.use_selection.setAutoDefault(False)
+        self.use_selection.setEnabled(False)
+        bar = QWidget()
+        row = QHBoxLayout(bar)
+        row.setContentsMargins(0, 0, 0, 0)
+        is_text = isinstance(contents.content, bytes) and not any(names)
+        for text, control, is_wanted in (
+            ("&Sheet", self.sheet, len(names) > 1),
+            ("&Encoding", self.encoding, is_text),
+            ("Runs &in", self.runs_in, True),
+            ("&Range", self.range, True),
+        ):
+            label = QLabel(text)
+            label.setBuddy(control)
+            for widget in (label, control):
+                row.addWidget(widget)
+                widget.setVisible(is_wanted)
+        row.addWidget(self.use_selection)
+        row.addStretch()
+        if not contents.grids:
+            bar.hide()
+        for box in (self.runs_in, self.encoding):
+            box.currentIndexChanged.connect(self._move)
+        self.sheet.currentIndexChanged.connect(self._change_sheet)
+        self.range.editingFinished.connect(self._move)
+        self.range.textChanged.connect(lambda text: text or self._move())
+        self.use_selection.clicked.connect(self._take_selection)
+        self.cells.selectionModel().selectionChanged.connect(self._select)
+        return bar
+
+    def _role_controls(self) -> QWidget:
+        self.columns, self.role, self._side = QListWidget(), QComboBox(), QWidget()
+        self.columns.setAccessibleName("Columns")
+        self.columns.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.columns.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.role.addItems(list(Role))
+        label, grid = QLabel("Ro&le"), QGridLayout(self._side)
+        label.setBuddy(self.role)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.addWidget(paragraph("Tick the columns that are factors."), 0, 0, 1, 2)
+        grid.addWidget(self.columns, 1, 0, 1, 2)
+        grid.addWidget(label, 2, 0)
+        grid.addWidget(self.role, 2, 1)
+        grid.setColumnStretch(1, 1)
+        self.columns.itemChanged.connect(self._tick)
+        self.columns.currentRowChanged.connect(self._show_role)
+        self.role.currentTextChanged.connect(lambda text: self._give(self.columns.currentRow(), Role(text)))
+        self._list_columns()
+        return self._side
+
+    def _buttons(self) -> QHBoxLayout:
+        self.replicates = QCheckBox("Keep all replicates")
+        self.all_runs = QCheckBox("Judge centre, axial and holdout runs too")
+        self.store = QCheckBox("Store in my catalog")
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel
         )
         self.open_button = buttons.button(QDialogButtonBox.StandardButton.Open)
-        middle, bottom, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        middle.addWidget(self.columns, 1)
-        middle.addWidget(Table(model, "Preview"), 2)
-        for widget in (self.replicates, self.store, buttons):
-            bottom.addWidget(widget)
-        layout.addWidget(
-            paragraph("Tick the columns that are factors." if roles else "The first array:")
-        )
-        layout.addLayout(middle, 3)
-        layout.addWidget(self.report, 2)
-        layout.addLayout(bottom)
-        self.columns.itemChanged.connect(self._judge)
-        self.replicates.toggled.connect(self._judge)
+        row = QHBoxLayout()
+        for widget in (self.replicates, self.all_runs, self.store, buttons):
+            row.addWidget(widget)
+        for box in (self.replicates, self.all_runs):
+            box.toggled.connect(self._judge)
         buttons.accepted.connect(self._open)
         buttons.rejected.connect(self.reject)
+        return row
+
+    def _change_sheet(self) -> None:
+        with QSignalBlocker(self.range):
+            self.range.clear()
+        self._move()
+
+    def _move(self) -> None:
+        """Another table has other columns, so their roles are guessed afresh."""
+        cell_range = self.range.text().strip() or None
+        sheet = self.sheet.currentData() or (cell_range and self._shown.grid.name) or None
+        where = Where(sheet, cell_range, self.encoding.currentData(), self.runs_in.currentData())
+        if where != self._asked:
+            self._asked, self._given = where, {}
+            self._side.setEnabled(False)
+            self._judge()
+
+    def _select(self) -> None:
+        spans = self.cells.selected_spans()
+        self.use_selection.setEnabled(any(span.height() > 1 for span in spans))
+        if spans and self._shown.table:
+            place = self.model.place(spans[0].top(), spans[0].left())[1]
+            places = [column.place for column in self._shown.table.columns]
+            self.columns.setCurrentRow(places.index(place) if place in places else -1)
+
+    def _take_selection(self) -> None:
+        spans, lines = self.cells.selected_spans(), self.model.lines
+        top, left = lines[min(s.top() for s in spans)], min(s.left() for s in spans) + 1
+        bottom, right = lines[max(s.bottom() for s in spans)], max(s.right() for s in spans) + 1
+        self.range.setText(str(CellRange(top, left, bottom, right)))
+        self.cells.clearSelection()
+        self._move()
+
+    def _tick(self, item: QListWidgetItem) -> None:
+        is_ticked = item.checkState() == Qt.CheckState.Checked
+        self._give(self.columns.row(item), Role.FACTOR if is_ticked else Role.IGNORED)
+
+    def _give(self, j: int, role: Role) -> None:
+        """The other columns stay as the user sees them."""
+        self._given = settled(self._roles) | self._given | {j: role}
+        self._roles[j] = role
+        self._list_columns()
         self._judge()
 
+    def _list_columns(self) -> None:
+        columns = self._shown.table.columns if self._shown.table else ()
+        with QSignalBlocker(self.columns):
+            if self.columns.count() != len(columns):
+                self.columns.clear()
+                self.columns.addItems([""] * len(columns))
+            for j, (column, role) in enumerate(zip(columns, self._roles, strict=True)):
+                item = self.columns.item(j)
+                item.setText(f"{column.name}: {role}")
+                item.setToolTip(tip(item.text()))
+                item.setBackground(tint(role, 40))
+                item.setCheckState(Qt.CheckState.Checked if role is Role.FACTOR else Qt.CheckState.Unchecked)
+        if not self._shown.contents.grids:
+            self._side.hide()
+        self._show_role()
+
+    def _show_role(self) -> None:
+        j = self.columns.currentRow()
+        self.role.setEnabled(j >= 0)
+        with QSignalBlocker(self.role):
+            self.role.setCurrentIndex(list(Role).index(self._roles[j]) if j >= 0 else -1)
+
     def _judge(self) -> None:
-        items = [self.columns.item(j) for j in range(self.columns.count())]
-        ticked = [j for j, item in enumerate(items) if item.checkState() == Qt.CheckState.Checked]
-        is_guess = ticked == [j for j, role in enumerate(self._guessed) if role is Role.FACTOR]
-        roles = self._guessed if is_guess else with_factors(self._guessed, ticked)
-        columns = self._table.columns if self._table else ()
-        self.columns.blockSignals(True)
-        for item, column, role in zip(items, columns, roles, strict=True):
-            item.setText(f"{column.name}: {role}")
-        self.columns.blockSignals(False)
-        places = None if is_guess else [columns[j].place for j in ticked]
-        contents, origin, keeps = self._contents, self._origin, self.replicates.isChecked()
-
-        def work(catalog: Catalog) -> tuple[list[str], list[Verdict]]:
-            reading = interpret(contents, places, keep_replicates=keeps)
-            return reading.notes, evaluate(catalog, reading.designs, origin)
-
         self.open_button.setEnabled(False)
-        self.report.setPlainText("Checking…" if places != [] else "Tick at least one column.")
-        self._latest.drop()
-        if places != []:
-            self._latest.ask(work, self._show, self.report.setPlainText)
-
-    def _show(self, result: tuple[list[str], list[Verdict]]) -> None:
-        notes, self.verdicts = result
-        count = f"The file has {len(self.verdicts):,} designs. The first: " * (
-            len(self.verdicts) > 1
+        self.report.setPlainText("Checking…")
+        work = partial(
+            preview,
+            before=self._shown,
+            where=self._asked,
+            roles=dict(self._given),
+            origin=self._origin,
+            keep_replicates=self.replicates.isChecked(),
+            all_runs=self.all_runs.isChecked(),
         )
-        self.report.setPlainText("\n".join([count + " ".join(self.verdicts[0].sentences), *notes]))
-        self.open_button.setEnabled(True)
+        self._latest.ask(work, self._show, self.report.setPlainText)
+
+    def _show(self, shown: Preview) -> None:
+        self._shown, guessed = shown, shown.guessed
+        self._roles = list(guessed.roles) if guessed else []
+        is_new = shown.grid.rows is not self.model.rows
+        self.model.show(shown.grid, shown.table, self._roles, guessed.kinds if guessed else ())
+        self.cells.resizeColumnsToContents()
+        if is_new and shown.table:
+            top = shown.grid.lines.index(shown.table.area.top) if shown.table.area.top in shown.grid.lines else 0
+            self.cells.scrollTo(self.model.index(max(0, top - 2), 0), Table.ScrollHint.PositionAtTop)
+        self.range.setPlaceholderText(f"{shown.table.area}, as found" if shown.table else "B4:H20")
+        self._side.setEnabled(True)
+        self._list_columns()
+        self._report(shown)
+        self.open_button.setEnabled(not shown.fault)
+
+    def _report(self, shown: Preview) -> None:
+        doubts = shown.verdicts[0].found.doubts if shown.verdicts else ()
+        warning = _OPTION.sub("", shown.fault or " ".join(doubts))
+        lines = [warning] * (len(warning) > _LONGEST_NOTICE)
+        self.doubt.say(warning[:_LONGEST_NOTICE] + "…" * bool(lines), warning=True)
+        if shown.verdicts:
+            count = f"The file has {len(shown.verdicts):,} designs. The first: "
+            verdict = " ".join(shown.verdicts[0].sentences).removeprefix(" ".join(doubts)).strip()
+            lines.append(count * (len(shown.verdicts) > 1) + verdict)
+        lines += [_OPTION.sub("", note) for note in shown.notes if not note.endswith(doubts)]
+        self.report.setPlainText("\n".join(lines))
 
     def _open(self) -> None:
         self.opened.emit(self.verdicts, self.store.isChecked())
         self.accept()
+
+
+def _choice(default: str, values: Sequence[str]) -> QComboBox:
+    box = QComboBox()
+    box.addItem(default)
+    for value in values:
+        box.addItem(value, value)
+    return box
