@@ -56,10 +56,14 @@ def preview(
     shown = Preview(before.contents, before.where, before.grid)
     try:
         is_same = where == before.where
-        shown = unjudged(before.contents if is_same else contents_of(before.contents.content, where), where)
+        shown = unjudged(
+            before.contents if is_same else contents_of(before.contents.content, where), where
+        )
         if shown.table:
             shown.guessed = guess(shown.table, roles, all_runs=all_runs)
-        reading = interpret(shown.contents, keep_replicates=keep_replicates, all_runs=all_runs, roles=roles)
+        reading = interpret(
+            shown.contents, keep_replicates=keep_replicates, all_runs=all_runs, roles=roles
+        )
         shown.verdicts, shown.notes = evaluate(catalog, reading.designs, origin), reading.notes
         if shown.table and len(shown.contents.tables) == len(reading.designs) == 1:
             shown.runs = table_runs(shown.table, given=roles, all_runs=all_runs)

@@ -77,7 +77,9 @@ def reading_command(name: str, summary: str, *, stores: bool) -> Callable[..., N
         for better in {v.better.id: v.better for v in verdicts if v.better}.values():
             levels, runs = format_levels(better.design.levels), better.design.runs
             flag = " --nearly-orthogonal" * (not better.is_orthogonal)
-            notes.append(f"To get the better design: {command_line('find', levels=levels, runs=runs)}{flag}")
+            notes.append(
+                f"To get the better design: {command_line('find', levels=levels, runs=runs)}{flag}"
+            )
         if as_json:
             print_json({"designs": list(map(_verdict_json, verdicts)), "notes": notes})
             return

@@ -16,7 +16,11 @@ from gmaoa_gui.ui.widgets.theme import LINE_COLOURS
 
 _BACKGROUND, _FOREGROUND, _FONT = (
     int(role)
-    for role in (Qt.ItemDataRole.BackgroundRole, Qt.ItemDataRole.ForegroundRole, Qt.ItemDataRole.FontRole)
+    for role in (
+        Qt.ItemDataRole.BackgroundRole,
+        Qt.ItemDataRole.ForegroundRole,
+        Qt.ItemDataRole.FontRole,
+    )
 )
 _BLUE, _ORANGE, _GREEN, _PINK = LINE_COLOURS[:4]
 _GREY = "#8a8f98"
@@ -54,12 +58,18 @@ class MarkedGrid(GridModel):
         self._roles: dict[int, Role] = {}
         self._kinds: dict[int, RunKind] = {}
 
-    def show(self, grid: Grid, table: Table | None, roles: Sequence[Role], kinds: Sequence[RunKind]) -> None:
+    def show(
+        self, grid: Grid, table: Table | None, roles: Sequence[Role], kinds: Sequence[RunKind]
+    ) -> None:
         self.lines, self._table = grid.lines, table
-        self._roles = {c.place: r for c, r in zip(table.columns, roles, strict=True)} if table else {}
+        self._roles = (
+            {c.place: r for c, r in zip(table.columns, roles, strict=True)} if table else {}
+        )
         self._kinds = dict(zip(table.lines, kinds, strict=True)) if table else {}
         places = range(1, max(map(len, grid.rows), default=0) + 1)
-        columns = [Column(f"{letters(j)}\n{self._word(j, True)}", letters(j), False) for j in places]
+        columns = [
+            Column(f"{letters(j)}\n{self._word(j, True)}", letters(j), False) for j in places
+        ]
         if grid.rows is self.rows:
             # The same cells keep their scroll position.
             self.columns = columns

@@ -58,7 +58,11 @@ class ImportDialog(Dialog):
         super().__init__(parent, f"Open {origin}")
         self.resize(1040, 640)
         self._origin, self._latest = origin, Latest(session.analyst, self)
-        self._shown, self._roles, self._given = unjudged(contents, Where()), list(roles), dict[int, Role]()
+        self._shown, self._roles, self._given = (
+            unjudged(contents, Where()),
+            list(roles),
+            dict[int, Role](),
+        )
         self._asked = Where()
         self.model, self.doubt = MarkedGrid(), Notice()
         self.cells = Table(self.model, "Preview")
@@ -146,7 +150,9 @@ class ImportDialog(Dialog):
         grid.setColumnStretch(1, 1)
         self.columns.itemChanged.connect(self._tick)
         self.columns.currentRowChanged.connect(self._show_role)
-        self.role.currentTextChanged.connect(lambda text: self._give(self.columns.currentRow(), Role(text)))
+        self.role.currentTextChanged.connect(
+            lambda text: self._give(self.columns.currentRow(), Role(text))
+        )
         self._list_columns()
         return self._side
 
@@ -220,7 +226,9 @@ class ImportDialog(Dialog):
                 item.setText(f"{column.name}: {role}")
                 item.setToolTip(tip(item.text()))
                 item.setBackground(tint(role, 40))
-                item.setCheckState(Qt.CheckState.Checked if role is Role.FACTOR else Qt.CheckState.Unchecked)
+                item.setCheckState(
+                    Qt.CheckState.Checked if role is Role.FACTOR else Qt.CheckState.Unchecked
+                )
         if not self._shown.contents.grids:
             self._side.hide()
         self._show_role()
@@ -252,8 +260,14 @@ class ImportDialog(Dialog):
         self.model.show(shown.grid, shown.table, self._roles, guessed.kinds if guessed else ())
         self.cells.resizeColumnsToContents()
         if is_new and shown.table:
-            top = shown.grid.lines.index(shown.table.area.top) if shown.table.area.top in shown.grid.lines else 0
-            self.cells.scrollTo(self.model.index(max(0, top - 2), 0), Table.ScrollHint.PositionAtTop)
+            top = (
+                shown.grid.lines.index(shown.table.area.top)
+                if shown.table.area.top in shown.grid.lines
+                else 0
+            )
+            self.cells.scrollTo(
+                self.model.index(max(0, top - 2), 0), Table.ScrollHint.PositionAtTop
+            )
         self.range.setPlaceholderText(f"{shown.table.area}, as found" if shown.table else "B4:H20")
         self._side.setEnabled(True)
         self._list_columns()
