@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,13 +11,14 @@ from gmaoa_gui.experiment.factors import Factor, check_factor
 from gmaoa_gui.experiment.labels import number_of, unguard_formula
 from gmaoa_gui.files.atomic import write_file
 from gmaoa_gui.files.reading import source, worksheets
-from gmaoa_gui.files.reading.delimited import split_text
+from gmaoa_gui.files.reading.delimited import SPACES, splittings
 from gmaoa_gui.files.reading.grid import Grid
 from gmaoa_gui.files.writers import table_text, text_bytes
 
 _NAME = re.compile(r"(fa[ck]t(or|eur)s?|variables?|parameters?)?[ _]?(names?)?", re.IGNORECASE)
 _UNIT = re.compile(r"units?|unité|unidad|einheit", re.IGNORECASE)
 _LEVEL = re.compile(r"(level|label|value|stufe|niveau)s?([ _]?\d+)?|low|min", re.IGNORECASE)
+_NUMBERED = re.compile(r"[^\W\d]+ ?([0-9]{1,3})")
 _REMARK = re.compile(r"(note|comment|remark|description)s?", re.IGNORECASE)
 _SHAPE = "Each line holds a factor's name, its unit (may be empty) and its level labels."
 
@@ -36,7 +38,7 @@ def read_setup(path: Path | str, encoding: str | None = None) -> Setup:
         if worksheets.is_workbook(content):
             return _setup(worksheets.read_worksheets(content)[0], [], header_is_usual=True)
         text, notes = source.decode(content, encoding)
-        return _setup(split_text(text), notes, header_is_usual=True)
+        return _setup(_cells(text), notes, header_is_usual=True)
     except FileError as error:
         raise FileError(f"Cannot read the factors in {path}. {error}") from error
 
@@ -44,7 +46,7 @@ def read_setup(path: Path | str, encoding: str | None = None) -> Setup:
 def parse_setup(text: str) -> Setup:
     """Read cells copied from a spreadsheet, with or without their header."""
     try:
-        return _setup(split_text(text.lstrip("\ufeff")), [], header_is_usual=False)
+        return _setup(_cells(text.lstrip("\ufeff")), [], header_is_usual=False)
     except FileError as error:
         raise FileError(f"Cannot read the pasted factors. {error}") from error
 
@@ -60,6 +62,19 @@ def write_setup(factors: Sequence[Factor], path: Path | str) -> None:
     write_file(path, text_bytes(setup_text(factors)))
 
 
+def _cells(text: str) -> Grid:
+    """Notes above the factors may suggest another separator than the one that parts the header."""
+    ways = splittings(text)
+    first = next(ways)
+    others = (grid for grid in ways if grid.separator != SPACES)
+    return next((g for g in chain([first], others) if any(map(_is_header, g.rows))), first)
+
+
+def _is_header(row: list[str]) -> bool:
+    has_name = any(cell and _NAME.fullmatch(cell) for cell in row)
+    return has_name and any(_UNIT.fullmatch(cell) or _LEVEL.fullmatch(cell) for cell in row)
+
+
 def _with_name_and_unit_first(rows: list[_Line]) -> list[_Line]:
     """Go by the header where it names both columns, wherever they stand, and drop remarks."""
     header = rows[0][1] if rows else []
@@ -68,10 +83,14 @@ def _with_name_and_unit_first(rows: list[_Line]) -> list[_Line]:
     if len(names) != 1 or len(units) != 1:
         return rows
     remarks = [j for j, cell in enumerate(header) if _REMARK.fullmatch(cell)]
+    numbered = {j: int(m[1]) for j, cell in enumerate(header) if (m := _NUMBERED.fullmatch(cell))}
+    moved = dict(zip(numbered, sorted(numbered, key=numbered.__getitem__), strict=True))
     arranged = []
     for line, row in rows:
         cells = row + [""] * (len(header) - len(row))
-        labels = [cell for j, cell in enumerate(cells) if j not in names + units + remarks]
+        labels = [
+            cells[moved.get(j, j)] for j in range(len(cells)) if j not in names + units + remarks
+        ]
         while labels and not labels[-1]:
             labels.pop()
         arranged.append((line, [cells[names[0]], cells[units[0]], *labels]))
@@ -86,8 +105,13 @@ def _setup(grid: Grid, notes: list[str], header_is_usual: bool) -> Setup:
     for line, row in zip(grid.lines, grid.rows, strict=True):
         end = max(j for j, cell in enumerate(row) if cell) + 1
         rows.append((line, [unguard_formula(cell) for cell in row[margin:end]]))
-    heading = next((i for i, (_, row) in enumerate(rows) if len(row) > 1), 0)
-    notes += [f"Line {line} was taken for a title." for line, _ in rows[:heading]]
+    rows = [(line, row) for line, row in rows if not row[0].startswith("```")]
+    first_wide = next((i for i, (_, row) in enumerate(rows) if len(row) > 1), 0)
+    heading = next((i for i, (_, row) in enumerate(rows) if _is_header(row)), first_wide)
+    titles = ", ".join(str(line) for line, _ in rows[: min(heading, 8)]) + " …" * (heading > 8)
+    notes += [
+        f"Line{'s' * (heading > 1)} {titles} {'were' if heading > 1 else 'was'} taken for a title."
+    ] * bool(heading)
     rows = _with_name_and_unit_first(rows[heading:])
     has_units, named_units = True, False
     if rows and len(rows[0][1]) > 1:

@@ -1,17 +1,24 @@
 """Sheets as people really have them: the awkward samples, disguises, workbooks and code pages."""
 
 import io
+import random
 import re
 import zipfile
+from operator import itemgetter
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 from click.testing import CliRunner
 
+from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels
+from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Source
 from gmaoa_gui.cli.main import cli
 from gmaoa_gui.errors import FileError, GmaoaError
+from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions, build_sheet
 from gmaoa_gui.files.reading.reader import read_file, read_runs
 from gmaoa_gui.files.reading.runs import RunKind
 from gmaoa_gui.files.setup import read_setup
@@ -240,3 +247,65 @@ def test_a_far_cell_costs_no_memory_and_spoils_only_its_sheet(saved):
 def test_a_verdict_says_what_is_lost(saved, gmaoa):
     verdict = gmaoa(f"evaluate {saved(table('Heat,Soak,Grit', CUBE[1:]))}")["notes"][-1]
     assert "D-efficiency for the main effects is 96.1%" in verdict and "Heat has 3, 4" in verdict
+
+
+SAVINGS = {
+    "UTF-16 with tabs": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "Western with semicolons": lambda text: text.replace(",", ";").encode("cp1252"),
+    "capitals": lambda text: text.upper().encode(),
+    "empty rows": lambda text: text.replace("\n", "\n,,\n\n").encode(),
+    "a title": lambda text: f"Bracket trial\n\n{text}".encode(),
+    "a title with commas": lambda text: f"Bracket trial, March\nMade in lab 2\n{text}".encode(),
+    "long notes": lambda text: ("The oven was warmed first; then it cooled\n" * 40 + text).encode(),
+    "a stray byte": lambda text: text.encode().replace("è".encode(), b"\xe8", 1),
+}
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+def test_a_design_or_a_setup_is_the_same_however_it_is_saved(saved, saving):
+    def folded(factors):
+        return [(f.name.casefold(), *(label.casefold() for label in f.labels)) for f in factors]
+
+    setup = "Name,Unit,Low,High\nDurée,min,5,8\nCôté,,arrière,face\nTempérature,°C,60,80\n"
+    runs = [((5, 8)[a > 0], ("arrière", "face")[b > 0], 70 + 10 * c) for a, b, c in CUBE]
+    design = table("Durée,Côté,Température,Gloss", runs, "{all},{y}")
+    clean = read_file(saved(design)).designs[0]
+    (found,) = read_file(saved(SAVINGS[saving](design))).designs
+    assert found.design == clean.design and folded(found.factors) == folded(clean.factors)
+    assert folded(read_setup(saved(SAVINGS[saving](setup))).factors) == folded(clean.factors)
+
+
+def test_a_design_is_compared_with_the_best_nearly_orthogonal_one(catalog, saved, gmaoa):
+    best = [(-1, -1, -1), (1, 1, -1), (1, -1, 1), (-1, 1, 1), (1, 1, 1), (-1, -1, 1)]
+    poor = saved(table("A,B,C", CUBE[:6]))
+    assert "--nearly-orthogonal" in gmaoa(f"evaluate {poor}")["notes"][-1]
+    catalog.add(Design(np.array(best) > 0), Source(FOR_EFFICIENCY))
+    *_, verdict, command = gmaoa(f"evaluate {poor}")["notes"]
+    assert "No orthogonal array of this size exists" in verdict and "A better nearly" in verdict
+    assert command.endswith("--runs 6 --nearly-orthogonal")
+    assert "as efficient as" in gmaoa(f"evaluate {saved(table('A,B,C', best))}")["notes"][-1]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_filled_in_sheet_of_a_nearly_orthogonal_design_reads_back(saved, seed):
+    rng = random.Random(seed)
+    rows = rng.choice(
+        [
+            ["000", "011", "101", "110", "200", "301", "410", "511"],
+            ["0000", "0111", "1001", "1110", "0201", "1210", "1101"],
+            ["00000", "01101", "10011", "11110", "00110", "11000"],
+        ]
+    )
+    design = Design([list(map(int, row)) for row in rows])
+    labels = ["1 2 3 4 5 6", "150 180 220 300 410 500", "oak pine ash elm fir yew"]
+    names = rng.sample(["Heat", "Machine", "Batch", "Day", "Glue", "pH"], design.factors)
+    factors = [
+        Factor(n, "", rng.choice(labels).split()[:s])
+        for n, s in zip(names, design.levels, strict=True)
+    ]
+    options = SheetOptions(factors, seed, responses=["Peel"], layout=rng.choice(LAYOUTS))
+    sheet = build_sheet(design, options)
+    filled = [(*row[:-1], f"{rng.gauss(50, 9):.2f}") for row in sheet.rows]
+    filled.sort(key=itemgetter(rng.randrange(len(sheet.header))))
+    (found,) = read_file(saved(table(",".join(sheet.header), filled))).designs
+    assert (list(found.columns), found.design.word_counts) == (names, design.word_counts)

@@ -14,6 +14,8 @@ Value = Decimal | str
 UNSAVED = "#FORMULA"
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,40}(?:\.[0-9]{1,40})?")
+# East Asian keyboards type digits and letters at full width.
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SIGNS = {"-": Decimal(-1), "+": Decimal(1)}
 _RANKS = {"low": -1, "lo": -1, "off": -1, "no": -1, "high": 1, "hi": 1, "on": 1, "yes": 1}
 
@@ -22,7 +24,7 @@ _RANKS = {"low": -1, "lo": -1, "off": -1, "no": -1, "high": 1, "hi": 1, "on": 1,
 def value_of(cell: str) -> Value:
     if _PLAIN_NUMBER.fullmatch(cell):
         return Decimal(cell)
-    text = " ".join(plain_signs(unguard_formula(normalize("NFC", cell))).split())
+    text = " ".join(plain_signs(unguard_formula(normalize("NFC", cell).translate(_NARROW))).split())
     number = _SIGNS.get(text) or number_of(text[0] + text[2:] if text[:2] in ("- ", "+ ") else text)
     return text.casefold() if number is None else number
 

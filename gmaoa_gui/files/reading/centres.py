@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,7 +92,7 @@ def off_centre_rows(factors: Sequence[Column], cube: Sequence[int], rows: set[in
 
 def holdout_rows(columns: Sequence[Column], runs: Sequence[int]) -> tuple[Column, set[int]] | None:
     """Find a column that sets a few runs apart, by its words or because the rest is an array."""
-    tallies = [Tally(column, runs) for column in columns]
+    tallies = list(map(Tally, columns, repeat(np.array(runs))))
     for tally in tallies:
         if tally.size > 4 or tally.has_factor_name:
             continue

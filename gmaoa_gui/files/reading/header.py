@@ -116,11 +116,13 @@ def _is_numbering(grid: Grid, region: Region) -> bool:
     cells = [value_of(row[j]) for j in region.keys if j < len(row)]
     if len(cells) != len(region.keys) or len(cells) < 2 or len(later) < 2:
         return False
+    if len(set(cells)) < len(cells):
+        return False
     below = [Counter(value_of(r[j]) for r in later if j < len(r)) for j in region.keys]
     is_new = 2 * sum(cell not in tally for cell, tally in zip(cells, below, strict=True)) > len(
         cells
     )
-    if is_new and cells[:2] == [1, 2] and len(set(cells)) == len(cells):
+    if is_new and cells[:2] == [1, 2]:
         return True
     if not _counts_up(cells[is_text(cells[0]) :]):
         return False

@@ -10,8 +10,11 @@ Ids = NDArray[np.int32]
 
 def by_first_use(values: NDArray[np.integer]) -> NDArray[np.intp]:
     """Number values 0, 1, 2 … as they first appear, so that two codings of a column are equal."""
-    _, first, codes = np.unique(values, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[codes]
+    if values.max(initial=0) >= len(values):
+        values = np.unique(values, return_inverse=True)[1]
+    first = np.full(values.max(initial=0) + 1, len(values))
+    np.minimum.at(first, values, np.arange(len(values)))
+    return np.argsort(np.argsort(first))[values]
 
 
 def merits(block: Ids) -> NDArray[np.float64]:

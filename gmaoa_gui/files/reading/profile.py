@@ -36,6 +36,8 @@ class Cells:
         self.filled = self.ids > 0
         self.numeric = np.array([not isinstance(value, str) for value in self.values])[self.ids]
         self.text = self.filled & ~self.numeric
+        words = (v if isinstance(v, str) and len(v) < 20 else "" for v in self.values)
+        self.summary = np.array([bool(w and SUMMARY.fullmatch(plain(w))) for w in words])[self.ids]
 
     def rates(self, rows: Indices, columns: range) -> NDArray[np.float64]:
         rates = merits(self.ids[rows, columns.start : columns.stop])
@@ -96,7 +98,8 @@ class Profile:
         starts_oddly = text[:, first] & ~known[:, first]
         has_label = starts_oddly & (is_numeric[first] or is_key[first])
         has_label |= text[:, :first].any(axis=1) & (usual < count)
-        is_summary = self._summaries(starts_oddly, left + first)
+        labels = self._cells.summary[:, max(0, left + first - 1) : left + first + 1]
+        is_summary = labels.any(axis=1) & ~(known[:, first] & text[:, first])
         is_heading = text[:, is_numeric].all(axis=1) & is_numeric.any() & (usual < count)
         is_whole, is_parted = self._shapes()
         is_full = is_whole & (present == count)
@@ -163,13 +166,6 @@ class Profile:
         same = self._ids[rows] == self._ids[rows[0]]
         is_other = ~same.all(axis=1)
         return rows[is_other] if is_other.sum() > 3 and not same[is_other].any() else rows
-
-    def _summaries(self, starts_oddly: Flags, first: int) -> Flags:
-        flags = starts_oddly | self._cells.text[:, :first].any(axis=1)
-        for i in np.flatnonzero(flags):
-            labels = self._cells.grid.rows[i][max(0, first - 1) : first + 1]
-            flags[i] = any(len(label) < 20 and SUMMARY.fullmatch(plain(label)) for label in labels)
-        return flags
 
     def _between_levels(self) -> Flags:
         """Say which rows lie between the others in the key columns, as a centre point does."""

@@ -98,9 +98,9 @@ def doubt_results(layout: Layout) -> None:
         is_named = tally.name and tally.has_factor_name and not _is_result(layout, j)
         is_named = is_named and j < max(factors)
         is_inside = min(factors) < j < max(factors)
-        if values and j not in layout.doubts and (is_inside or is_coded or is_named):
-            doubt = "was not taken for a factor, as its values do not recur evenly"
-            layout.give(j, Role.RESPONSE, doubt)
+        if j not in layout.doubts and (is_inside or is_coded or is_named):
+            cause = "its values do not recur evenly" if values else "it is empty"
+            layout.give(j, Role.RESPONSE, f"was not taken for a factor, as {cause}")
 
 
 def _is_surely_factor(layout: Layout, others: list[Tally], last: Tally) -> bool:

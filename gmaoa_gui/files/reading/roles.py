@@ -57,7 +57,7 @@ def guess(
     table: Table, given: Mapping[int, Role] | None = None, *, all_runs: bool = False
 ) -> Guess:
     """Guess all but the `given` roles. With `all_runs`, every row is one of the design's."""
-    rows = range(len(table.lines))
+    rows = np.arange(len(table.lines))
     tallies = [Tally(column, rows) for column in table.columns]
     if len(tallies) == 1 and not given:
         role = Role.FACTOR if tallies[0].size > 1 else Role.CONSTANT
@@ -70,7 +70,7 @@ def guess(
     relations.find_products(whole)
     kinds, is_marked = sort_rows(whole)
 
-    runs = [i for i in rows if kinds[i] is RunKind.DESIGN]
+    runs = rows[[kind is RunKind.DESIGN for kind in kinds]]
     own = tallies if len(runs) == len(rows) else [Tally(column, runs) for column in table.columns]
     layout = Layout(own, list(whole.roles), whole.fixed, whole.doubts)
     for j in whole.factors:

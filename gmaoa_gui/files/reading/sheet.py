@@ -71,8 +71,9 @@ def runs_in(table: Table, guessed: Guess, order: Sequence[int] = ()) -> Runs:
         raise FileError("No column looks like a factor, with a few levels that recur. Choose them.")
     runs = [i for i, kind in enumerate(kinds) if kind is RunKind.DESIGN]
     levels, factors = np.empty((len(kinds), len(columns)), np.int64), []
+    indices = np.array(runs)
     for f, column in enumerate(columns):
-        _check_cells(table, column, runs)
+        _check_cells(table, column, indices)
         levels[:, f], labels = _coded(table, column, runs, notes)
         factors.append(Factor(column.name, "", labels))
     doubts = list(table.doubts)
@@ -165,7 +166,7 @@ def _role_notes(table: Table, roles: Sequence[Role]) -> list[str]:
     return notes
 
 
-def _check_cells(table: Table, column: Column, runs: Sequence[int]) -> None:
+def _check_cells(table: Table, column: Column, runs: np.ndarray) -> None:
     if UNSAVED in column.cells:
         raise FileError(
             f"{table.where(column, column.cells.index(UNSAVED))} has a formula that was saved "

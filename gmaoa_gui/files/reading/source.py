@@ -28,6 +28,7 @@ _OTHER_FORMATS = {
 }
 _CONTROLS = [chr(code) for code in (*range(9), *range(14, 26))]
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)\b", re.IGNORECASE)
+_STRAY = re.compile("[\udc80-\udcff]")
 _LINE = re.compile(r"([^\r\n\x85\u2028]*)(?:\r*\n|[\r\x85\u2028]|\Z)")
 _LONGEST_LINE = 1_000_000
 SAVE_AS = "Save it as CSV or XLSX, or copy its cells and paste them."
@@ -128,6 +129,7 @@ def _decode_by_guess(content: bytes) -> tuple[str, list[str]]:
     note = f"The file is not valid Unicode, and was read as {page}"
     note += f", which gives “{words}”" * bool(words)
     note += "".join(f"; {other} would give “{text}”" for other, text in others[:1] if text != words)
-    # Replacing the bytes that a code page lacks could make two labels one.
-    text = content.removeprefix(codecs.BOM_UTF8).decode(page, "backslashreplace")
+    text = content.removeprefix(codecs.BOM_UTF8).decode(page, "surrogateescape")
+    # A stray byte is most often a Western letter. To drop it could make two labels one.
+    text = _STRAY.sub(lambda byte: chr(ord(byte[0]) - 0xDC00), text)
     return text, [f"{note}. If names look wrong, give its encoding (--encoding)."]

@@ -44,8 +44,10 @@ class Column:
     @cached_property
     def codes(self) -> NDArray[np.intp]:
         """A number for each row, equal where the values are."""
-        numbers = {value: number for number, value in enumerate(dict.fromkeys(self.values))}
-        return np.fromiter(map(numbers.__getitem__, self.values), np.intp)
+        numbers: dict[Value, int] = {}
+        cells = dict.fromkeys(self.cells)
+        codes = {cell: numbers.setdefault(value_of(cell), len(numbers)) for cell in cells}
+        return np.fromiter(map(codes.__getitem__, self.cells), np.intp)
 
 
 @dataclass(frozen=True)

@@ -32,8 +32,8 @@ class Tally:
 
     @cached_property
     def values(self) -> list[Value]:
-        first = np.unique(self.codes, return_index=True)[1]
-        return [self.column.values[i] for i in self._rows[first]]
+        first = np.searchsorted(np.maximum.accumulate(self.codes), np.arange(self.size))
+        return [value_of(self.column.cells[i]) for i in self._rows[first]]
 
     @cached_property
     def positions(self) -> NDArray[np.float64]:
