@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 from click.testing import CliRunner
 
-from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Source
 from gmaoa_gui.cli.main import cli
@@ -309,3 +309,15 @@ def test_a_filled_in_sheet_of_a_nearly_orthogonal_design_reads_back(saved, seed)
     filled.sort(key=itemgetter(rng.randrange(len(sheet.header))))
     (found,) = read_file(saved(table(",".join(sheet.header), filled))).designs
     assert (list(found.columns), found.design.word_counts) == (names, design.word_counts)
+
+
+@pytest.mark.parametrize("factors", [3, 4])
+def test_scores_in_whole_numbers_are_not_factors(saved, factors):
+    cube, names = full_factorial([2] * factors).rows * 2.0 - 1, list("ABCD"[:factors])
+    for seed in range(20):
+        scores = 9 + cube[:, -2:] + np.random.default_rng(seed).normal(0, 0.7, (len(cube), 2))
+        rows = np.hstack([cube, scores]).round().astype(int).tolist()
+        (found,) = read_file(saved(table(",".join([*names, "Taste", "Look"]), rows))).designs
+        # A score may happen to go exactly with a factor, as the same factor in other units does.
+        assert found.design.levels == (2,) * factors, seed
+        assert list(found.columns) == names or "changes only with" in found.doubts[0], seed

@@ -30,7 +30,8 @@ def _group_role(layout: Layout, j: int) -> tuple[Role, bool]:
     held = [other for other in others if other.size <= own.size and other.is_fixed_by(own)]
     if len(held) == len(others) and own.size > max(other.size for other in others):
         return Role.ORDER, False
-    if not own.is_counter:
+    # A score may count from 1 too, but its groups are uneven and scattered.
+    if not own.is_counter or (own.spread > 1 and not layout.is_consecutive(own)):
         return Role.FACTOR, False
     if any(set(own.values) != set(other.values) for other in held):
         return (Role.FACTOR, False) if layout.having(Role.WHOLE_PLOT) else (Role.WHOLE_PLOT, True)

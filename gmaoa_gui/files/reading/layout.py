@@ -62,7 +62,9 @@ class Layout:
         codes = np.array([tally.codes[self.standard_order] for tally in factors])
         periods = (p for p in range(1, self.runs + 1) if self.runs % p == 0)
         period = next(p for p in periods if np.array_equal(codes[:, p:], codes[:, : self.runs - p]))
-        return np.count_nonzero(np.diff(codes[-1, :period])) == factors[-1].size - 1
+        steps = np.diff(factors[-1].positions[self.standard_order][:period])
+        is_one_way = not ((steps > 0).any() and (steps < 0).any() and factors[-1].is_numeric)
+        return is_one_way and np.count_nonzero(np.diff(codes[-1, :period])) == factors[-1].size - 1
 
     def is_consecutive(self, tally: Tally) -> bool:
         """Are the runs of each of its values done one after another?"""

@@ -1,5 +1,7 @@
 """Telling factors from results where the number of values does not: scores, and many levels."""
 
+from itertools import dropwhile
+
 import numpy as np
 
 from gmaoa_gui.files.reading import headings
@@ -29,7 +31,9 @@ def find_many_levels(layout: Layout) -> None:
             is_inside = own[0] is not tally or not tally.is_numeric
             is_levels = is_levels or is_inside or np.allclose(steps, steps[0])
         else:
-            is_levels = is_levels and tally.spread == 1
+            is_levels = (
+                is_levels and tally.spread == 1 and not (own[1:] and are_orthogonal(own[:-1]))
+            )
         is_borne = sum(other.size - 1 for other in own) < layout.runs
         if is_borne and (is_levels or layout.is_sorted_by_last(own)):
             layout.give(j, Role.FACTOR)
@@ -78,10 +82,13 @@ def find_last_scores(layout: Layout) -> None:
         )
         # The programs' own sheets have no uneven factor beside an orthogonal array.
         is_even = is_even and not (layout.has_usual_bookkeeping and are_orthogonal(others))
-        is_as_ragged = any(other.spread >= max(3, last.spread - 1) for other in others)
+        settings = list(dropwhile(_is_like_a_score, reversed(others)))
+        is_even = is_even and not (_is_like_a_score(last) and settings and are_orthogonal(settings))
+        is_as_ragged = any(other.spread >= max(3, last.spread - 1) for other in settings)
         if is_even or (is_as_ragged and last.singles < 2):
             doubt = "has few values, and was taken for a factor, though it could be a result"
-            layout.give(j, Role.FACTOR, doubt * (Role.RESPONSE not in layout.roles[j:]))
+            is_followed = Role.RESPONSE in layout.roles[j:] and not _is_like_a_score(last)
+            layout.give(j, Role.FACTOR, doubt * (not is_followed))
             return
         if last.is_numeric and last.singles > 1:
             layout.give(j, Role.RESPONSE)
@@ -108,9 +115,20 @@ def _is_surely_factor(layout: Layout, others: list[Tally], last: Tally) -> bool:
         return True
     # One or two wrong cells leave a factor nearly balanced, and it must then be reported.
     usual = {value: n for value, n in zip(last.values, last.counts, strict=True) if n > 1}
-    if last.singles < 2 and any(set(usual) == set(other.values) for other in others):
+    models = [other for other in others if other.is_counter or not _is_like_a_score(other)]
+    if last.singles < 2 and any(set(usual) == set(other.values) for other in models):
         return max(usual.values()) - min(usual.values()) <= max(4, layout.runs // 4)
     return last.spread <= 2 + layout.runs // 4 and layout.is_sorted_by_last([*others, last])
+
+
+def _is_like_a_score(tally: Tally) -> bool:
+    """Is it three or more whole numbers, close together?"""
+    numbers = np.unique(tally.positions)
+    is_close = (
+        np.isfinite(numbers).all() and not (numbers % 1).any() and np.ptp(numbers) < 2 * tally.size
+    )
+    is_levels = tally.has_factor_name or (tally.is_counter and not tally.spread)
+    return bool(is_close and tally.size > 2 and not is_levels)
 
 
 def _is_result(layout: Layout, j: int) -> bool:

@@ -129,7 +129,7 @@ class ImportDialog(Dialog):
             box.currentIndexChanged.connect(self._move)
         self.sheet.currentIndexChanged.connect(self._change_sheet)
         self.range.editingFinished.connect(self._move)
-        self.range.textChanged.connect(lambda text: text or self._move())
+        self.range.textChanged.connect(lambda text: None if text else self._move())
         self.use_selection.clicked.connect(self._take_selection)
         self.cells.selectionModel().selectionChanged.connect(self._select)
         return bar
