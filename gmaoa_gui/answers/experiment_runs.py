@@ -74,7 +74,8 @@ def experiment_from(runs: Runs, name: str) -> Experiment:
     if left := len(runs.kinds) - len(rows):
         notes.append(f"Axial and hold-out runs were left out: {left}.")
     sheet = Sheet(tuple(columns), tuple(zip(*columns.values(), strict=True)), tuple(notes))
-    responses = [Response(column.name, cells(column)) for column in runs.columns(Role.RESPONSE)]
+    results = runs.columns(Role.RESPONSE) + runs.columns(Role.UNSURE)
+    responses = [Response(column.name, cells(column)) for column in results]
     experiment = Experiment(
         name,
         runs.factors,

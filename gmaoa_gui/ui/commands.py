@@ -20,6 +20,7 @@ from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.files.experiment_file import EXTENSION
 from gmaoa_gui.files.reading import reader
 from gmaoa_gui.files.reading.roles import Role, guess_roles
+from gmaoa_gui.files.reading.runs import Runs
 from gmaoa_gui.files.setup import Setup
 from gmaoa_gui.files.typed_factors import evident_setup
 from gmaoa_gui.files.writers import table_text
@@ -260,7 +261,7 @@ class Commands:
 
         def show(result: tuple[reader.Contents, list[Role]]) -> None:
             dialog = ImportDialog(self.panels, self._session, origin, *result)
-            dialog.opened.connect(partial(self._show_file, origin, result[0]))
+            dialog.opened.connect(lambda *opened: self._show_file(origin, dialog.runs, *opened))
             if is_for_experiment:
                 dialog.opened.connect(lambda: self._use() if self._sheets else None)
             dialog.open()
@@ -268,19 +269,10 @@ class Commands:
         self._session.analyst.call(work, show, self._failed("The design cannot be opened"))
 
     def _show_file(
-        self,
-        origin: str,
-        contents: reader.Contents,
-        verdicts: list[evaluation.Verdict],
-        stores: bool,
+        self, origin: str, runs: Runs | None, verdicts: list[evaluation.Verdict], stores: bool
     ) -> None:
-        first = verdicts[0]
-
-        def from_sheet() -> Experiment:
-            return experiment_from(reader.runs_of(contents, first.found.columns), origin)
-
-        is_one_table = len(contents.tables) == len(verdicts) == 1
-        self._sheets = {first.entry.id: from_sheet} if is_one_table else {}
+        key = verdicts[0].entry.id
+        self._sheets = {key: partial(experiment_from, runs, origin)} if runs else {}
         subjects = [Subject(v.entry, v.found.factors, " ".join(v.sentences)) for v in verdicts]
         better = {v.better.id: Subject(v.better) for v in verdicts if v.better}
         title = f"From {origin}" + ", then the best known of that size" * bool(better)

@@ -127,7 +127,8 @@ def test_a_better_design_replaces_a_recommendation_but_never_a_choice(bundled, p
     person.qtbot.mouseClick(short_list.table.viewport(), Qt.MouseButton.LeftButton, pos=place)
     assert offer(best) == poor
     person.wait(lambda: "A better design" in short_list.advice.text())
-    assert len(short_list.choices) == 2
+    assert {poor, best.entry.design} <= {choice.entry.design for choice in short_list.choices}
+    assert person.experiment.design == poor
 
 
 def test_a_longer_search_can_be_stopped(bundled, person):
