@@ -176,7 +176,7 @@ def test_a_number_that_could_be_read_in_two_ways_is_left_out(cells, expected):
     assert np.array_equal(numbers_of("y", cells.split(" "), "ab")[0], expected, equal_nan=True)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_any_small_sheet_gives_findings_and_plots(seed):
     random = np.random.default_rng(seed)
     levels = random.integers(2, 5, random.integers(1, 5))

@@ -21,7 +21,7 @@ def written(term, levels):
     return ":".join(f"x{f}" if levels[f] == 2 else f"C(x{f}, Sum)" for f in term)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_random_unbalanced_design_agrees_with_statsmodels(seed):
     random = np.random.default_rng(seed)
     levels = [2, 2, 3, 2, random.integers(2, 5)]

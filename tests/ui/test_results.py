@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox, QPushButton
 
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.experiment.model import Response
+from gmaoa_gui.experiment.model import Plan, Response
 from gmaoa_gui.ui.results.panel import ResultsPanel
 from tests.analysis.designs import active, noise, regular
 from tests.ui.test_experiment import FACTORS, begin, planned, saved_rows, settled
@@ -28,7 +28,8 @@ def test_from_factors_to_a_sheet_and_back_to_a_report(bundled, person, monkeypat
     settled(person)
     person.click(panels.plan.design.export)
     rows = saved_rows(person)
-    for row, error in zip(rows, noise(len(rows)), strict=True):
+    for row in rows:
+        error = noise(len(rows))[int(row["StdOrder"]) - 1]
         oven, soak = row["Oven (°C)"] == "180", row["Soak (min)"] == "30"
         row["Result"] = f"{20 + 9 * oven + 14 * oven * soak + error / 2:.2f}"
     path = person.folder / "filled.csv"
@@ -92,7 +93,7 @@ def test_results_are_typed_and_pasted_and_none_is_lost_unasked(person, monkeypat
 
 
 def test_rival_models_lead_to_added_runs(person):
-    experiment = planned(Design(regular(4, "BCD", "ACD", "ABC", "ABD")))
+    experiment = planned(Design(regular(4, "BCD", "ACD", "ABC", "ABD")), plan=Plan(seed=None))
     a, b = (np.array(experiment.sheet.column(name), float) for name in "AB")
     values = tuple(f"{value:.2f}" for value in 5 * a + 4 * a * b + noise(16))
     panel = shown(person, experiment.with_responses([Response("y", values)]))
