@@ -338,6 +338,13 @@ OTHERS = {
         "1 2 3",
         "title",
     ),
+    "a title in capitals": (spaced("BRACKET GLUE TRIAL\n", CUBE), "8 2^3", "1 2 3", "title"),
+    "one factor, each level once": (
+        "StdOrder,RunOrder,A,Y\n2,1,2,\n3,2,3,\n1,3,1,\n",
+        "3 3^1",
+        "A",
+        "",
+    ),
     "a title right above the header": (
         spaced("Bracket glue trial\nHeat Soak Grit", CUBE),
         "8 2^3",

@@ -156,7 +156,8 @@ def _add(contents: Contents, ways: Iterable[Grid], where: Where) -> None:
         merit = _merit(found, grid.separator)
         if best is None or merit > 1.05 * best[0] + 0.5:
             best, contents.grids = (merit, found), [whole]
-        if best[1].is_settled:
+        is_even = whole.separator in ("\t", ";") and len(set(map(len, whole.rows))) == 1
+        if best[1].is_settled or (is_even and len(whole.rows[0]) > 1):
             break
     assert best is not None
     if area and not best[1].grid.rows:

@@ -35,8 +35,9 @@ def _group_role(layout: Layout, j: int) -> tuple[Role, bool]:
         return Role.FACTOR, False
     if any(set(own.values) != set(other.values) for other in held):
         return (Role.FACTOR, False) if layout.having(Role.WHOLE_PLOT) else (Role.WHOLE_PLOT, True)
-    if layout.having(Role.BLOCK):
-        return Role.FACTOR, False
+    if blocks := layout.having(Role.BLOCK).values():
+        is_again = any(own.key == block.key for block in blocks)
+        return Role.BLOCK if is_again else Role.FACTOR, is_again
     return _block_role(layout, j, others)
 
 

@@ -18,6 +18,9 @@ _UNIT = re.compile(
     r"|min|sec|h|hrs?|bar|[km]?pa|psi|rpm|ppm|deg ?[cf]?",
     re.IGNORECASE,
 )
+_TITLE_WORD = re.compile(
+    r"trial|test|experiment|design|study|plan|array|matrix|of|the|for|and|with"
+)
 _R_COLUMN = re.compile(r"\[,([0-9]+)\]")
 _MOST_LINES = 4
 
@@ -42,8 +45,8 @@ def find_header(grid: Grid, region: Region) -> tuple[Header, list[int]]:
             break
         if names is not None:
             stack[i] = names
-    rated = {i: _merit(grid, names, region) for i, names in stack.items()}
-    best = max((i for i in stack if rated[i]), key=lambda i: (rated[i], i), default=None)
+    rated = {i: _merit(grid, names, region) for i, names in stack.items() if not _is_title(grid, i)}
+    best = max((i for i in rated if rated[i]), key=lambda i: (rated[i], i), default=None)
     if best is None:
         return Header(), body
     names, above = list(stack[best]), stack.get(best - 1, [])
@@ -90,6 +93,12 @@ def _merit(grid: Grid, row: list[str], region: Region) -> tuple[object, ...]:
     is_generic = all(map(_WORKSHEET_COLUMN.fullmatch, names))
     is_coded = all(re.fullmatch(r"[A-Z][0-9]*", name) for name in keys)
     return len(set(names)), not is_generic, not _is_units(names), not is_sentence, is_coded
+
+
+def _is_title(grid: Grid, i: int) -> bool:
+    """Do words that stand apart from what follows speak of the whole experiment?"""
+    is_apart = grid.separator == SPACES and grid.lines[i] + 1 < grid.lines[i + 1]
+    return is_apart and any(_TITLE_WORD.fullmatch(plain(word)) for word in grid.rows[i][1:])
 
 
 def _is_units(row: list[str]) -> bool:

@@ -38,7 +38,7 @@ ROLE_NAMES = {
     Role.BLOCK: re.compile(
         r"blocks?(no|nr|id|number)?|blk|rep|replicates?|replication|blocke|blo(que|co|c|k|cco)s?"
         "|blocchi|bloki|блоки?|[区區]组|區組|集區|フロック|블[록럭]|repeti(tion|cion|cao)|replica"
-        "|wiederholung|повторность"
+        "|wiederholung|wdh|повторность"
     ),
     Role.WHOLE_PLOT: re.compile(r"wp|(whole|main)plots?(no|nr|id|number)?|整区|主区"),
     Role.MARKER: re.compile(

@@ -40,7 +40,7 @@ def sort_rows(whole: Layout) -> tuple[list[RunKind], bool]:
     if held and held[0] not in chosen:
         whole.roles[columns.index(held[0])] = Role.MARKER
         set_apart(held[1], RunKind.HOLDOUT)
-    factors = _few_valued(whole)
+    factors = _before_results(whole, _few_valued(whole))
     axial, middle = centres.composite_rows(factors, runs)
     set_apart(axial, RunKind.AXIAL)
     middle = middle or centres.centre_rows(chosen, runs) or centres.centre_rows(factors, runs)
@@ -48,6 +48,14 @@ def sort_rows(whole: Layout) -> tuple[list[RunKind], bool]:
         middle = centres.lone_centre_rows(factors, runs)
     set_apart(middle, RunKind.CENTRE)
     return kinds, len(runs) == unmarked
+
+
+def _before_results(whole: Layout, few_valued: list[Column]) -> list[Column]:
+    """Leave out scores, whose middle values may happen to meet a factor's."""
+    places = [column.place for column in few_valued]
+    many = (t.column.place for t in whole.factors.values() if 2 * t.singles > whole.runs)
+    stops = [place for place in many if place not in places and places[1:] and place > places[1]]
+    return [column for column in few_valued if not stops or column.place < stops[0]]
 
 
 def _few_valued(whole: Layout) -> list[Column]:

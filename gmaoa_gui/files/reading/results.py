@@ -39,6 +39,18 @@ def find_many_levels(layout: Layout) -> None:
             layout.give(j, Role.FACTOR)
 
 
+def find_lone_factor(layout: Layout) -> None:
+    """One factor with each level run once is known only by standing after the bookkeeping."""
+    rest = [
+        j for j, t in layout.having(Role.RESPONSE, Role.ORDER).items() if not _is_named_order(t)
+    ]
+    is_exported = layout.has_usual_bookkeeping or layout.having(Role.MARKER)
+    if is_exported and rest and not layout.factors and not _is_result(layout, rest[0]):
+        own = layout.tallies[rest[0]]
+        if "" not in own.values and own.size <= MOST_UNEVEN_LEVELS:
+            layout.give(rest[0], Role.FACTOR)
+
+
 def place_unsaved(layout: Layout) -> None:
     """A column of formulas without values is a factor, to be refused, unless it is a result."""
     for j, tally in layout.having(Role.FACTOR, Role.RESPONSE, Role.CONSTANT).items():
@@ -129,6 +141,10 @@ def _is_like_a_score(tally: Tally) -> bool:
     )
     is_levels = tally.has_factor_name or (tally.is_counter and not tally.spread)
     return bool(is_close and tally.size > 2 and not is_levels)
+
+
+def _is_named_order(tally: Tally) -> bool:
+    return tally.name == "name" or bool(headings.ROLE_NAMES[Role.ORDER].fullmatch(tally.name))
 
 
 def _is_result(layout: Layout, j: int) -> bool:

@@ -8,6 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.labels import unguard_formula
 from gmaoa_gui.files.reading import groups, headings, relations, results
 from gmaoa_gui.files.reading.headings import STANDARD_ORDER, Role
 from gmaoa_gui.files.reading.kinds import RunKind, sort_rows
@@ -22,6 +23,7 @@ _PATTERN = re.compile(r"[-+−0-9aA]+")
 # Each step sets aside some of the columns that the earlier ones have left as factors.
 _STEPS = (
     results.find_many_levels,
+    results.find_lone_factor,
     results.place_unsaved,
     relations.find_twins,
     results.find_among_results,
@@ -127,7 +129,9 @@ def with_factors(roles: Sequence[Role], factors: Sequence[int]) -> list[Role]:
 
 def _by_name(tally: Tally) -> Role | None:
     """Go by a heading only where the values allow it."""
-    if tally.name == "pattern" and all(map(_PATTERN.fullmatch, tally.column.cells)):
+    if tally.name == "pattern" and all(
+        _PATTERN.fullmatch(unguard_formula(c)) for c in tally.column.cells
+    ):
         return Role.PATTERN
     role = next(
         (r for r, names in headings.ROLE_NAMES.items() if names.fullmatch(tally.name)), None
@@ -140,6 +144,7 @@ def _by_name(tally: Tally) -> Role | None:
 def _by_pattern(tallies: list[Tally], named: Mapping[int, Role]) -> dict[int, Role]:
     """JMP's pattern has a character for each factor, so the factors are the columns that match."""
     cells = next((tallies[j].column.cells for j, r in named.items() if r is Role.PATTERN), ())
+    cells = tuple(map(unguard_formula, cells))
     if len(set(map(len, cells))) != 1:
         return {}
     free, factors = iter([j for j in range(len(tallies)) if j not in named]), {}
