@@ -357,6 +357,8 @@ OTHERS = {
         "Heat Soak Grit",
         "",
     ),
+    "dashes for units": (table("A,B,C,y\n-,-,-,-", CUBE, "{all},{y}"), "8 2^3", "A B C", "Line 2"),
+    "dashes among units": (table("A,B,C\n-,°C,-", CUBE), "8 2^3", "A B C", "Line 2"),
     "a line of units": (table("Heat,Soak,Grit\n°C,min,mesh", CUBE), "8 2^3", "Heat Soak Grit", ""),
     "a heading over a group of columns": (
         table("Run,Factors,,,Gloss\n,A,B,C,", CUBE, "{n},{all},{y}"),

@@ -122,7 +122,8 @@ def _from_workbook(grids: list[Grid], where: Where) -> Contents:
 
 def _is_like_a_design(table: Table) -> bool:
     is_words = not table.has_header and any(is_text(c.values[0]) for c in table.columns)
-    return table.factors >= 1.5 + 0.4 * is_words and guess_roles(table).count(Role.FACTOR) > 1
+    is_balanced = table.factors >= (2 if is_words else 1.5)
+    return is_balanced and guess_roles(table).count(Role.FACTOR) > 1 + is_words
 
 
 def _sheet_named(grids: list[Grid], name: str) -> Grid:
@@ -157,7 +158,7 @@ def _add(contents: Contents, ways: Iterable[Grid], where: Where) -> None:
         if best is None or merit > 1.05 * best[0] + 0.5:
             best, contents.grids = (merit, found), [whole]
         is_even = whole.separator in ("\t", ";") and len(set(map(len, whole.rows))) == 1
-        if best[1].is_settled or (is_even and len(whole.rows[0]) > 1):
+        if best[1].is_settled or (is_even and min(len(whole.rows), len(whole.rows[0])) > 1):
             break
     assert best is not None
     if area and not best[1].grid.rows:

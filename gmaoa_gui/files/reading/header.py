@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from gmaoa_gui.experiment.labels import unguard_formula
+from gmaoa_gui.experiment.labels import plain_signs, unguard_formula
 from gmaoa_gui.files.reading.cells import Value, is_text, value_of
 from gmaoa_gui.files.reading.delimited import SPACES
 from gmaoa_gui.files.reading.grid import Grid
@@ -35,7 +35,7 @@ class Header:
 
 def find_header(grid: Grid, region: Region) -> tuple[Header, list[int]]:
     """Return the header and the runs, whose first line may turn out to number the columns."""
-    body = region.rows[_is_numbering(grid, region) :]
+    body = region.rows[_is_numbering(grid, region) or _is_dashes(grid, region) :]
     stack: dict[int, list[str]] = {}
     for i in range(body[0] - 1, max(-1, body[0] - 1 - _MOST_LINES), -1):
         if stack and grid.lines[i] + 1 < grid.lines[i + 1] and not _is_units(stack[i + 1]):
@@ -137,6 +137,16 @@ def _is_numbering(grid: Grid, region: Region) -> bool:
         return False
     lacks_corner = not row[region.columns.start] and all(r[region.columns.start] for r in later)
     return is_new or lacks_corner or all(len(set(tally.values())) == 1 for tally in below)
+
+
+def _is_dashes(grid: Grid, region: Region) -> bool:
+    """Is the first line units, with dashes for none? A dash is a level only among other signs."""
+    first, *later = (
+        {plain_signs(grid.rows[i][j]) for j in region.keys if j < len(grid.rows[i])}
+        for i in region.rows[:200]
+    )
+    is_units = "-" in first and all(cell == "-" or is_text(value_of(cell)) for cell in first)
+    return is_units and len(later) > 1 and all(row.isdisjoint("+-") for row in later)
 
 
 def _counts_up(cells: list[Value]) -> bool:

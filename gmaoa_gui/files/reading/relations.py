@@ -21,7 +21,11 @@ def find_products(layout: Layout) -> None:
 
     The values alone cannot tell: a fraction's generated factor is a product too.
     """
-    factors = {j: tally for j, tally in layout.factors.items() if 1 < tally.size < layout.runs}
+    factors = {
+        j: tally
+        for j, tally in layout.factors.items()
+        if 1 < tally.size < layout.runs and "" not in tally.values
+    }
     names = _short_names(list(factors.values()))
     # In a long list of factors, AB follows AA, and X12 follows X11.
     is_list = "aa" in names or any(re.fullmatch(r"\D*1[01]", name) for name in names)
