@@ -101,14 +101,24 @@ def evaluate(
     sheet: str | None = None,
     cell_range: str | None = None,
     encoding: str | None = None,
+    runs_in: str | None = None,
+    all_runs: bool = False,
 ) -> evaluation.Verdict:
     """Judge a matrix with any coding of its levels, or the one design in a file."""
     if isinstance(design, str | Path):
-        reading = read_file(design, columns, sheet=sheet, cell_range=cell_range, encoding=encoding)
+        reading = read_file(
+            design,
+            columns,
+            sheet=sheet,
+            cell_range=cell_range,
+            encoding=encoding,
+            runs_in=runs_in,
+            all_runs=all_runs,
+        )
         designs, origin = reading.designs, Path(design).name
         if len(designs) > 1:
             raise RequestError(f"{design} holds {len(designs)} designs; gmaoa evaluate judges all.")
-    elif columns or sheet or cell_range or encoding:
+    elif columns or sheet or cell_range or encoding or runs_in:
         raise RequestError("A matrix is judged whole: only a file has sheets, ranges and headings.")
     else:
         designs, origin = [Found.numbered(_design(design))], "an array"

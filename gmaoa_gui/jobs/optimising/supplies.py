@@ -23,6 +23,7 @@ from gmaoa_gui.engine.search.finds import Find
 
 MOST_PRODUCT_RUNS = 1024
 _PLANS_TRIED = 2
+_MOST_TWOS_TO_PLAN = 300
 
 
 class Supplies:
@@ -47,7 +48,8 @@ class Supplies:
         finds = list(direct.constructed(runs, levels))
         if runs % prod(levels) == 0:
             return finds
-        is_lacking = not finds or 2 * levels.count(2) > runs
+        # With more two-level factors than a foldover holds, plans beat a Hadamard matrix.
+        is_lacking = not finds or runs / 2 < levels.count(2) <= _MOST_TWOS_TO_PLAN
         if is_lacking and strength <= 2 and runs <= direct.MOST_RUNS:
             for recipe in islice(self.assembler.plans(runs, levels), _PLANS_TRIED):
                 parent = recipe.build(RandomState(0))
