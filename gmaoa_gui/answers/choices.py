@@ -7,12 +7,13 @@ from gmaoa_gui.arrays.measures.effects import Pairs
 from gmaoa_gui.arrays.measures.efficiency import d_efficiency, parameters
 from gmaoa_gui.arrays.measures.power import error_degrees, power
 from gmaoa_gui.catalog.entries import Entry
+from gmaoa_gui.experiment.optimal.assignment import fit_of
 
 SIGNAL_TO_NOISE = 2.0
 
 _MOST_CHOICES = 6
 _ERROR_DEGREES_WANTED = 4
-# The words for the share of a main effect that is aliased with two-factor interactions.
+# The words for the share of a wanted effect that is aliased with two-factor interactions.
 _ALIASING = ((0, "none"), (0.25, "low"), (1, "medium"))
 
 
@@ -31,7 +32,11 @@ def choice_of(entry: Entry, interactions: Pairs = ()) -> Choice:
     design = entry.design
     efficiency = d_efficiency(design, interactions) if interactions else entry.d_efficiency
     powers = power(design, SIGNAL_TO_NOISE, interactions=interactions) if efficiency else None
-    word = next((word for most, word in _ALIASING if _aliasing(entry) <= most), "high")
+    share = _aliasing(entry)
+    if interactions:
+        named = sum((design.levels[a] - 1) * (design.levels[b] - 1) for a, b in interactions)
+        share = max(share, fit_of(design, tuple(interactions)).aliasing[1] / design.runs**2 / named)
+    word = next((word for most, word in _ALIASING if share <= most), "high")
     # Main effects that are correlated are never quite clear of each other's interactions.
     word = "low" if word == "none" and not entry.is_orthogonal else word
     degrees = max(0, error_degrees(design, interactions=interactions))
