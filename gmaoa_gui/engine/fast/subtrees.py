@@ -87,7 +87,7 @@ class Exploration:
         task, k, limits = branch.task, branch.factors, findings.limits
         met = self.met[k - 1] + findings.classes[k - 1]
         # Powers of 16 only, because a worker starts its lists anew when this changes.
-        level = Level(self.series, k, 16 ** min(3, (met.bit_length() + 1) // 4))
+        level = Level(self.series, k, 16 ** min(3, (met.bit_length() + 2) // 4))
         parents = packing.block_designs(branch.block, task.start, task.stop)
         return Order(level, parents, task.cursor, goal=goal_of(self.series, k, limits))
 
