@@ -6,6 +6,7 @@ break a constraint involving the column just added. A list holds every arrangeme
 with levels numbered as they first appear.
 """
 
+import mmap
 from math import prod
 from typing import NamedTuple
 
@@ -67,7 +68,8 @@ def reuse(memory: Words | None, *shape: int) -> Words:
     """Return an array in the memory of one that is done with, if it fits; new pages cost time."""
     whole = memory if memory is None or memory.base is None else memory.base
     if whole is None or whole.size < prod(shape):
-        whole = np.empty(prod(shape), np.int64)
+        # NumPy would ask for huge pages, and clearing one takes longer than a small level does.
+        whole = np.frombuffer(mmap.mmap(-1, 8 * prod(shape), access=mmap.ACCESS_COPY), np.int64)
     return whole[: prod(shape)].reshape(shape)
 
 

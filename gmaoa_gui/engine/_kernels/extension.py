@@ -66,6 +66,8 @@ SEARCH = LONG = -1
 _STEPS_BETWEEN_CHECKS = 4096
 # A solver that finds columns faster than this is as good as the lattice.
 _STEPS_PER_COLUMN = 128
+_LARGE_GROUP = 64
+_MOST_PATIENT = 32
 # Group elements tried on each unfinished column.
 _PRUNING_BUDGET = 256
 
@@ -197,7 +199,11 @@ def _solve(problem: Problem, space: Workspace, cursor: Words, floor: int, childr
     # Until the solver has shown its worth it is not paused, so that its work can be taken back.
     on_trial = problem.patience < NO_LIMIT and not len(cursor)
     found, before = 0, brood.state[CHILDREN]
-    while not (on_trial and cells.state[STEPS] >= problem.patience):
+    # Backtracking makes the better use of a large group.
+    order = 1
+    for link in range(chain.length[0]):
+        order = min(order * (chain.coset_count[chain.base[link]] + 1), _LARGE_GROUP * _MOST_PATIENT)
+    while not (on_trial and cells.state[STEPS] >= problem.patience * max(1, order // _LARGE_GROUP)):
         count, outcome, steps = 0, FOUND, cells.state[STEPS] + _STEPS_BETWEEN_CHECKS
         while outcome == FOUND and count < BATCH:
             outcome = next_column(problem, cells, space.system, chain, pruning, steps)

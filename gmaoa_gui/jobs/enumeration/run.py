@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -122,7 +122,9 @@ class EnumerationRun:
                     self._store(canonical_forms(designs, self._levels))
             if self._is_due:
                 self._save(self._progress())
-        self._save(replace(self._progress(self._store_best(keep)), complete=True, fraction=1.0))
+        # A short list shares its level's commit. A long one must not keep other writers waiting.
+        with self._catalog.transaction() if (keep or 1) <= _DESIGNS_AT_ONCE else nullcontext():
+            self._save(replace(self._progress(self._store_best(keep)), complete=True, fraction=1.0))
         self._monitor.report(self._step)
         return True
 
