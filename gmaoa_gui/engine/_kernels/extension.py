@@ -64,8 +64,11 @@ from gmaoa_gui.engine._kernels.symmetry import allocate_chain
 SEARCH = LONG = -1
 
 _STEPS_BETWEEN_CHECKS = 4096
-# A solver that finds columns faster than this is as good as the lattice.
+# A solver that finds columns faster than this is as good as the lattice. That says nothing of
+# long columns of high strength, whose first few are easy and whose others are not.
 _STEPS_PER_COLUMN = 128
+# The brood has room for these beyond its limit, since a list is at least twice as long.
+_MOST_ON_TRIAL = 512
 _LARGE_GROUP = 64
 _MOST_PATIENT = 32
 # Group elements tried on each unfinished column.
@@ -221,7 +224,10 @@ def _solve(problem: Problem, space: Workspace, cursor: Words, floor: int, childr
                 problem, probes, int(problem.directed), problem.factors, brood.solutions, at
             )
             found += popcount(lanes.within(own, 0, brood.state[HIGH]) & lanes_before(count, at))
-        on_trial &= found * _STEPS_PER_COLUMN <= problem.patience
+        if problem.words == 1 or problem.strength == 2:
+            on_trial &= found * _STEPS_PER_COLUMN <= problem.patience
+        elif on_trial and brood.state[CHILDREN] - before >= _MOST_ON_TRIAL:
+            break
         if not on_trial and (read_flag(problem.flag) != RUN or brood.state[CHILDREN] >= children):
             measure_ahead(problem, cells, space.system, space.ahead)
             return cells.state[ASSIGNED]

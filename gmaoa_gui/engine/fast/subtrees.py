@@ -99,8 +99,8 @@ class Exploration:
         findings.designs.append(outcome.children(order, chosen))
 
     def _offshoot(self, order: Order, outcome: Outcome, weight: float) -> Branch:
-        # Long columns have no lists for siblings to share, so the best may as well go first.
-        turn = np.argsort(outcome.leading * (self.series.runs > 64), kind="stable")
+        # The best go first, to tighten the bound. Siblings stay together if they can share lists.
+        turn = np.lexsort((outcome.leading, outcome.parent_of * (self.series.runs <= 64)))
         block = packing.make_block(order.parents, outcome.parent_of[turn], outcome.columns[turn])
         task = Task(uuid4().hex, 0, len(turn))
         return Branch(order.level.factors + 1, weight / len(turn), task, block)
