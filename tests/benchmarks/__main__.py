@@ -8,6 +8,7 @@ from tests.benchmarks import (
     enumeration,
     finding,
     planning,
+    reading,
     refusals,
     searches,
     window,
@@ -21,7 +22,13 @@ BENCHMARKS = {
         *(clusters.dask, clusters.scaling),
         *(searches.searches, searches.table_6, searches.proof, window.window, window.million),
         *(finding.efficiency, finding.aberration, finding.coverage),
-        *(finding.finding, finding.pyoptex, refusals.refusals),
+        *(
+            finding.finding,
+            finding.pyoptex,
+            refusals.refusals,
+            reading.proportion,
+            reading.oversized,
+        ),
         *(window.experiment, planning.planning, analysis.analysis, analysis.verdicts),
     )
 }

@@ -97,7 +97,7 @@ def proportion():
         )
 
 
-def refusals():
+def oversized():
     """the time and memory, with Python's start, of refusing files that are past a limit."""
     rng = random.Random(0)
 

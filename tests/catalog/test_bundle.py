@@ -4,6 +4,7 @@ import pytest
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import parse_levels
+from gmaoa_gui.arrays.selection import best_deletions
 from gmaoa_gui.catalog.entries import Source, Status
 from gmaoa_gui.catalog.store import Catalog
 from tests.published import gma_word_counts, plackett_burman_12, reference, word_counts_in
@@ -13,15 +14,20 @@ def pattern(catalog, runs, levels):
     return Design(catalog.best(runs, levels).rows, levels).word_length_pattern
 
 
-def test_the_papers_table_is_matched_and_mostly_proven(bundled):
+def test_the_papers_table_is_matched_and_proven(bundled):
     table = gma_word_counts()
-    # No search has reached this row, so its design must not claim to be best.
-    resisting = bundled.best(160, (2,) * 9)
-    assert resisting.word_counts > table.pop((160, 9, 2)) and resisting.status is Status.BEST_FOUND
     best = {(runs, k, s): bundled.best(runs, (s,) * k) for runs, k, s in table}
     assert {size: Design(entry.rows).word_counts for size, entry in best.items()} == table
-    statuses = [entry.status for entry in best.values()]
-    assert set(statuses) <= {Status.GMA, Status.GMA_PUBLISHED} and statuses.count(Status.GMA) >= 110
+    assert len(best) == 127 and {entry.status for entry in best.values()} == {Status.GMA}
+
+
+def test_no_design_loses_to_another_less_a_column(bundled):
+    entries = bundled.best_of_each_size()
+    best = {(e.design.runs, e.design.levels): e.word_counts for e in entries}
+    # The widest two-level designs would take most of the time, so only some are tried.
+    tried = [e for i, e in enumerate(entries) if e.design.factors <= 36 or i % 12 == 0]
+    for design in (smaller for entry in tried for smaller in best_deletions(entry.design)):
+        assert best.get((design.runs, design.levels), ()) <= design.word_counts, design
 
 
 @pytest.mark.parametrize("name", ["near_gma", "regular_ma"])
