@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from gmaoa_gui.answers.choices import grade, recommended
-from gmaoa_gui.answers.finding import BEYOND_THE_OPTIMISER, Answer
+from gmaoa_gui.answers.need import BEYOND_THE_OPTIMISER, Answer
 from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.arrays.measures.efficiency import parameters, percent
 from gmaoa_gui.catalog.entries import Entry

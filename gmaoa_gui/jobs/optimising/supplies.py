@@ -19,6 +19,7 @@ from gmaoa_gui.engine.constructions import direct
 from gmaoa_gui.engine.constructions.assembly import Assembler
 from gmaoa_gui.engine.constructions.products import strong_array
 from gmaoa_gui.engine.constructions.recipes import Recipe
+from gmaoa_gui.engine.optimiser import limits
 from gmaoa_gui.engine.search.finds import Find
 
 MOST_PRODUCT_RUNS = 1024
@@ -55,6 +56,9 @@ class Supplies:
                 parent = recipe.build(RandomState(0))
                 finds.append(Find(parent.project(best_columns(parent, levels)), recipe.description))
         reached = max((find.design.strength for find in finds), default=0)
+        if finds and runs > limits.MOST_RUNS:
+            # The optimiser will not follow to look for a higher strength.
+            strength = max(strength, reached + 1)
         if reached < strength > 2 and runs <= MOST_PRODUCT_RUNS:
             design = strong_array(runs, levels, strength, self.stored)
             if design:
