@@ -99,4 +99,5 @@ def test_a_hopeless_request_gets_advice(catalog):
 
 def test_keep_all_stores_every_class(gmaoa):
     steps = gmaoa("enumerate --runs 20 --levels 2^7 --keep all")["steps"]
-    assert gmaoa("verify") == {"checked": sum(step["classes"] for step in steps), "problems": []}
+    audit = gmaoa("verify")
+    assert (audit["checked"], audit["problems"]) == (sum(step["classes"] for step in steps), [])
