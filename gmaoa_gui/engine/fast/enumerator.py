@@ -26,7 +26,8 @@ class FastEnumerator:
     def __init__(self, series: Series, crew: Crew, checkpoint: Checkpoint | None = None) -> None:
         self._series = series
         self._crew = crew
-        self._running: dict[Future[Harvest], list[Task]] = {}
+        # The tasks that each worker was sent, and those that are held back for it.
+        self._running: dict[Future[Harvest], tuple[list[Task], list[Task]]] = {}
         if checkpoint and upgrade_level(series, checkpoint):
             raise ValueError("another version wrote this checkpoint; see upgrade_level")
         checkpoint = checkpoint or _beginning(series)
@@ -56,7 +57,7 @@ class FastEnumerator:
         found = []
         for future in self._crew.collect(0.1):
             harvest = future.result()
-            self._absorb(self._running.pop(future), harvest)
+            self._absorb(*self._running.pop(future), harvest)
             found += harvest.wanted
         self._hand_out(wanted)
         return packing.unpack_all(found, self._series.runs, self._series.levels[: self.factors])
@@ -64,7 +65,9 @@ class FastEnumerator:
     def next_level(self) -> None:
         if not self.level_complete or self.factors == self._series.last_factors:
             raise RuntimeError("there is no next level to start")
-        names, self._offspring = self._offspring, []
+        # Workers' blocks arrive interleaved, but lists serve only neighbours with like ancestors.
+        names = sorted(self._offspring, key=lambda name: packing.first_parent(self._blocks[name]))
+        self._offspring = []
         self.factors, self._parents, self.classes = self.factors + 1, self.classes, 0
         self._queue([Task(name, 0, packing.block_size(self._blocks[name])) for name in names])
 
@@ -90,7 +93,7 @@ class FastEnumerator:
         self._crew.close()
 
     def _tasks(self) -> list[Task]:
-        return [*chain(*self._running.values()), *self._waiting]
+        return [*chain(*chain(*self._running.values())), *self._waiting]
 
     def _queue(self, tasks: list[Task]) -> None:
         self._waiting = deque(tasks if self._series.divides(self.factors) else [])
@@ -102,12 +105,12 @@ class FastEnumerator:
     def _hand_out(self, wanted: Wanted) -> None:
         level = Level(self._series, self.factors, self._parents)
         while self._waiting and len(self._running) < self._crew.size:
-            tasks = self._take_share()
+            tasks, held = self._take_share()
             blocks = {task.block: self._blocks[task.block] for task in tasks}
-            self._running[self._crew.submit(Batch(level, tasks, blocks, wanted))] = tasks
+            self._running[self._crew.submit(Batch(level, tasks, blocks, wanted))] = tasks, held
 
-    def _take_share(self) -> list[Task]:
-        """Take enough for a slice of time, but no more than leaves as much for every worker."""
+    def _take_share(self) -> tuple[list[Task], list[Task]]:
+        """Take an even share of what is left: enough for a slice of time, and what follows it."""
         size = self._crew.size
         while len(self._running) + len(self._waiting) < size:
             if len(parts := self._waiting[0].split()) == 1:
@@ -115,12 +118,15 @@ class FastEnumerator:
             self._readers[self._waiting.popleft().block] += 1
             self._waiting += parts
         tasks = [self._waiting.popleft()]
-        room = min(self._appetite, self._remaining / size) - tasks[0].remaining
-        while self._waiting and (room := room - self._waiting[0].remaining) >= 0:
-            tasks.append(self._waiting.popleft())
-        return tasks
+        held, taken = list[Task](), tasks[0].remaining
+        while (
+            self._waiting
+            and (taken := taken + self._waiting[0].remaining) <= self._remaining / size
+        ):
+            (tasks if taken <= self._appetite else held).append(self._waiting.popleft())
+        return tasks, held
 
-    def _absorb(self, tasks: list[Task], harvest: Harvest) -> None:
+    def _absorb(self, tasks: list[Task], held: list[Task], harvest: Harvest) -> None:
         names = [f"{self.factors}.{self.classes + n}" for n in range(len(harvest.blocks))]
         # No block is empty, so no later name repeats one of these.
         self._blocks.update(zip(names, harvest.blocks, strict=True))
@@ -130,7 +136,7 @@ class FastEnumerator:
         done = parents_in(tasks) - parents_in(harvest.rest)
         self._remaining -= done
         self._appetite = 2 * done if harvest.rest else max(2 * done, self._appetite)
-        self._waiting.extendleft(reversed(harvest.rest))
+        self._waiting.extendleft(reversed(harvest.rest + held))
         for task in tasks[: len(tasks) - len(harvest.rest)]:
             self._readers[task.block] -= 1
             if not self._readers[task.block]:

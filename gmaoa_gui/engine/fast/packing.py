@@ -58,6 +58,12 @@ def block_size(block: bytes) -> int:
     return int.from_bytes(block[:8], "little")
 
 
+def first_parent(block: bytes) -> bytes:
+    """Return the parent of a block's first design, which sorts blocks by their ancestors."""
+    _, families, width = np.frombuffer(block, "<i8", 3).tolist()
+    return block[8 * (3 + families) : 8 * (3 + families + width)]
+
+
 def block_designs(block: bytes, start: int, stop: int) -> Packed:
     words = np.frombuffer(block, "<i8")
     count, families, width = words[:3].tolist()
