@@ -56,6 +56,16 @@ class WholePlots:
         return self.count - len(set(self.blocks)) - taken
 
     @cached_property
+    def run_degrees(self) -> int:
+        """For error within whole plots, against which the easy factors are tested."""
+        inside = within(self._model.matrix(self.design.rows), self.plots)
+        return self.design.runs - self.count - rank(inside)
+
+    @property
+    def lacks_run_error(self) -> bool:
+        return len(self.hard) < len(self.names) and not self.run_degrees
+
+    @cached_property
     def uneven(self) -> list[str]:
         """The easy factors whose levels are not balanced within every whole plot."""
         _, plots = np.unique(self.plots, return_inverse=True)
@@ -74,6 +84,14 @@ class WholePlots:
         The signal is as in `arrays.measures.power`, and the noise is the standard deviation within
         a whole plot. `variance_ratio` is the whole plots' variance over that within them.
         """
+        every = self.powers(signal_to_noise, alpha, variance_ratio)
+        hard = {self.names[j]: value for j in self.hard if (value := every[j]) is not None}
+        return hard if len(hard) == len(self.hard) else None
+
+    def powers(
+        self, signal_to_noise: float = 2.0, alpha: float = 0.05, variance_ratio: float = 1.0
+    ) -> list[float | None]:
+        """As `power`, for every factor. One that no whole plot varies is tested between them."""
         from scipy import special
 
         if not (0 < alpha < 1 and signal_to_noise > 0 and variance_ratio >= 0):
@@ -86,17 +104,21 @@ class WholePlots:
         matrix = np.hstack([self._model.matrix(self.design.rows), blocks])
         inside = within(matrix, plots)
         whitened = inside + (matrix - inside) / np.sqrt(1 + variance_ratio * sizes[plots, None])
-        degrees, whole = self.error_degrees, rank(whitened)
-        covariance, powers = np.linalg.pinv(whitened.T @ whitened, 1e-10, hermitian=True), {}
-        for j in self.hard:
-            size, own = self.design.levels[j], self._model.spans[j]
-            if degrees < 1 or rank(np.delete(whitened, own, axis=1)) != whole - size + 1:
-                return None
+        whole, powers = rank(whitened), list[float | None]()
+        covariance = np.linalg.pinv(whitened.T @ whitened, 1e-10, hermitian=True)
+        for size, own in zip(self.design.levels, self._model.spans, strict=False):
+            degrees = self.error_degrees if np.allclose(inside[:, own], 0) else self.run_degrees
+            is_lost = whole < whitened.shape[1] and (
+                rank(np.delete(whitened, own, axis=1)) != whole - size + 1
+            )
+            if degrees < 1 or is_lost:
+                powers.append(None)
+                continue
             gaps = np.array([a - b for a, b in combinations(contrasts(size), 2)])
             variance = ((gaps @ covariance[own, own]) * gaps).sum(axis=1).max()
             critical = special.fdtri(size - 1, degrees, 1 - alpha)
             missed = special.ncfdtr(size - 1, degrees, signal_to_noise**2 / variance, critical)
-            powers[self.names[j]] = 1 - float(np.nan_to_num(missed))
+            powers.append(1 - float(np.nan_to_num(missed)))
         return powers
 
     @property
@@ -133,6 +155,12 @@ class WholePlots:
                 f"These whole plots allow no test of {hard}. It takes more whole plots, or "
                 "replicates."
             )
+        if self.lacks_run_error:
+            notes.append(
+                "Within the whole plots no degree of freedom is left for error, so the other "
+                "factors can be tested only if some of them do nothing. Fewer whole plots, or "
+                "replicates, may leave some."
+            )
         return notes
 
     @cached_property
@@ -152,7 +180,8 @@ def plan_whole_plots(
 ) -> WholePlots:
     """Group the runs, which hold `replicates` in turn, into whole plots inside their blocks.
 
-    With no `count`, take few that allow a test of the hard factors and balance the others.
+    With no `count`, take few that allow a test of the hard factors, then of the others, and
+    that balance those.
     """
     settings = np.column_stack([design.rows[:, sorted(hard)], blocks])[:, ::-1]
     groups = np.unique(settings, axis=0, return_inverse=True)[1].ravel()
@@ -181,10 +210,14 @@ def plan_whole_plots(
     enough, fewer = [n for n in options if n >= wanted], [n for n in options if n < wanted]
     tried = []
     for plots in map(plan, enough[:2] + fewer[-1:]):
-        if plots.error_degrees and not plots.uneven:
+        if not any(_faults(plots)):
             return plots
         tried.append(plots)
-    return min([*tried, fewest], key=lambda plots: (not plots.error_degrees, len(plots.uneven)))
+    return min([*tried, fewest], key=_faults)
+
+
+def _faults(plots: WholePlots) -> tuple[bool, bool, int]:
+    return not plots.error_degrees, plots.lacks_run_error, len(plots.uneven)
 
 
 def _workable(sizes: Blocks, replicates: int) -> Sequence[int]:

@@ -200,3 +200,27 @@ def test_the_command_adds_whole_plots_or_says_what_would_work(gmaoa, tmp_path):
     assert "Did you mean Oven?" in gmaoa(f"{line} --hard-to-change Owen", status=2)
     with pytest.raises(RequestError, match="hard to change"):
         build_sheet(PB12, SheetOptions(whole_plots=4))
+
+
+def test_by_default_the_easy_factors_keep_an_error_of_their_own():
+    design = PB12.project(range(7))
+    usual, many = (
+        build_sheet(design, SheetOptions(hard_to_change=["A"], whole_plots=count)).plots
+        for count in (None, 6)
+    )
+    assert None not in usual.powers()
+    assert many.run_degrees == 0
+    varied = [
+        j for j in range(7) if len({*zip(many.plots, many.design.rows[:, j], strict=True)}) > 6
+    ]
+    assert {many.powers()[j] for j in varied} == {None}
+    assert "no degree of freedom" in many.notes[-1]
+
+
+def test_an_easy_factors_power_is_that_of_a_t_test_within_the_whole_plots():
+    options = SheetOptions(hard_to_change=["A"], whole_plots=4)
+    plots = build_sheet(regular("a b c d abcd"), options).plots
+    degrees = 16 - 4 - 4
+    shift, critical = 1 / np.sqrt(4 / 16), stats.t.ppf(0.975, degrees)
+    expected = stats.nct.sf(critical, degrees, shift) + stats.nct.cdf(-critical, degrees, shift)
+    assert plots.powers(1)[1:] == pytest.approx([expected] * 4)

@@ -55,10 +55,9 @@ class PowerView(View):
                 else built_sheet(design, replace(options, replicates=replicates)).plots
             )
             assert plots is not None
-            hard = plots.power(signal, alpha)
-            for name in options.hard_to_change:
-                value = f"{hard[name]:.1%}" if hard else "no test"
-                rows[subject.names.index(name)] = name, f"{value} in {plots.count} whole plots"
+            for j, chance in enumerate(plots.powers(signal, alpha)):
+                where = f" in {plots.count} whole plots" * (j in plots.hard)
+                rows[j] = rows[j][0], ("no test" if chance is None else f"{chance:.1%}") + where
         return rows
 
     def present(self, result: list[tuple[str, str]]) -> None:
