@@ -13,11 +13,12 @@ from gmaoa_gui.answers.analysing import analyse_experiment, analyse_file
 from gmaoa_gui.answers.recording import paste_results, read_results
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import FileError, RequestError
-from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.factors import Factor, default_factors
 from gmaoa_gui.experiment.model import Experiment, Response, Sheet
 from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions, build_sheet
 from gmaoa_gui.files.reading.reader import open_file
 from tests.analysis.designs import active, full, noise, signal, write_sheet
+from tests.published import plackett_burman_12
 
 FACTORS = (
     Factor("Heat", "°C", ("150", "180")),
@@ -150,3 +151,23 @@ cli(["analyse", {str(path)!r}, "--report", {f"{path}.pdf"!r}], standalone_mode=F
     bare = {k: v for k, v in os.environ.items() if "DISPLAY" not in k and k != "QT_QPA_PLATFORM"}
     subprocess.run([sys.executable, "-c", script], env=bare, check=True, capture_output=True)
     assert (tmp_path / "sheet.csv.pdf").read_bytes().count(b"/Type /Page\n") >= 3
+
+
+def test_an_experiments_estimate_is_high_minus_low_however_its_levels_were_typed():
+    experiment = planned((Factor("Heat", "°C", ("180", "150")), *FACTORS[1:]))
+    heat = np.array(experiment.sheet.column("Heat (°C)"), float)
+    values = tuple(f"{value:.2f}" for value in heat + noise(len(heat)))
+    study = analyse_experiment(experiment.with_responses([Response("Peel", values)]))
+    assert study.responses[0].effects[0].estimate == pytest.approx(30, abs=2)
+
+
+def test_factors_are_tested_where_together_they_use_up_the_runs_within_whole_plots():
+    design = plackett_burman_12().project(range(7))
+    factors = default_factors(design.levels)
+    options = SheetOptions(factors, seed=1, hard_to_change=["A"], whole_plots=6)
+    sheet = build_sheet(design, options)
+    assert sheet.plots.lacks_run_error
+    experiment = Experiment("Trial", factors, design=design, sheet=Sheet(sheet.header, sheet.rows))
+    values = tuple(f"{value:.2f}" for value in noise(12))
+    study = analyse_experiment(experiment.with_responses([Response("Peel", values)]))
+    assert all(e.p is not None for e in study.responses[0].effects if len(e.term) == 1)

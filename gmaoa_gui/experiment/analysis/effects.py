@@ -266,6 +266,9 @@ def _is_better_reference(everything: Fit, strata: list[Stratum]) -> bool:
         return False
     spare = everything.error_degrees
     if layout.plots is not None:
+        # Lenth's intervals, which stand in for a missing error, are not for split plots.
+        if not spare and strata[0].terms:
+            return False
         spare = min(spare, everything.plot_degrees)
     if spare >= _ENOUGH_ERROR_DEGREES or (pure_error(layout, everything.values)[1] and spare):
         return True

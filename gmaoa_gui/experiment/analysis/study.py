@@ -14,6 +14,8 @@ from gmaoa_gui.experiment.analysis.results import is_numeric, numbers_of
 from gmaoa_gui.experiment.analysis.settings import parse_goal
 from gmaoa_gui.experiment.analysis.wording.method import Method
 from gmaoa_gui.experiment.analysis.wording.phrases import Table
+from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.labels import number_of
 from gmaoa_gui.experiment.model import Experiment, Response
 from gmaoa_gui.experiment.terms import listed
 
@@ -98,7 +100,7 @@ def data_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
 
 def layout_of(experiment: Experiment) -> tuple[Layout, list[str]]:
     """Return the runs of an experiment's sheet, and notes."""
-    sheet, factors = experiment.sheet, experiment.factors
+    sheet, factors = experiment.sheet, tuple(map(_low_to_high, experiment.factors))
     if sheet is None:
         raise RequestError(f"{experiment.name} has no run sheet yet. Choose a design first.")
     columns = [
@@ -116,3 +118,10 @@ def layout_of(experiment: Experiment) -> tuple[Layout, list[str]]:
         layout = replace(layout, order=np.argsort(np.argsort(list(map(int, order)))))
     hard = [f for f, factor in enumerate(factors) if factor.name in experiment.hard_to_change]
     return layout.with_hard_factors(hard, is_ordered=True)
+
+
+def _low_to_high(factor: Factor) -> Factor:
+    """An estimate is high minus low, in whichever order the numbers were typed."""
+    if any(number_of(label) is None for label in factor.labels):
+        return factor
+    return replace(factor, labels=tuple(sorted(factor.labels, key=lambda x: number_of(x) or 0)))
