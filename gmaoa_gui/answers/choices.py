@@ -1,5 +1,6 @@
 """The few designs of an answer that are worth choosing among, and the one to take."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from gmaoa_gui.answers.finding import Answer
@@ -68,10 +69,17 @@ def recommended(answer: Answer) -> Entry | None:
     within = [entry for entry in answer.designs if entry.design.runs <= limit]
     if arrays := [entry for entry in within if entry.is_orthogonal]:
         return max(arrays, key=grade)
-    testable = [e for e in within if error_degrees(e.design) >= _ERROR_DEGREES_WANTED]
-    within = testable or within[-1:]
-    most = max(entry.d_efficiency for entry in within)
-    return next(entry for entry in within if entry.d_efficiency >= most - 0.01)
+    return smallest_efficient(within, parameters(first.design.levels), lambda e: e.d_efficiency)
+
+
+def smallest_efficient(
+    entries: list[Entry], fitted: int, efficiency: Callable[[Entry], float]
+) -> Entry:
+    """Take the first that leaves runs for error and is about as efficient as any that does."""
+    testable = [e for e in entries if e.design.runs - fitted >= _ERROR_DEGREES_WANTED]
+    entries = testable or entries[-1:]
+    most = max(map(efficiency, entries))
+    return next(entry for entry in entries if efficiency(entry) >= most - 0.01)
 
 
 def grade(entry: Entry) -> int:

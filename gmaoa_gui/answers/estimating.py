@@ -6,6 +6,7 @@ from itertools import combinations_with_replacement
 from math import lcm, prod
 from typing import NamedTuple
 
+from gmaoa_gui.answers.choices import smallest_efficient
 from gmaoa_gui.answers.finding import Answer, Need
 from gmaoa_gui.answers.hosts import best_array, hosts
 from gmaoa_gui.arrays.bounds import why_impossible
@@ -41,13 +42,14 @@ class ModelAnswer(Answer):
             return None
         limit = self.need.max_runs or max(3 * self.least_runs, self.designs[0].design.runs)
 
-        def grade(entry: Entry) -> tuple[float, ...]:
+        def grade(entry: Entry) -> tuple[bool, bool]:
             fit = self.fits[entry.id]
-            if fit.is_orthogonal:
-                return 2, not fit.aliasing[0], bool(self.need.max_runs) and not fit.aliasing[1]
-            return entry.design.runs > self.least_runs, fit.efficiency // 0.05
+            return not fit.aliasing[0], bool(self.need.max_runs) and not fit.aliasing[1]
 
-        return max((e for e in self.designs if e.design.runs <= limit), key=grade)
+        within = [entry for entry in self.designs if entry.design.runs <= limit]
+        if arrays := [entry for entry in within if self.fits[entry.id].is_orthogonal]:
+            return max(arrays, key=grade)
+        return smallest_efficient(within, self.least_runs, lambda e: self.fits[e.id].efficiency)
 
 
 class _Offer(NamedTuple):
@@ -105,21 +107,21 @@ def model_advice(answer: ModelAnswer, names: Names) -> str:
     parts = [f"Recommended: {choice.design.runs} runs, where {ability(answer, choice, names)}."]
     first, last = answer.designs[0], answer.designs[-1]
     if first is not choice:
-        parts.append(f"With {first.design.runs}, {ability(answer, first, names)}.")
+        parts.append(f"With {first.design.runs}, {ability(answer, first, names, is_again=True)}.")
     if last is not choice and answer.fits[last.id].cost < answer.fits[choice.id].cost:
-        parts.append(f"With {last.design.runs}, {ability(answer, last, names)}.")
+        parts.append(f"With {last.design.runs}, {ability(answer, last, names, is_again=True)}.")
     if answer.least_runs < first.design.runs and not answer.need.runs:
         parts.append(f"These effects take at least {answer.least_runs} runs.")
     return " ".join(parts)
 
 
-def ability(answer: ModelAnswer, entry: Entry, names: Names) -> str:
+def ability(answer: ModelAnswer, entry: Entry, names: Names, *, is_again: bool = False) -> str:
     """Say, as a clause, how well one of an answer's designs estimates the model."""
     fit = answer.fits[entry.id]
     named = [term_name(pair, names) for pair in answer.interactions]
     if len(named) > 3:
         named = [f"the {len(named)} named interactions"]
-    effects = listed(["the main effects", *named])
+    effects = "these effects" if is_again else listed(["the main effects", *named])
     if not fit.is_orthogonal:
         return (
             f"{effects} are estimated with a D-efficiency of {percent(min(fit.efficiency, 0.999))}"

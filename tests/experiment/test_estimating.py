@@ -1,14 +1,17 @@
 import csv
 import random
+import re
 from itertools import combinations, permutations
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 from gmaoa_gui.answers.estimating import estimate, model_advice
 from gmaoa_gui.answers.finding import Need
 from gmaoa_gui.arrays.design import full_factorial
 from gmaoa_gui.catalog.entries import Status
+from gmaoa_gui.cli.main import cli
 from gmaoa_gui.engine.constructions.linear import rao_hamming
 from gmaoa_gui.experiment.optimal.assignment import assign, fit_of
 from gmaoa_gui.experiment.optimal.regular import best_fraction
@@ -154,3 +157,17 @@ def test_clear_interactions_are_those_with_no_alias():
     assert (fit.is_orthogonal, fit.clear) == (True, ((0, 3),))
     assert not fit_of(regular("a b c abc"), ((0, 1), (2, 3))).is_orthogonal
     assert fit_of(full_factorial([3, 2]), ((0, 1),)).clear == ((0, 1),)
+
+
+def test_the_recommended_size_leaves_runs_for_error(bundled):
+    answer = estimate(bundled, Need((2, 3, *[2] * 6, 4, 2, 2, 2), max_runs=32), [(0, 2)])
+    assert answer.designs[0].design.runs < answer.least_runs + 4 <= answer.recommended.design.runs
+    assert model_advice(answer, "ABCDEFGHIJKL").count("A×C") == 1
+
+
+def test_find_says_what_is_lost_under_the_setups_names(tmp_path):
+    lines = ["Name,Unit,Low,High", "Heat,,1,2", "Soak,,1,2", "Grit,,1,2"]
+    (tmp_path / "setup.csv").write_text("\n".join(lines))
+    words = ["--factors", str(tmp_path / "setup.csv"), "--runs", "6", "--interactions", "Heat:Soak"]
+    text = CliRunner().invoke(cli, ["find", *words]).stdout
+    assert re.search(r"between (Heat|Soak) and (Soak|Grit)", text)

@@ -8,7 +8,7 @@ from gmaoa_gui.answers.choices import Choice, choice_of, choices
 from gmaoa_gui.answers.finding import Answer, Need
 from gmaoa_gui.answers.improving import improve
 from gmaoa_gui.arrays.levels import parse_levels
-from gmaoa_gui.arrays.measures.efficiency import percent
+from gmaoa_gui.arrays.measures.efficiency import losses, percent
 from gmaoa_gui.arrays.names import ROMAN
 from gmaoa_gui.catalog import lookup
 from gmaoa_gui.catalog.entries import Entry
@@ -85,8 +85,14 @@ def command(
         for entry in answer.designs:
             catalog.keep(entry)
     choice = next((choice.entry.id for choice in offered if choice.is_recommended), None)
-    extras = {"recommended": choice, "unknown": answer.unknown[:100], "advice": text}
-    _print(answer.designs, offered, extras | {"short_list": list(map(_json, offered))}, as_json)
+    extras: dict[str, Any] = {
+        "recommended": choice,
+        "unknown": answer.unknown[:100],
+        "advice": text,
+    }
+    extras["short_list"] = list(map(_json, offered))
+    names = [factor.name for factor in factors] if setup or interactions else None
+    _print(answer.designs, offered, extras, as_json, names)
 
 
 def _read(setup: str) -> tuple[Factor, ...]:
@@ -143,7 +149,11 @@ def _json(choice: Choice) -> dict[str, object]:
 
 
 def _print(
-    entries: list[Entry], offered: list[Choice], extras: dict[str, object], as_json: bool
+    entries: list[Entry],
+    offered: list[Choice],
+    extras: dict[str, object],
+    as_json: bool,
+    names: list[str] | None = None,
 ) -> None:
     if as_json:
         print_json({"designs": [design_json(entry) for entry in entries]} | extras)
@@ -151,8 +161,8 @@ def _print(
     if entries:
         print_designs(entries)
     for entry in entries:
-        if entry.derivation or entry.losses:
-            click.echo(f"{entry.design.runs} runs: {entry.losses or entry.derivation}")
+        if remark := losses(entry.design, names) or entry.derivation:
+            click.echo(f"{entry.design.runs} runs: {remark}")
     if offered:
         click.echo("\nWorth considering (power is for a difference of 2 standard deviations):")
         print_table(["Runs", "Efficiency", "Aliasing", "Power", "Error df", ""], map(_row, offered))
