@@ -84,11 +84,25 @@ class _NewRuns:
         if role is Role.MARKER or (role is Role.CONSTANT and is_setting):
             return self._like_old(column, [])
         if role is Role.PATTERN:
-            return [jmp_pattern(row, self._sizes) for row in self._rows]
+            return self._patterns(column)
         if role in (Role.DUPLICATE, Role.PRODUCT):
             sources = self._sources(column, role)
             return self._like_old(column, sources) if sources else [""] * count
         return [""] * count
+
+    def _patterns(self, column: Column) -> list[str]:
+        """The sheet's levels may be numbered in another order than they are read in."""
+        old = [(run, unguard_formula(column.cells[i])) for i, run in self._old.items()]
+        if all(cell == jmp_pattern(run, self._sizes) for run, cell in old):
+            return [jmp_pattern(row, self._sizes) for row in self._rows]
+        order = sorted(range(len(self._sizes)), key=lambda j: self._runs.factor_columns[j].place)
+        signs = {(j, run[j]): s for run, cell in old for j, s in zip(order, cell, strict=False)}
+
+        def pattern(run: Sequence[int]) -> str:
+            return "".join(signs.get((j, run[j]), "") for j in order)
+
+        is_known = all(cell == pattern(run) and len(cell) == len(run) for run, cell in old)
+        return [pattern(row) * is_known for row in self._rows]
 
     def _like_old(self, column: Column, factors: Sequence[int]) -> list[str]:
         """Copy the cell of the first old run that has the same levels of these factors."""

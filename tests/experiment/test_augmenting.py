@@ -10,6 +10,7 @@ from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.augmenting import augment, best_foldover, runs_to_add
 from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.run_sheet import SheetOptions, build_sheet
 from gmaoa_gui.experiment.terms import parse_names, parse_terms
 from tests.experiment.truth import log_determinant, model_matrix, regular
 
@@ -131,3 +132,14 @@ def test_terms_are_read_whatever_the_names_hold():
     ):
         with pytest.raises(RequestError, match=message):
             parse_terms(wrong, names)
+
+
+def test_patterns_are_continued_in_the_sheets_own_order_of_levels(gmaoa, tmp_path):
+    factors = (Factor("Oven", "", ("180", "150")), Factor("Glue", "", ("epoxy", "acrylic", "wax")))
+    sheet = build_sheet(full_factorial([2, 3], 2), SheetOptions(factors, layout="jmp"))
+    lines = [",".join(row) for row in (sheet.header, *sheet.rows)]
+    (tmp_path / "in.csv").write_text("\n".join(lines), "utf-8")
+    gmaoa(f"augment {tmp_path}/in.csv --add 6 -o {tmp_path}/out.csv")
+    added = table(tmp_path / "out.csv")[13:]
+    assert len(added) == 6
+    assert {tuple(row[:3]) for row in added} <= {row[:3] for row in sheet.rows}
