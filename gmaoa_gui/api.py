@@ -177,11 +177,23 @@ def prove(
 
 @checked
 def export(design: Entry | ArrayLike, path: Path | str, **options: Any) -> None:
-    """Write a run sheet. The options are those of `SheetOptions`: seed, replicates, blocks …"""
+    """Write a run sheet. The options are those of `SheetOptions`: seed, replicates, blocks …
+
+    `factors` may name a set-up file, and `interactions` and `hard_to_change` may be text, such as
+    "Heat:Soak" and "Oven,Heat".
+    """
+    if isinstance(setup := options.get("factors"), str | Path):
+        options["factors"] = read_setup(setup).factors
+        exporting.protect([Path(path)], Path(setup), "your list of factors")
+    texts = {
+        name: options.pop(name)
+        for name in ("interactions", "hard_to_change")
+        if isinstance(options.get(name), str) and options[name]
+    }
     with Catalog.open() as catalog:
         if not isinstance(design, Entry):
             design = catalog.assess(_design(design), Source("Read from an array."))
-        sheet = arguments.build(SheetOptions, options)
+        sheet = exporting.naming(arguments.build(SheetOptions, options), design.design, **texts)
         log_kept(exporting.export(catalog, [design], Path(path), sheet)[1])
 
 

@@ -2,15 +2,35 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import FileError, RequestError
+from gmaoa_gui.experiment.factors import default_factors
 from gmaoa_gui.experiment.run_sheet import SheetOptions, build_sheet
+from gmaoa_gui.experiment.terms import parse_names, parse_terms
 from gmaoa_gui.files import writers
 from gmaoa_gui.files.pattern_table import write_pattern_table
+
+
+def naming(
+    options: SheetOptions,
+    design: Design,
+    hard_to_change: str | None = None,
+    interactions: str | None = None,
+) -> SheetOptions:
+    """Add the options that are given as lists of names, such as Oven,Heat and Heat:Soak."""
+    named = options.factors or default_factors(design.levels, options.layout)
+    if hard_to_change is not None:
+        hard = parse_names(hard_to_change, named)
+        options = replace(options, hard_to_change=tuple(named[j].name for j in hard))
+    if interactions is not None:
+        options = replace(options, interactions=parse_terms(interactions, named))
+    return options
 
 
 def export(

@@ -6,7 +6,9 @@ from collections import Counter
 import openpyxl
 import pytest
 
+from gmaoa_gui import api
 from gmaoa_gui.arrays.design import Design, full_factorial
+from gmaoa_gui.errors import GmaoaError
 from gmaoa_gui.experiment.blocking.plan import BlockingError
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions, build_sheet
@@ -114,3 +116,18 @@ def test_blocks_are_orthogonal_or_refused():
 def test_a_setup_is_read_by_its_headings(text):
     expected = Factor("Heat", "°C", ("60", "80")), Factor("Oil", "", ("olive", "palm"))
     assert parse_setup(text).factors == expected
+
+
+def test_the_api_takes_a_setup_file_and_names_as_the_command_does(gmaoa, tmp_path):
+    setup = tmp_path / "setup.csv"
+    write_setup([Factor(name, "", ("1", "2")) for name in ("Oven", "Heat", "Soak", "Grit")], setup)
+    (entry,) = api.find(factors=setup, runs=16)
+    names = {"hard_to_change": "Oven,Heat", "interactions": "Soak:Grit"}
+    api.export(entry, tmp_path / "api.csv", factors=setup, seed=1, **names)
+    gmaoa(
+        f"export {entry.id} -o {tmp_path}/command.csv --factors {setup} --seed 1 "
+        "--hard-to-change Oven,Heat --interactions Soak:Grit"
+    )
+    assert (tmp_path / "api.csv").read_text() == (tmp_path / "command.csv").read_text()
+    with pytest.raises(GmaoaError, match="your list of factors"):
+        api.export(entry, setup, factors=setup)

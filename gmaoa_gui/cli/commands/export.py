@@ -1,17 +1,14 @@
 import os
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from gmaoa_gui.answers.exporting import export, export_patterns, protect
+from gmaoa_gui.answers.exporting import export, export_patterns, naming, protect
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli.output import json_option, print_json
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment.factors import default_factors
 from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions
-from gmaoa_gui.experiment.terms import parse_names, parse_terms
 from gmaoa_gui.files import writers
 from gmaoa_gui.files.setup import read_setup
 
@@ -102,12 +99,7 @@ def command(
         protect([path], Path(setup), "your list of factors")
     with Catalog.open() as catalog:
         entries = list({entry.id: entry for entry in map(catalog.get, ids)}.values())
-        named = factors or default_factors(entries[0].design.levels, options.layout)
-        if hard_to_change is not None:
-            hard = parse_names(hard_to_change, named)
-            options = replace(options, hard_to_change=tuple(named[j].name for j in hard))
-        if interactions is not None:
-            options = replace(options, interactions=parse_terms(interactions, named))
+        options = naming(options, entries[0].design, hard_to_change, interactions)
         if gwp_table or path.suffix.lower() == ".tex":
             if options != SheetOptions():
                 raise RequestError(
