@@ -4,8 +4,10 @@ from itertools import product
 
 import pytest
 
+from gmaoa_gui.arrays.design import full_factorial
 from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.errors import FileError
+from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions, build_sheet
 from gmaoa_gui.files.reading.reader import interpret, open_text
 from tests.files.disguises import regular
 from tests.published import plackett_burman_12
@@ -646,3 +648,35 @@ def test_layout(name):
 def test_a_faulty_sheet_is_refused_with_the_cause(text, cause):
     with pytest.raises(FileError, match=cause):
         interpret(open_text(text))
+
+
+@pytest.mark.parametrize(
+    ("line", "runs", "doubt"),
+    [
+        ("-,-,-,%", 8, "units"),
+        ("-,-,-,-", 8, "units"),
+        ("-,-,-,", 9, "a run"),
+        ("-,-,-,7.5", 9, ""),
+    ],
+)
+def test_dashes_above_runs_of_signs_are_no_run_without_a_word(line, runs, doubt):
+    signs = [["-+"[x > 0] for x in run] for run in CUBE]
+    (found,) = interpret(open_text(table(f"Heat,Oil,pH,Yield\n{line}", signs, "{all},{y}"))).designs
+    assert found.design.runs == runs
+    assert [text.split(",")[0] for text in found.doubts] == [
+        f"The dashes in line 2 were taken for {doubt}"
+    ] * bool(doubt)
+
+
+def test_a_first_run_of_dashes_that_has_no_result_stays():
+    signs = [["-+"[x > 0] for x in run] for run in CUBE[1:]]
+    (found,) = interpret(open_text(table("Heat,Oil,pH,Yield\n-,-,-,-", signs, "{all},{y}"))).designs
+    assert found.design.runs == 8
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_one_factors_centre_points_are_no_third_level(layout):
+    options = SheetOptions(seed=1, replicates=2, center_points=2, layout=layout)
+    sheet = build_sheet(full_factorial([2]), options)
+    (found,) = interpret(open_text(table(",".join(sheet.header), sheet.rows))).designs
+    assert found.design.levels == (2,)

@@ -33,6 +33,18 @@ def marked_rows(columns: Sequence[Column], is_marker: Sequence[bool]) -> set[int
     return {i for i, value in enumerate(marker.values) if value != usual}
 
 
+def unnumbered_rows(columns: Sequence[Column], factors: Sequence[Column]) -> set[int]:
+    """Return the centre runs of R's layout, which have the place 0 in the standard order."""
+    order = next((c for c in columns if c.heading == "run.no.in.std.order"), None)
+    rows = {i for i, value in enumerate(order.values) if value == 0} if order else set()
+
+    def has_own_level(factor: Column) -> bool:
+        own = {factor.values[i] for i in rows}
+        return len(own) == 1 and factor.values.count(*own) == len(rows)
+
+    return rows if any(map(has_own_level, factors)) else set()
+
+
 def centre_rows(factors: Sequence[Column], runs: Sequence[int]) -> set[int]:
     """Return the rows in which two or more numeric factors are at a middle value together.
 

@@ -146,7 +146,29 @@ def _is_dashes(grid: Grid, region: Region) -> bool:
         for i in region.rows[:200]
     )
     is_units = "-" in first and all(cell == "-" or is_text(value_of(cell)) for cell in first)
-    return is_units and len(later) > 1 and all(row.isdisjoint("+-") for row in later)
+    if is_units and len(later) > 1 and all(row.isdisjoint("+-") for row in later):
+        return True
+    others = _beside_keys(grid, region)
+    return has_spare_dashes(grid, region) and any(_UNIT.fullmatch(cell) for cell in others)
+
+
+def has_spare_dashes(grid: Grid, region: Region) -> bool:
+    """Is the first line, below a heading, all dashes that upset the balance of the signs below?"""
+    first, *later = (grid.rows[i] for i in region.rows)
+    if not region.rows[0] or not region.keys or len(later) < 4:
+        return False
+    if any(j >= len(first) or plain_signs(first[j]) != "-" for j in region.keys):
+        return False
+    if any(re.match(r"[-+−.,]*[0-9]", cell) for cell in _beside_keys(grid, region)):
+        return False
+    below = [Counter(plain_signs(row[j]) for row in later if j < len(row)) for j in region.keys]
+    is_balanced = all(len(set(tally.values())) == 1 for tally in below)
+    return is_balanced and any("-" in tally for tally in below)
+
+
+def _beside_keys(grid: Grid, region: Region) -> list[str]:
+    first = grid.rows[region.rows[0]]
+    return [first[j] for j in region.columns if j < len(first) and j not in region.keys]
 
 
 def _counts_up(cells: list[Value]) -> bool:

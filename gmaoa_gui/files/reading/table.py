@@ -14,7 +14,7 @@ from gmaoa_gui.files.limits import MOST_COLUMNS, MOST_ROWS
 from gmaoa_gui.files.reading.cells import Value, is_text, value_of
 from gmaoa_gui.files.reading.delimited import SPACES
 from gmaoa_gui.files.reading.grid import Grid
-from gmaoa_gui.files.reading.header import find_header
+from gmaoa_gui.files.reading.header import find_header, has_spare_dashes
 from gmaoa_gui.files.reading.ranges import CellRange
 from gmaoa_gui.files.reading.regions import Region, find_regions
 
@@ -245,6 +245,13 @@ def _doubts(found: Search, table: Table, among: list[int], kept: set[int | None]
         doubts.append(
             "Each line was taken for a run, though they are fewer than the columns. To overrule "
             "this, say that the runs are in columns (--runs-in columns)."
+        )
+    if table.has_header and has_spare_dashes(grid, best):
+        taken, rival = ("a run", "units") if best.rows[0] in kept else ("units", "a run")
+        doubts.append(
+            f"The dashes in {noun} {grid.lines[best.rows[0]]} were taken for {taken}, but could be "
+            f"{rival}. To overrule this, "
+            + (f"delete that {noun}." if taken == "a run" else "number the runs.")
         )
     places = []
     for other in others:
