@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gmaoa_gui.errors import FileError, RequestError
 from gmaoa_gui.experiment.factors import Factor, check_factor
 from gmaoa_gui.experiment.labels import number_of, unguard_formula
-from gmaoa_gui.files.atomic import write_file
+from gmaoa_gui.files.atomic import log_kept, write_file
 from gmaoa_gui.files.reading import source, worksheets
 from gmaoa_gui.files.reading.delimited import SPACES, splittings
 from gmaoa_gui.files.reading.grid import Grid
@@ -59,7 +59,7 @@ def setup_text(factors: Sequence[Factor], file_format: str = "csv") -> str:
 
 
 def write_setup(factors: Sequence[Factor], path: Path | str) -> None:
-    write_file(path, text_bytes(setup_text(factors)))
+    log_kept(write_file(path, text_bytes(setup_text(factors)), keep=True))
 
 
 def _cells(text: str) -> Grid:

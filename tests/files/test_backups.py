@@ -7,6 +7,8 @@ from unittest.mock import Mock
 import pytest
 
 from gmaoa_gui.catalog.entries import Source
+from gmaoa_gui.experiment.factors import default_factors
+from gmaoa_gui.files.setup import write_setup
 from tests.published import plackett_burman_12
 
 
@@ -84,3 +86,9 @@ def test_a_sheet_that_cannot_be_kept_is_not_replaced(gmaoa, ids, lab, monkeypatc
     (lab / "a.csv").write_bytes(b"results")
     assert "No space" in gmaoa(f"export {ids[0]} -o {lab}/a.csv", 2)
     assert [path.read_bytes() for path in lab.iterdir()] == [b"results"]
+
+
+def test_a_setup_that_differs_is_kept(lab):
+    (lab / "setup.csv").write_text("earlier")
+    write_setup(default_factors([2, 3]), lab / "setup.csv")
+    assert [path.read_text() for path in lab.glob("*.backup")] == ["earlier"]

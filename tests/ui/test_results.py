@@ -1,12 +1,15 @@
 import csv
 
 import numpy as np
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox, QPushButton
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.experiment.model import Plan, Response
+from gmaoa_gui.ui.results.figure_view import Canvas
 from gmaoa_gui.ui.results.panel import ResultsPanel
+from gmaoa_gui.ui.widgets.plots import Plot
 from tests.analysis.designs import active, noise, regular
 from tests.ui.test_experiment import FACTORS, begin, planned, saved_rows, settled
 
@@ -102,3 +105,17 @@ def test_rival_models_lead_to_added_runs(person):
         person.click(panel.runs_button)
     pairs, count = asked.args
     assert ("A", "B") in pairs and len(pairs) == 4 and count == 4
+
+
+@pytest.mark.parametrize(("typed", "kept"), [("plot", [b"earlier"]), ("plot.png", [])])
+def test_a_plot_keeps_a_file_that_the_dialog_did_not_ask_about(
+    qtbot, monkeypatch, tmp_path, typed, kept
+):
+    answer = str(tmp_path / typed), "PNG (*.png)"
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: answer)
+    for view in (Canvas(), Plot()):
+        qtbot.addWidget(view)
+        (tmp_path / "plot.png").write_bytes(b"earlier")
+        view.ask_to_save()
+        assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+    assert [path.read_bytes() for path in tmp_path.glob("*.backup")] == kept * 2

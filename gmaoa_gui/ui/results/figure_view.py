@@ -1,16 +1,14 @@
 """A figure under its caption, drawn as in the report but in the window's colours."""
 
-from pathlib import Path
-
 from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QFileDialog, QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from gmaoa_gui.experiment.analysis.figures import Figure
 from gmaoa_gui.files.atomic import write_file
 from gmaoa_gui.files.report.drawing import Theme, least_height, svg
-from gmaoa_gui.ui.widgets.controls import paragraph
+from gmaoa_gui.ui.widgets.controls import ask_for_picture, paragraph
 
 
 class Canvas(QWidget):
@@ -32,16 +30,13 @@ class Canvas(QWidget):
         return svg(self.figure, self.width(), self.height(), theme).encode() if self.figure else b""
 
     def ask_to_save(self) -> None:
-        path, kind = QFileDialog.getSaveFileName(
-            self, "Save the plot", "", "PNG (*.png);;SVG (*.svg)"
-        )
-        if not path:
+        if not (place := ask_for_picture(self)):
             return
-        target = Path(path if Path(path).suffix else f"{path}.{kind[:3].lower()}")
+        target, keep = place
         picture = QBuffer()
         self.grab().save(picture, "PNG")
         is_vector = target.suffix.lower() == ".svg"
-        write_file(target, self.drawing() if is_vector else bytes(picture.data().data()))
+        write_file(target, self.drawing() if is_vector else bytes(picture.data().data()), keep=keep)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self.figure:

@@ -70,9 +70,9 @@ class ResultsPanel(QWidget):
         self.goal.setToolTip(tip("Choose largest or smallest, or type a target value."))
         self.goal.activated.connect(self._set_goal)
         if editor := self.goal.lineEdit():
-            editor.setPlaceholderText("or a target")
+            editor.setPlaceholderText("pick or type")
             editor.editingFinished.connect(self._set_goal)
-        self.goal.setMinimumWidth(self.fontMetrics().horizontalAdvance("or a target") + 40)
+        self.goal.setMinimumWidth(self.fontMetrics().horizontalAdvance("pick or type") + 40)
         self.read_button, self.report_button = QPushButton("Read sheet…"), primary_button("Report…")
         self.read_button.setToolTip(tip("Read the filled-in run sheet. It may have been sorted."))
         self.read_button.clicked.connect(self.ask_to_read)

@@ -3,17 +3,20 @@
 import csv
 import html
 import io
+from pathlib import Path
 
 from PySide6.QtCore import QAbstractItemModel, QItemSelectionRange, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette, QResizeEvent
 from PySide6.QtWidgets import (
     QApplication,
+    QFileDialog,
     QHeaderView,
     QLabel,
     QPushButton,
     QSizePolicy,
     QSpinBox,
     QTableView,
+    QWidget,
 )
 
 from gmaoa_gui.ui.widgets.theme import ACCENT
@@ -172,3 +175,13 @@ class Table(QTableView):
             self.copy()
         else:
             super().keyPressEvent(event)
+
+
+def ask_for_picture(parent: QWidget) -> tuple[Path, bool] | None:
+    """Also say whether to keep an earlier file: the dialog asked only about the name as typed."""
+    name, kind = QFileDialog.getSaveFileName(
+        parent, "Save the plot", "", "PNG (*.png);;SVG (*.svg)"
+    )
+    if not name:
+        return None
+    return (Path(name), False) if Path(name).suffix else (Path(f"{name}.{kind[:3].lower()}"), True)

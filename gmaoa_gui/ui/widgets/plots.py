@@ -9,10 +9,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QCursor, QPainter, QResizeEvent
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QFileDialog, QSizePolicy, QToolTip, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSizePolicy, QToolTip, QVBoxLayout, QWidget
 
 from gmaoa_gui.files.atomic import write_file
-from gmaoa_gui.ui.widgets.controls import tip
+from gmaoa_gui.ui.widgets.controls import ask_for_picture, tip
 from gmaoa_gui.ui.widgets.theme import LINE_COLOURS
 
 # Readable on both themes.
@@ -91,13 +91,10 @@ class Plot(QWidget):
         )
 
     def ask_to_save(self) -> None:
-        path, kind = QFileDialog.getSaveFileName(
-            self, "Save the plot", "", "PNG (*.png);;SVG (*.svg)"
-        )
-        if path:
-            self.save(Path(path if Path(path).suffix else f"{path}.{kind[:3].lower()}"))
+        if place := ask_for_picture(self):
+            self.save(*place)
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, keep: bool = False) -> None:
         content = QBuffer()
         content.open(QBuffer.OpenModeFlag.WriteOnly)
         if path.suffix.lower() == ".svg":
@@ -108,7 +105,7 @@ class Plot(QWidget):
                 self.render(painter, QPoint())
         else:
             self.grab().save(content, "PNG")
-        write_file(path, bytes(content.data().data()))
+        write_file(path, bytes(content.data().data()), keep=keep)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
