@@ -147,8 +147,12 @@ def _split_kind(code: int, groups: Sequence[tuple[int, int]]) -> tuple[tuple[int
     return tuple(parts)
 
 
-def _agreements(designs: NDArray[np.uint8], levels: int) -> NDArray[np.int64]:
+def _agreements(designs: NDArray[np.uint8], levels: int) -> NDArray[np.integer]:
     """Count the factors in which each two runs agree. float32 is exact below 2²⁴."""
+    factors = designs.shape[2]
+    if levels == 2 and factors <= 32:
+        bits = designs @ (np.uint32(1) << np.arange(factors, dtype=np.uint32))
+        return factors - np.bitwise_count(bits[:, :, np.newaxis] ^ bits[:, np.newaxis])
     total = np.zeros((len(designs), designs.shape[1], designs.shape[1]), np.float32)
     for level in range(levels):
         indicator = np.ascontiguousarray(designs == level, dtype=np.float32)
