@@ -88,9 +88,8 @@ class Worker:
         if not lattice.is_usable:
             if cursor.splits and not self._aborted:
                 raise lost_place()
-            return _backtrack(problem._replace(patience=NO_LIMIT), litter, parent, index, cursor)[
-                :2
-            ]
+            patient = problem._replace(patience=NO_LIMIT)
+            return _backtrack(patient, litter, parent, index, cursor)[:2]
         while not lattice.is_exhausted and not self._aborted:
             if count := lattice.advance(space.brood.solutions):
                 litter.extend(problem, parent, index, given=count)
