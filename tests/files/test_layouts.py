@@ -680,3 +680,20 @@ def test_one_factors_centre_points_are_no_third_level(layout):
     sheet = build_sheet(full_factorial([2]), options)
     (found,) = interpret(open_text(table(",".join(sheet.header), sheet.rows))).designs
     assert found.design.levels == (2,)
+
+
+def test_a_last_factor_that_is_named_like_a_result_is_not_dropped_in_silence():
+    runs = [(*run[:2], 5 if i < 5 else 9) for i, run in enumerate([*SQUARE * 2, *SQUARE[:2]])]
+    exported = table("StdOrder,RunOrder,Heat,Soak,Yield point,Peel", runs, "{n},{n},{all},{y}")
+    (found,) = interpret(open_text(exported)).designs
+    assert found.columns == ("Heat", "Soak", "Yield point")
+    (found,) = interpret(open_text(table("Heat,Soak,Yield point,Peel", runs, "{all},{y}"))).designs
+    assert "Yield point was taken for a response by its name" in found.doubts[0]
+
+
+def test_the_last_factor_stays_one_when_added_runs_unbalance_it():
+    old = [(a, b, 500 if c < 0 else 1000, 1) for a, b, c in CUBE]
+    runs = old + [(a, b, 500, 2) for a, b in SQUARE]
+    text = table("StdOrder,RunOrder,Heat,Soak,Load,Peel,Block", runs, "{n},{n},{0},{1},{2},{y},{3}")
+    (found,) = interpret(open_text(text)).designs
+    assert (found.columns, found.doubts) == (("Heat", "Soak", "Load"), ())

@@ -57,6 +57,16 @@ class Layout:
         between = (i for i in range(first, j) if self.roles[i] is Role.RESPONSE)
         return any(self.tallies[i].values != [""] for i in between)
 
+    def before_added_runs(self) -> "Layout | None":
+        """Leave out the last block, if it is the smaller part: added runs need not be balanced."""
+        block = next(iter(self.having(Role.BLOCK).values()), None)
+        if block is None:
+            return None
+        is_earlier = block.codes != block.codes[block.order()[-1]]
+        if is_earlier.sum() <= max(5, self.runs // 2):
+            return None
+        return Layout([tally.part(is_earlier) for tally in self.tallies], self.roles)
+
     def is_sorted_by_last(self, factors: list[Tally]) -> bool:
         """Does the last factor take its levels one after another in each replicate, as exported?"""
         codes = np.array([tally.codes[self.standard_order] for tally in factors])

@@ -5,7 +5,7 @@ from itertools import dropwhile
 import numpy as np
 
 from gmaoa_gui.files.reading import headings
-from gmaoa_gui.files.reading.headings import Role
+from gmaoa_gui.files.reading.headings import STANDARD_ORDER, Role
 from gmaoa_gui.files.reading.layout import Layout
 from gmaoa_gui.files.reading.tally import Tally, are_orthogonal
 
@@ -69,6 +69,7 @@ def find_among_results(layout: Layout) -> None:
         if (is_named or layout.is_past_results(j)) and not tally.is_unsaved:
             is_followed = accepted and layout.roles[j + 1 : j + 2] == [Role.FACTOR]
             is_inside = is_followed and not _is_result(layout, j + 1) and tally.spread <= 2
+            is_inside = is_inside or (is_named and _ends_exported_factors(layout, j))
             if is_inside or (not tally.spread and all(map(tally.is_orthogonal_to, accepted))):
                 doubt = (
                     "looks like a result, but its values recur evenly and it was taken for a factor"
@@ -76,6 +77,7 @@ def find_among_results(layout: Layout) -> None:
                 layout.give(j, Role.FACTOR, doubt * (is_named or not tally.has_factor_name))
             elif is_named:
                 is_like = any(set(tally.values) == set(other.values) for other in accepted)
+                is_like = is_like or (tally.spread <= 2 and not tally.singles)
                 layout.give(j, Role.RESPONSE, "was taken for a response by its name" * is_like)
             else:
                 layout.give(j, Role.UNSURE, _AMBIGUOUS)
@@ -87,6 +89,8 @@ def find_last_scores(layout: Layout) -> None:
     while len(factors := layout.factors) > 1:
         j, (*others, last) = max(factors), factors.values()
         if j in layout.fixed or j in layout.doubts or _is_surely_factor(layout, others, last):
+            return
+        if _ends_exported_factors(layout, j):
             return
         recurring = last.counts[last.counts > 1]
         is_even = last.spread <= 1 or (
@@ -131,6 +135,21 @@ def _is_surely_factor(layout: Layout, others: list[Tally], last: Tally) -> bool:
     if last.singles < 2 and any(set(usual) == set(other.values) for other in models):
         return max(usual.values()) - min(usual.values()) <= max(4, layout.runs // 4)
     return last.spread <= 2 + layout.runs // 4 and layout.is_sorted_by_last([*others, last])
+
+
+def _ends_exported_factors(layout: Layout, j: int) -> bool:
+    """Is the standard order sorted by this column, at least before any runs were added?"""
+    tally = layout.tallies[j]
+    orders = layout.having(Role.ORDER).values()
+    if layout.is_past_results(j) or not any(STANDARD_ORDER.fullmatch(t.name) for t in orders):
+        return False
+    own = [t for i, t in layout.factors.items() if i <= j]
+    if own[1:] and tally.spread <= 2 + layout.runs // 4 and layout.is_sorted_by_last(own):
+        return True
+    earlier = layout.before_added_runs()
+    return bool(
+        earlier and earlier.tallies[j].size == tally.size and _ends_exported_factors(earlier, j)
+    )
 
 
 def _is_like_a_score(tally: Tally) -> bool:

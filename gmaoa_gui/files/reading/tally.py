@@ -81,6 +81,9 @@ class Tally:
         numbers = {int(part[2]) for part in parts if part and part[1] == stem}
         return numbers == set(range(1, self.size + 1))
 
+    def part(self, is_kept: NDArray[np.bool_]) -> "Tally":
+        return Tally(self.column, self._rows[is_kept])
+
     def order(self) -> NDArray[np.intp]:
         """Return the rows sorted by this column."""
         by_value = sorted(range(self.size), key=lambda code: level_order(self.values[code]))
