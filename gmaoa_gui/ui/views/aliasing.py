@@ -81,7 +81,9 @@ class CorrelationView(View):
 
     def _list(self, index: int) -> None:
         others = self._effects.confounded_with(index) if self._effects and index >= 0 else []
-        self.model.fill([(name, f"{value:+.3f}") for name, value in others] or [("nothing", "")])
+        # With spaces, a long pair of names can wrap between them.
+        rows = [(name.replace("×", " × "), f"{value:+.3f}") for name, value in others]
+        self.model.fill(rows or [("nothing", "")])
 
 
 class _AliasModel(GridModel):

@@ -12,6 +12,7 @@ from gmaoa_gui.arrays.measures.efficiency import percent
 from gmaoa_gui.arrays.names import resolution_name
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 from gmaoa_gui.catalog.entries import Entry, Status
+from gmaoa_gui.experiment.terms import listed
 
 STATUS_NAMES = {
     Status.GMA: "Proven best",
@@ -107,7 +108,7 @@ def leading_pattern(counts: WordCounts, runs: int, entries: int = 3) -> str:
 
 def factors(levels: Sequence[int]) -> str:
     groups = sorted(Counter(levels).items(), reverse=True)
-    return " and ".join(f"{counted(count, 'factor')} with {size} levels" for size, count in groups)
+    return listed([f"{counted(count, 'factor')} with {size} levels" for size, count in groups], 40)
 
 
 def level_list(levels: Sequence[int]) -> str:
