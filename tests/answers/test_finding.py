@@ -63,7 +63,9 @@ def test_every_answer_is_true_and_no_worse_than_a_replicate(catalog, seed):
     assert not verify(catalog)[1]
 
 
-@pytest.mark.parametrize(("runs", "text"), [(12, "2^6"), (16, "4 2^5"), (18, "3^4 2"), (20, "2^7")])
+@pytest.mark.parametrize(
+    ("runs", "text"), [(12, "2^6"), (16, "4 2^5"), (18, "3^4 2^1"), (20, "2^7")]
+)
 def test_the_optimiser_agrees_with_enumeration(tmp_path, monkeypatch, full_effort, runs, text):
     full_effort()
     (found,) = api.find(text, runs=runs)
