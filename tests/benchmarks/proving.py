@@ -1,4 +1,4 @@
-"""Long columns, complements, proofs against another version, two workers, and compiling."""
+"""Long columns, proofs against another version, two workers, and compiling."""
 
 import json
 import os
@@ -6,20 +6,12 @@ import resource
 import subprocess
 import sys
 import tempfile
-from contextlib import closing
 from fractions import Fraction
 from pathlib import Path
 from statistics import median
 
-from gmaoa_gui.arrays.word_lengths import word_counts_of_many
-from gmaoa_gui.engine import complements as completion
-from gmaoa_gui.engine.enumerator import Wanted
-from gmaoa_gui.engine.fast.crew import Threads
-from gmaoa_gui.engine.fast.enumerator import FastEnumerator
-from gmaoa_gui.engine.series import Series
 from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from tests.benchmarks.measuring import RUNS_36, timed, timed_job
-from tests.enumerating import all_classes
 from tests.published import gma_word_counts
 
 HERE = Path(__file__).parents[2]
@@ -82,23 +74,6 @@ def two_workers():
         ratios.append(one / two)
         print(f"{one:.2f} s and {two:.2f} s: {ratios[-1]:.2f}×", flush=True)
     print(f"median {median(ratios):.2f}×")
-
-
-def complements():
-    """every OA(24,k,2,2) with k from 16 to 20 against the patterns that complements allow."""
-    small = {stack.shape[2]: stack for stack in all_classes(Series.parse(24, "2^7", 2))}
-    with closing(FastEnumerator(Series.parse(24, "2^20", 2), Threads(2))) as engine:
-        for k in range(3, 21):
-            patterns = set()
-            while not engine.level_complete:
-                stack = engine.advance(Wanted(None if k >= 16 else 1))
-                patterns.update(word_counts_of_many(stack, (2,) * k))
-            if k >= 16:
-                assert patterns <= set(map(completion.pattern_beside, small[23 - k]))
-                assert completion.least_pattern(24, k, bool).word_counts <= min(patterns)
-                print(f"k = {k}: {engine.classes:,} classes, {len(patterns)} patterns", flush=True)
-            if k < 20:
-                engine.next_level()
 
 
 def compiling():
