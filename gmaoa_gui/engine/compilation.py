@@ -4,6 +4,7 @@ A compiled kernel is filed under a digest of its source and of the kernels that 
 edit recompiles only what it touches. numba's own check would miss an edit to another file.
 """
 
+import gc
 import hashlib
 import os
 import platform
@@ -123,6 +124,8 @@ def compile_in_background(module: str, should_stop: Callable[[], bool]) -> bool:
 
 
 def _compile(module: str) -> None:
+    # This process ends when it is done, and collecting numba's garbage takes an eighth of its time.
+    gc.disable()
     with FileLock(cache_folder() / f"{module}.lock"):
         if not is_compiled(module):
             _used.clear()
