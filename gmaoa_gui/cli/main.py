@@ -1,5 +1,7 @@
 """The `gmaoa` command: finds the subcommands, and turns errors into exit statuses."""
 
+import atexit
+import gc
 import os
 import pkgutil
 import sys
@@ -16,6 +18,8 @@ from gmaoa_gui.errors import CheckError, GmaoaError, StoppedWaitingError
 CHECK_FAILED = 1
 BAD_REQUEST = 2
 INTERRUPTED = 130
+
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 20_000
 
 
 class _Commands(click.Group):
@@ -88,10 +92,26 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    _start_lightly()
     try:
         cli(prog_name="gmaoa")
     finally:
         _drop_unwritable_output()
+
+
+def _start_lightly() -> None:
+    """Save most of a second, in ways that suit only a process that is ours alone."""
+    # The matrices are small, and idle BLAS threads spin on the cores that jobs want.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    if "pandas" not in sys.modules:
+        # sqlite-utils imports pandas wherever it is installed, for column types that we lack.
+        sys.modules["pandas"] = None  # type: ignore[assignment]
+        try:
+            import_module("sqlite_utils")
+        finally:
+            del sys.modules["pandas"]
 
 
 def _drop_unwritable_output() -> None:
