@@ -10,6 +10,9 @@ from gmaoa_gui.arrays import delsarte, parity
 from gmaoa_gui.arrays.levels import Levels, run_multiple
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 
+_UNKNOWNS_TO_ESTIMATE = 70
+_FAR = 0.9
+
 
 class Certificate(NamedTuple):
     """The first `proven` word counts of a pattern are least, and the next is at least `floor`."""
@@ -60,6 +63,20 @@ def _program_forbids(runs: int, levels: Levels, strength: int) -> bool:
         if not program.is_contradictory:
             program.bound_next(0)
     return program.is_contradictory or program.bound_next() > 0
+
+
+@lru_cache(maxsize=1024)
+def is_far_from_bounds(runs: int, levels: Levels, counts: WordCounts) -> bool:
+    """Tell quickly that `certify` would prove nothing. This can only ever withhold a claim.
+
+    With several numbers of levels the exact program takes seconds, and is rarely met.
+    """
+    t = strength_of(counts)
+    if len(set(levels)) == 1 or t == len(counts) or not delsarte.is_tractable(levels):
+        return False
+    program = delsarte.Program(runs, levels, t)
+    estimate = program.estimate_leading(t) if program.unknowns > _UNKNOWNS_TO_ESTIMATE else None
+    return estimate is not None and estimate + 1 < _FAR * counts[t]
 
 
 @lru_cache(maxsize=1024)

@@ -46,6 +46,10 @@ class Program:
         self._length = 1
 
     @property
+    def unknowns(self) -> int:
+        return self._parts.shape[1]
+
+    @property
     def is_contradictory(self) -> bool:
         """Do the strength and the counts so far leave no distance at all?"""
         return self._parts.shape[1] == 0
@@ -55,6 +59,21 @@ class Program:
         """Do the counts so far leave only one distance distribution, and so only one pattern?"""
         distances = self._parts.shape[1]
         return distances == 1 or (self._is_symmetric and distances <= self._length)
+
+    def estimate_leading(self, strength: int) -> float | None:
+        """Estimate in floating point the bound after `strength` zeros, or None if that fails."""
+        from scipy.optimize import linprog
+
+        rows = (self._parts - self._floors).astype(float) / self._pairs
+        is_zero, ones = self._lengths <= strength, np.ones((1, rows.shape[1]))
+        result = linprog(
+            self._parts[self._lengths == strength + 1].sum(axis=0).astype(float) / self._pairs,
+            A_ub=-rows[~is_zero],
+            b_ub=np.zeros((~is_zero).sum()),
+            A_eq=np.vstack([ones, rows[is_zero]]),
+            b_eq=[1] + [0] * is_zero.sum(),
+        )
+        return float(result.fun) * self._pairs if result.status == 0 else None
 
     def bound_next(self, count: int | None = None) -> Fraction:
         """Bound the next word count. Given its value `count`, go on to the one after."""

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gmaoa_gui.arrays.bounds import certify
+from gmaoa_gui.arrays.bounds import certify, is_far_from_bounds
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 from gmaoa_gui.catalog.connection import Connection
@@ -50,7 +50,10 @@ def proof_by_bounds(
     strength = strength_of(counts)
     if not strength or runs > _MOST_RUNS_TO_BOUND or len(levels) > _MOST_FACTORS_TO_BOUND:
         return None
-    proven, _, grounds = certify(runs, tuple(sorted(levels, reverse=True)), counts)
+    size = runs, tuple(sorted(levels, reverse=True))
+    if is_far_from_bounds(*size, counts):
+        return None
+    proven, _, grounds = certify(*size, counts)
     if strength == len(counts):
         return Status.GMA, Source(f"{BY_BOUNDS} zero: nothing is aliased.", "gmaoa verify")
     if proven == len(counts):

@@ -2,6 +2,7 @@ from itertools import product
 
 import pytest
 
+from gmaoa_gui.arrays import bounds
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.arrays.selection import best_deletions
@@ -49,6 +50,17 @@ def test_coverage(bundled):
     small = [(runs, k) for runs, k in product(range(4, 25, 4), range(3, 24)) if k < runs]
     settled = [*small, (36, 10), (36, 11), *((28, k) for k in (15, 16, 24, 25, 26))]
     assert {bundled.best(runs, (2,) * k).status for runs, k in settled} == {Status.GMA}
+
+
+def test_the_quick_estimate_withholds_no_proof(bundled, monkeypatch):
+    monkeypatch.setattr(bounds, "_UNKNOWNS_TO_ESTIMATE", 0)
+    far = set()
+    for entry in bundled.best_of_each_size(24) + bundled.best_of_each_size(36)[::8]:
+        size = entry.design.runs, entry.design.levels, entry.word_counts
+        if bounds.is_far_from_bounds.__wrapped__(*size):
+            far.add(size)
+            assert bounds.certify(*size).proven == entry.strength
+    assert far
 
 
 def test_it_verifies(bundled, gmaoa):
