@@ -13,8 +13,9 @@ from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry, Status
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.optimiser import limits
 from gmaoa_gui.engine.search.finds import Find
+from gmaoa_gui.jobs.compiling import ensure_compiled
 from gmaoa_gui.jobs.monitor import Activity, Monitor
-from gmaoa_gui.jobs.optimising import describe, ensure_ready
+from gmaoa_gui.jobs.optimising import OPTIMISER_KERNELS, describe
 from gmaoa_gui.jobs.resources import check_resources, check_seconds, default_workers
 
 # A list shares the work of this many large sizes, less what it costs to prepare each of its own.
@@ -55,7 +56,7 @@ def improve(
         done: set[tuple[int, bool]] = set()
         # Finding an array, or failing to, changes which sizes get a nearly orthogonal design.
         while tasks := [t for t in _tasks(survey, answer, seconds) if t[:2] not in done]:
-            if monitor.stopping or not (done or ensure_ready(monitor)):
+            if monitor.stopping or not (done or ensure_compiled(OPTIMISER_KERNELS, monitor)):
                 break
             if not done:
                 deadline = time.monotonic() + (seconds or 0)

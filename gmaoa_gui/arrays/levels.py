@@ -76,6 +76,12 @@ def run_multiple(levels: Sequence[int], strength: int) -> int:
     return prod(powers)
 
 
+def prime_factors(number: int) -> list[int]:
+    """Return them in rising order, with repeats."""
+    least = next((p for p in range(2, number + 1) if number % p == 0), None)
+    return [] if least is None else [least, *prime_factors(number // least)]
+
+
 def _primes_dividing(number: int) -> list[int]:
     return [
         p for p in range(2, MOST_LEVELS + 1) if number % p == 0 and all(p % q for q in range(2, p))

@@ -59,6 +59,11 @@ def stored_order(levels: Sequence[int]) -> list[int]:
     return sorted(range(len(levels)), key=lambda column: -levels[column])
 
 
+def given_order(levels: Sequence[int]) -> list[int]:
+    """Undo `stored_order`: return the stored columns in the order of `levels`."""
+    return np.argsort(stored_order(levels)).tolist()
+
+
 def size_name(levels: Iterable[int]) -> str:
     """Name a list of levels whatever its order."""
     return format_levels(sorted(levels, reverse=True))

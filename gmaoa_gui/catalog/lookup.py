@@ -4,12 +4,10 @@ import re
 from collections import Counter
 from functools import lru_cache
 
-import numpy as np
-
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels, parse_levels
 from gmaoa_gui.arrays.selection import best_columns
-from gmaoa_gui.catalog.encoding import encode_pattern, size_name, stored_order
+from gmaoa_gui.catalog.encoding import encode_pattern, given_order, size_name
 from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry
 from gmaoa_gui.catalog.store import Catalog
 
@@ -61,7 +59,7 @@ def not_orthogonal(catalog: Catalog, runs: int, levels: Levels) -> list[Entry]:
         "AND d.strength < 2 AND instr(d.description, ?) = 1 ORDER BY d.id",
         (runs, size_name(levels), FOR_EFFICIENCY),
     )
-    columns = np.argsort(stored_order(levels)).tolist()
+    columns = given_order(levels)
     return [catalog.project(catalog.get(key), columns) for (key,) in rows]
 
 

@@ -227,9 +227,7 @@ class Catalog:
         )
         if not rows:
             return None
-        return self.project(
-            self._entry(rows[0]), np.argsort(encoding.stored_order(levels)).tolist()
-        )
+        return self.project(self._entry(rows[0]), encoding.given_order(levels))
 
     def best_of_each_size(self, runs: int | None = None) -> list[Entry]:
         rows = self.connection.rows(

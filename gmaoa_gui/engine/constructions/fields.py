@@ -43,9 +43,3 @@ def field(order: int) -> Field:
         if multiply[1:, 1:].all():
             return Field(add, multiply)
     raise AssertionError("every degree has an irreducible polynomial")
-
-
-def prime_factors(number: int) -> tuple[int, ...]:
-    """Return them in rising order, with repeats."""
-    prime = next((p for p in range(2, number + 1) if number % p == 0), None)
-    return () if prime is None else (prime, *prime_factors(number // prime))

@@ -15,8 +15,7 @@ import numpy as np
 from numpy.random import RandomState
 from numpy.typing import NDArray
 
-from gmaoa_gui.arrays.levels import Levels
-from gmaoa_gui.engine.constructions.fields import prime_factors
+from gmaoa_gui.arrays.levels import Levels, prime_factors
 
 # The orders of its cyclic parts, which are primes. The group of no parts is the identity.
 Group = tuple[int, ...]

@@ -12,6 +12,7 @@ from contextlib import suppress
 import numpy as np
 
 from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.levels import prime_factors
 from gmaoa_gui.experiment.blocking import exhaustive, search
 from gmaoa_gui.experiment.blocking.confounding import Confounding, Cost
 from gmaoa_gui.experiment.blocking.problem import Blocks, Problem
@@ -52,7 +53,7 @@ def _by_words(
     share, problem, beam = shares.pop(), Problem(design), [groups]
     if shares or (np.bincount(groups) % share).any():
         return []
-    primes, is_regular = search.prime_factors(share), _looks_regular(design)
+    primes, is_regular = prime_factors(share), _looks_regular(design)
     stocks = {prime: np.array(search.words(problem, prime)) for prime in set(primes)}
     for prime in primes:
         words, sizes = stocks[prime], np.repeat(np.bincount(beam[0]) // prime, prime)

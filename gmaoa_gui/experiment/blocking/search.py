@@ -6,6 +6,7 @@ from itertools import combinations, islice, product
 
 import numpy as np
 
+from gmaoa_gui.arrays.levels import prime_factors
 from gmaoa_gui.experiment.blocking.problem import Blocks, Problem
 
 _MOST_WORDS = 1024
@@ -99,8 +100,3 @@ def words(problem: Problem, prime: int) -> list[Blocks]:
         for times in product(range(1, prime), repeat=length - 1)
     )
     return [word for word in islice(sums, _MOST_WORDS) if problem.is_orthogonal(word, prime)]
-
-
-def prime_factors(number: int) -> list[int]:
-    least = next((p for p in range(2, number + 1) if number % p == 0), None)
-    return [] if least is None else [least, *prime_factors(number // least)]

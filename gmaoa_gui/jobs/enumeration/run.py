@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gmaoa_gui.catalog.encoding import projection_id, stored_order
+from gmaoa_gui.catalog.encoding import given_order, projection_id
 from gmaoa_gui.catalog.entries import Source
 from gmaoa_gui.catalog.job_log import Job, State, Step
 from gmaoa_gui.catalog.store import Catalog
@@ -175,7 +175,7 @@ class EnumerationRun:
             return None
         for designs in self._in_parts(self._shortlist.designs()[:count]):
             self._store(designs)
-        columns = np.argsort(stored_order(self._levels)).tolist()
+        columns = given_order(self._levels)
         return projection_id(leader.fingerprint, columns, len(columns))
 
     def _store(self, forms: NDArray[np.uint8]) -> None:

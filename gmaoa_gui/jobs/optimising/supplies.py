@@ -13,7 +13,7 @@ from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.arrays.measures.efficiency import parameters
 from gmaoa_gui.arrays.selection import best_columns
 from gmaoa_gui.catalog import lookup
-from gmaoa_gui.catalog.encoding import stored_order
+from gmaoa_gui.catalog.encoding import given_order
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.constructions import direct
 from gmaoa_gui.engine.constructions.assembly import Assembler
@@ -83,4 +83,4 @@ def replicated(design: Design, runs: int) -> Find:
 
 def arranged(design: Design, levels: Levels) -> Design:
     """Put columns that are in falling order of their numbers of levels in the order of `levels`."""
-    return design.project(np.argsort(stored_order(levels)).tolist())
+    return design.project(given_order(levels))

@@ -15,7 +15,9 @@ from gmaoa_gui.engine.search.rounds import rounds
 from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import STRENGTHS, Method
 from gmaoa_gui.jobs import optimising
+from gmaoa_gui.jobs.compiling import ensure_compiled
 from gmaoa_gui.jobs.monitor import Monitor
+from gmaoa_gui.jobs.optimising import OPTIMISER_KERNELS
 from gmaoa_gui.jobs.optimising.run import Effort, optimise
 from gmaoa_gui.jobs.optimising.supplies import Supplies
 from gmaoa_gui.jobs.proof.stages import holds, stages
@@ -35,7 +37,7 @@ def optimised(
     should_stop: Callable[[], bool],
 ) -> tuple[Design, str] | None:
     """Return the best that the constructions and the optimiser add to the catalog's, and whence."""
-    if not limits.handles(runs, levels) or not optimising.ensure_ready(monitor):
+    if not limits.handles(runs, levels) or not ensure_compiled(OPTIMISER_KERNELS, monitor):
         return None
     supplies = Supplies(catalog)
     known = [*supplies.constructed(runs, levels, 2), *supplies.replicates(runs, levels)]
