@@ -6,7 +6,7 @@ The functions are in `gmaoa_gui.api`, which is imported on first use so that com
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gmaoa_gui import aliases
+from gmaoa_gui import _released
 
 if TYPE_CHECKING:
     from gmaoa_gui.api import (
@@ -35,10 +35,12 @@ __all__ = [
     "verify",
 ]
 
-aliases.install()
+_released.install()
 
 
 def __getattr__(name: str) -> Any:
+    if name == "aliases":
+        return _released
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module("gmaoa_gui.api"), name)

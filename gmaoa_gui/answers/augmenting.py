@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from gmaoa_gui.answers.exporting import protect
+from gmaoa_gui.arrays._model import Model
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures.efficiency import percent
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.augmenting import Addition, augment, best_foldover, runs_to_add
-from gmaoa_gui.experiment.optimal.model import Model
 from gmaoa_gui.experiment.terms import Interactions, listed, parse_terms, term_name
 from gmaoa_gui.files.continuing import continued, write_table
 from gmaoa_gui.files.reading.cells import is_text

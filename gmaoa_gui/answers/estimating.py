@@ -9,6 +9,7 @@ from typing import NamedTuple
 from gmaoa_gui.answers.choices import smallest_efficient
 from gmaoa_gui.answers.finding import Answer, Need
 from gmaoa_gui.answers.hosts import best_array, hosts
+from gmaoa_gui.arrays._model import Model
 from gmaoa_gui.arrays.bounds import why_impossible
 from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.arrays.levels import run_multiple
@@ -17,7 +18,6 @@ from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry, Source
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.experiment.optimal.assignment import Fit, assign, fit_of
 from gmaoa_gui.experiment.optimal.exchange import MOST_RUNS, check_size, exchange
-from gmaoa_gui.experiment.optimal.model import Model
 from gmaoa_gui.experiment.terms import Interactions, Names, checked_interactions, listed, term_name
 
 # An orthogonal array will do if it has this share of the best efficiency that was found.

@@ -8,11 +8,10 @@ from itertools import combinations
 import numpy as np
 from numpy.random import RandomState
 
+from gmaoa_gui.arrays._model import TIE, Matrix, Model, Rows, rank
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.arrays.measures.effects import Matrix
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.optimal.exchange import check_size, exchange
-from gmaoa_gui.experiment.optimal.model import TIE, Model, Rows, rank
 from gmaoa_gui.experiment.terms import checked_interactions
 
 Pairs = Iterable[Sequence[int]]

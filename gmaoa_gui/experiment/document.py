@@ -7,14 +7,24 @@ from typing import Any, TypeVar
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import FileError
 from gmaoa_gui.experiment.factors import Factor
-from gmaoa_gui.experiment.model import Cells, Experiment, Plan, Response, Sheet
+from gmaoa_gui.experiment.model import MODELS, Cells, Experiment, Groups, Plan, Response, Sheet
 from gmaoa_gui.experiment.run_sheet import LAYOUTS
 
 T = TypeVar("T")
 
 KIND = "gmaoa experiment"
-FORMAT = 1
+FORMAT = 2
 _LARGEST_NUMBER = 10**9
+_SINCE_FORMAT_1: dict[str, Any] = {
+    "runs": None,
+    "model": "main",
+    "forbidden": [],
+    "effect": 2.0,
+    "noise": 1.0,
+    "alpha": 0.05,
+    "power": 0.8,
+    "groups": None,
+}
 
 
 def to_text(experiment: Experiment) -> str:
@@ -35,6 +45,8 @@ def from_text(text: str | bytes) -> Experiment:
     try:
         if _count(content["format"], 1) > FORMAT:
             raise FileError("It was written by a newer gmaoa. Upgrade gmaoa to open it.")
+        if content["format"] == 1:
+            content |= _SINCE_FORMAT_1
         return _checked(_experiment(content))
     except KeyError as error:
         raise FileError(f"It is damaged: {error} is missing.") from error
@@ -44,6 +56,9 @@ def from_text(text: str | bytes) -> Experiment:
 
 def _experiment(content: dict[str, Any]) -> Experiment:
     design, sheet, most = content["design"], content["sheet"], content["max_runs"]
+    runs, groups = content["runs"], content["groups"]
+    if content["model"] not in MODELS:
+        raise ValueError(f"there is no model {content['model']!r:.40}")
     return Experiment(
         name=_text(content["name"]),
         factors=tuple(
@@ -66,6 +81,14 @@ def _experiment(content: dict[str, Any]) -> Experiment:
         is_chosen=_of(bool, content["is_chosen"]),
         is_issued=_of(bool, content["is_issued"]),
         key=_text(content["key"]),
+        runs=None if runs is None else _count(runs, 1),
+        model=content["model"],
+        forbidden=_texts(content["forbidden"]),
+        effect=_amount(content["effect"]),
+        noise=_amount(content["noise"]),
+        alpha=_amount(content["alpha"], 1),
+        power=_amount(content["power"], 1),
+        groups=groups and Groups(*(tuple(_counts(groups[key], 0)) for key in ("blocks", "plots"))),
     )
 
 
@@ -98,6 +121,11 @@ def _checked(experiment: Experiment) -> Experiment:
         raise ValueError(f"it has no factor {min(unknown)!r}")
     if design and design.levels != experiment.levels:
         raise ValueError("its design does not fit its factors")
+    if (groups := experiment.groups) is not None:
+        plan = experiment.plan
+        runs = design.runs * plan.replicates * (1 + plan.foldover) if design else -1
+        if not groups or len(groups.blocks) != runs or len(groups.plots) not in (0, runs):
+            raise ValueError("its blocks and whole plots do not fit its design")
     if sheet:
         if not design or not sheet.rows or any(len(row) != len(sheet.header) for row in sheet.rows):
             raise ValueError("its sheet is not whole")
@@ -134,5 +162,12 @@ def _count(value: object, least: int) -> int:
     return number
 
 
-def _counts(values: object) -> list[int]:
-    return [_count(value, 2) for value in _of(list, values)]
+def _counts(values: object, least: int = 2) -> list[int]:
+    return [_count(value, least) for value in _of(list, values)]
+
+
+def _amount(value: object, above: float = float("inf")) -> float:
+    number = value if type(value) is int else _of(float, value)
+    if not 0 < number < min(above, 1e300):
+        raise ValueError(f"the number {number!r:.40} is out of range")
+    return float(number)

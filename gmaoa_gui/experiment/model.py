@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from typing import Any, Self
 
 import numpy as np
@@ -18,9 +19,16 @@ Pair = tuple[str, str]
 
 UNTITLED = "Untitled experiment"
 # What may still change once the sheet is in use.
-_ALWAYS_FREE = {"key", "name", "responses", "is_chosen", "is_issued"}
+_ALWAYS_FREE = {
+    *("key", "name", "responses", "is_chosen", "is_issued"),
+    *("effect", "noise", "alpha", "power"),
+}
 # What the sheet is made from.
-_BEHIND_THE_SHEET = {"factors", "interactions", "hard_to_change", "design", "plan"}
+_BEHIND_THE_SHEET = {
+    *("factors", "interactions", "model", "hard_to_change", "forbidden"),
+    *("design", "groups", "plan"),
+}
+MODELS = ("main", "interactions")
 
 
 def _check_free(heading: str) -> None:
@@ -43,6 +51,18 @@ class Plan:
     foldover: bool = False
     whole_plots: int | None = None
     layout: str = "plain"
+
+
+@dataclass(frozen=True)
+class Groups:
+    """The block and the whole plot, from 0, of each run but the centre points.
+
+    The runs are the design's rows, then their foldover, for each replicate in turn. Without hard
+    factors there are no `plots`.
+    """
+
+    blocks: tuple[int, ...]
+    plots: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -96,6 +116,12 @@ class Experiment:
     it `is_chosen`; `source` says where it came from. `is_issued` says that the sheet has been
     printed, saved or copied.
 
+    `runs` asks for a design of just that size, and `max_runs` limits the whole sheet. The `model`
+    is one of MODELS; the named `interactions` add to it. `forbidden` holds rules that describe runs
+    which cannot be made. A difference of `effect` should be found, at the level `alpha`, with the
+    chance `power`, if repeated runs have the standard deviation `noise`. `groups` are the blocks
+    and whole plots that the design was planned with; without them they are sought for the sheet.
+
     The sheet is kept as text and never rebuilt on opening, so no later version can change it.
     """
 
@@ -114,6 +140,14 @@ class Experiment:
     is_chosen: bool = False
     is_issued: bool = False
     key: str = field(default_factory=new_key)
+    runs: int | None = None
+    model: str = "main"
+    forbidden: tuple[str, ...] = ()
+    effect: float = 2.0
+    noise: float = 1.0
+    alpha: float = 0.05
+    power: float = 0.8
+    groups: Groups | None = None
 
     @property
     def levels(self) -> Levels:
@@ -121,8 +155,10 @@ class Experiment:
 
     @property
     def pairs(self) -> tuple[tuple[int, int], ...]:
-        """The interactions as column numbers."""
+        """The model's interactions as column numbers."""
         names = [factor.name for factor in self.factors]
+        if self.model == "interactions":
+            return tuple(combinations(range(len(names)), 2))
         return tuple((names.index(a), names.index(b)) for a, b in self.interactions)
 
     @property
@@ -168,6 +204,8 @@ class Experiment:
         )
         if new.design is not None and not new._is_served(new.design, self):
             new = replace(new, design=None, sheet=None, is_chosen=False)
+        if "groups" not in changes and new._grouping != self._grouping:
+            new = replace(new, groups=None)
         if changed & _BEHIND_THE_SHEET and "sheet" not in changes:
             new = replace(new, sheet=None)
         return replace(new, responses=new._padded(new.responses))
@@ -217,9 +255,16 @@ class Experiment:
         return (
             design.levels == self.levels
             and design.runs <= (self.max_runs or design.runs)
+            and (self.runs in (None, before.runs, design.runs))
             and set(self.pairs) <= set(before.pairs)
             and not (is_stricter and design.strength < min(self.strength, design.factors))
         )
+
+    @property
+    def _grouping(self) -> tuple[object, ...]:
+        """All that the groups depend on."""
+        hard = [factor.name in self.hard_to_change for factor in self.factors]
+        return self.design, hard, replace(self.plan, seed=None, center_points=0, layout="")
 
     @property
     def _runs(self) -> int:

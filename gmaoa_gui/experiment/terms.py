@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 
+from gmaoa_gui.arrays import _model
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.factors import Factor
 
@@ -44,7 +45,7 @@ def parse_names(text: str | Iterable[str], names: Names) -> tuple[int, ...]:
 
 
 def term_name(term: Iterable[int], names: Names) -> str:
-    return "×".join(_name(names[j]) for j in term)
+    return _model.term_name(term, list(map(_name, names)))
 
 
 def listed(items: Sequence[str], most: int = 8) -> str:

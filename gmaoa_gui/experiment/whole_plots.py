@@ -7,12 +7,11 @@ from itertools import combinations
 
 import numpy as np
 
+from gmaoa_gui.arrays._model import Model, contrasts, rank, within
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.arrays.measures.effects import contrasts
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.blocking import losses, refining
 from gmaoa_gui.experiment.blocking.problem import Blocks
-from gmaoa_gui.experiment.optimal.model import Model, rank, within
 from gmaoa_gui.experiment.terms import Interactions, listed
 
 # With fewer degrees of freedom for the whole plots' error, a test has next to no power.

@@ -92,7 +92,7 @@ def test_a_damaged_document_is_refused_or_usable():
         holder[key] = kept
     assert refused > 400
     with pytest.raises(FileError, match="newer"):
-        from_text(json.dumps(content | {"format": 2}))
+        from_text(json.dumps(content | {"format": 3}))
 
 
 def test_two_windows_do_not_overwrite_each_other(catalog):
@@ -160,3 +160,8 @@ def test_a_saved_sheet_gives_the_power_with_which_it_was_planned():
     for count in (2, 4):
         few = experiment.edited(plan=Plan(whole_plots=count))
         assert bool(bench.untestable(few.edited(sheet=bench.new_sheet(few)))) == (count == 2)
+
+
+def test_the_whole_request_is_saved():
+    asked = Experiment(runs=12, model="interactions", forbidden=("A=1",), effect=0.5, alpha=0.1)
+    assert from_text(to_text(asked)) == asked

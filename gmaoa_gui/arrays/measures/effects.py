@@ -1,32 +1,17 @@
 """Main effects and two-factor interactions as columns, and how they are confounded."""
 
 from collections.abc import Sequence
-from functools import cache
 from itertools import combinations, product
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gmaoa_gui.arrays._model import Matrix, contrasts
 from gmaoa_gui.arrays.design import Design
 
-Matrix = NDArray[np.float64]
 Pairs = Sequence[tuple[int, int]]
 
 NEGLIGIBLE = 1e-9
 _MOST_CELLS = 5_000_000
-
-
-@cache
-def contrasts(levels: int) -> Matrix:
-    """Return the orthogonal polynomials of degree 1 … s − 1 as columns with mean square 1.
-
-    >>> contrasts(2).tolist()
-    [[-1.0], [1.0]]
-    """
-    basis, triangle = np.linalg.qr(
-        np.polynomial.legendre.legvander(np.linspace(-1, 1, levels), levels - 1)
-    )
-    return np.round((basis * np.sign(triangle.diagonal()))[:, 1:] * np.sqrt(levels), 14)
 
 
 def main_effects(design: Design) -> list[Matrix]:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, Matrix, Pairs, model_matrix
+from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, Pairs, model_matrix
 
 _PRIME = 2**31 - 1
 _MOST_NAMED = 4

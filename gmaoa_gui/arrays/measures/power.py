@@ -4,8 +4,9 @@ from itertools import combinations
 
 import numpy as np
 
+from gmaoa_gui.arrays._model import contrasts
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.arrays.measures.effects import Pairs, contrasts, model_matrix
+from gmaoa_gui.arrays.measures.effects import Pairs, model_matrix
 from gmaoa_gui.errors import RequestError
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import betainc, betaln, gammaln
 
-from gmaoa_gui.arrays.measures.effects import Matrix
+from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.experiment.analysis.strata import Stratum
 
 # The most terms in one step, but for the step that adds all the main effects.

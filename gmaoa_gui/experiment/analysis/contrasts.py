@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from gmaoa_gui.arrays.measures.effects import Matrix
+from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.experiment.analysis.fitting import pure_error
 from gmaoa_gui.experiment.analysis.layout import TOLERANCE, Term, without
 from gmaoa_gui.experiment.analysis.strata import Stratum

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmaoa_gui.arrays.measures.effects import Matrix
+from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.analysis.aliasing import Alias, aliases_of, higher_aliases
 from gmaoa_gui.experiment.analysis.contrasts import Contrasts, contrasts_of

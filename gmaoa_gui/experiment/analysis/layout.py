@@ -9,7 +9,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gmaoa_gui.arrays.measures.effects import Matrix, contrasts, interaction
+from gmaoa_gui.arrays._model import Matrix, contrasts
+from gmaoa_gui.arrays.measures.effects import interaction
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.factors import Factor
 

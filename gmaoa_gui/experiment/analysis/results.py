@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gmaoa_gui.arrays.measures.effects import Matrix
+from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.experiment.labels import number_of
 from gmaoa_gui.experiment.terms import listed
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gmaoa_gui.arrays.measures.effects import Matrix
+from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.experiment.analysis.chance import Shares, log_p
 from gmaoa_gui.experiment.analysis.layout import TOLERANCE, Numbers, basis, without
 from gmaoa_gui.experiment.analysis.strata import Response, Stratum

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from gmaoa_gui.arrays.measures.effects import Matrix
+from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.analysis.effects import Analysis
 from gmaoa_gui.experiment.analysis.fitting import Fit, Prediction

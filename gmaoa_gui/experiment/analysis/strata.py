@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gmaoa_gui.arrays.measures.effects import Matrix
+from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.experiment.analysis.layout import Layout, Term, basis, group_means, without
 
 

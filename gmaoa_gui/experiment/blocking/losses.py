@@ -5,10 +5,10 @@ from functools import reduce
 from itertools import combinations
 from math import comb
 
+from gmaoa_gui.arrays._model import within
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, interaction, main_effects
 from gmaoa_gui.experiment.blocking.problem import Blocks
-from gmaoa_gui.experiment.optimal.model import within
 from gmaoa_gui.experiment.terms import Interactions, Names, listed, term_name
 
 Shares = dict[tuple[int, ...], float]

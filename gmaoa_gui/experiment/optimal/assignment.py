@@ -13,10 +13,9 @@ from itertools import combinations, islice
 import numpy as np
 from numpy.random import RandomState
 
+from gmaoa_gui.arrays._model import Matrix, Model, Rows
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
-from gmaoa_gui.arrays.measures.effects import Matrix
-from gmaoa_gui.experiment.optimal.model import Model, Rows
 from gmaoa_gui.experiment.terms import Interactions
 
 _STEPS = 900

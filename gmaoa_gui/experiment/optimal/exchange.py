@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.random import RandomState
 
-from gmaoa_gui.arrays.measures.effects import Matrix
+from gmaoa_gui.arrays._model import TIE, Matrix, Model, Rows, first_largest
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment.optimal.model import TIE, Model, Rows, first_largest
 
 MOST_RUNS = 512
 MOST_PARAMETERS = 300

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import RandomState
 
+from gmaoa_gui.arrays._model import Rows
 from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.arrays.levels import Levels
-from gmaoa_gui.experiment.optimal.model import Rows
 from gmaoa_gui.experiment.terms import Interactions
 
 _WORK = 60_000_000

@@ -3,7 +3,8 @@
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout
 
-from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, Effects, Matrix
+from gmaoa_gui.arrays._model import Matrix
+from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, Effects
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
 from gmaoa_gui.ui.widgets.controls import Table

@@ -1,14 +1,24 @@
-"""The paths under which released modules can still be imported after they have moved."""
+"""What keeps programs working that were written against an earlier release.
+
+A module that has moved is in `MOVED`. A name that has lost its job is a thin adapter in this
+package, in the file named after its old module with two underscores for each dot:
+`answers__offers.py` holds what `gmaoa_gui.answers.offers` no longer does, or all of it if that
+module is gone. No living code imports an adapter, and none is loaded until it is asked for.
+"""
 
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from pkgutil import iter_modules
 from types import ModuleType
+from typing import Any
 
 _PREFIX = "gmaoa_gui."
 
 MOVED = {
+    "aliases": "_released",
+    "experiment.optimal.model": "arrays._model",
     "files.blocking": "experiment.blocking",
     "files.blocking.exhaustive": "experiment.blocking.exhaustive",
     "files.blocking.plan": "experiment.blocking.plan",
@@ -61,25 +71,71 @@ MOVED = {
 }
 
 
-class _Aliases:
-    """Finds and loads an old path as the very module that is now at the new one."""
+_ADAPTERS = {
+    _PREFIX + found.name.replace("__", "."): f"{__name__}.{found.name}"
+    for found in iter_modules(__path__)
+}
 
+
+class _Finder:
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if not name.startswith(_PREFIX) or name.removeprefix(_PREFIX) not in MOVED:
+        if name.startswith(_PREFIX) and (new := MOVED.get(name.removeprefix(_PREFIX))):
+            return ModuleSpec(name, _Alias(_PREFIX + new))  # type: ignore[arg-type]
+        if name not in _ADAPTERS:
             return None
-        return ModuleSpec(name, self)  # type: ignore[arg-type]
+        others = (finder for finder in sys.meta_path if not isinstance(finder, _Finder))
+        for finder in others:
+            # A folder that is left behind with only a cache in it has no loader.
+            if (spec := finder.find_spec(name, path, target)) and spec.loader:
+                spec.loader = _Lender(spec.loader)  # type: ignore[assignment]
+                return spec
+        return ModuleSpec(name, _Alias(_ADAPTERS[name]))  # type: ignore[arg-type]
+
+
+class _Alias:
+    """Loads an old path as the very module that is now at the new one."""
+
+    def __init__(self, new: str) -> None:
+        self._new = new
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
         # The import system hands back whatever a loader leaves in sys.modules.
-        old = module.__name__
-        sys.modules[old] = import_module(_PREFIX + MOVED[old.removeprefix(_PREFIX)])
+        sys.modules[module.__name__] = import_module(self._new)
+
+
+class _Lender:
+    """Loads a living module, and lends it the names of its adapter."""
+
+    def __init__(self, loader: Any) -> None:
+        self._loader = loader
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loader, name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        def offered() -> dict[str, Any]:
+            names = vars(import_module(_ADAPTERS[module.__name__]))
+            return {name: value for name, value in names.items() if not name.startswith("_")}
+
+        def lend(name: str) -> Any:
+            if name == "__all__":
+                return [own for own in listing() if not own.startswith("_")]
+            if name.startswith("_") or name not in offered():
+                raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+            return offered()[name]
+
+        def listing() -> list[str]:
+            return sorted({*vars(module), *offered()})
+
+        self._loader.exec_module(module)
+        vars(module).update(__getattr__=lend, __dir__=listing)
 
 
 def install() -> None:
     """Go first, or the files of a moved package would be loaded again under their old names."""
-    sys.meta_path.insert(0, _Aliases())
+    sys.meta_path.insert(0, _Finder())
