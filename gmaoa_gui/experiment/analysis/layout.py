@@ -30,7 +30,7 @@ class Layout:
 
     `blocks` and `plots` number the runs' groups from 0; `plots` is None without whole plots.
     `places` say where each run is in the sheet, such as "run 5" or "line 6", and `order` how many
-    runs came before it, with or without a result.
+    runs came before it, with or without a result. `planned` are the plan's interactions.
     """
 
     factors: tuple[Factor, ...]
@@ -39,6 +39,12 @@ class Layout:
     plots: Numbers | None
     places: tuple[str, ...]
     order: Numbers
+    planned: tuple[Term, ...] = ()
+
+    def __post_init__(self) -> None:
+        # F×G and G×F are one term.
+        terms = dict.fromkeys(tuple(sorted(term)) for term in self.planned)
+        object.__setattr__(self, "planned", tuple(terms))
 
     @classmethod
     def of(
@@ -49,13 +55,15 @@ class Layout:
         blocks: Iterable[Hashable] | None = None,
         plots: Iterable[Hashable] | None = None,
         places: Sequence[str] | None = None,
+        planned: Iterable[Term] = (),
     ) -> Self:
         """Blocks and whole plots may have any labels. Whole plots lie within blocks."""
         rows = np.array(levels, np.int64).reshape(-1, len(factors))
         groups = np.zeros(len(rows), np.int64) if blocks is None else numbered(blocks)
         nested = None if plots is None else numbered(zip(groups, plots, strict=True))
         names = places or [f"run {i + 1}" for i in range(len(rows))]
-        return cls(tuple(factors), rows, groups, nested, tuple(names), np.arange(len(rows)))
+        order = np.arange(len(rows))
+        return cls(tuple(factors), rows, groups, nested, tuple(names), order, tuple(planned))
 
     @property
     def runs(self) -> int:
@@ -82,7 +90,7 @@ class Layout:
         """Equal for layouts that differ only in their names."""
         plots = None if self.plots is None else self.plots.tobytes()
         sizes = tuple(len(factor.labels) for factor in self.factors)
-        return sizes, self.levels.tobytes(), self.blocks.tobytes(), plots
+        return sizes, self.levels.tobytes(), self.blocks.tobytes(), plots, self.planned
 
     @cached_property
     def block_columns(self) -> Matrix:
