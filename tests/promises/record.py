@@ -1,6 +1,6 @@
-"""Have the release write tests/fixtures/release/.
+"""Have a release write its folder in tests/fixtures/release/.
 
-    python -m tests.promises.record [COMMIT or FOLDER]
+    python -m tests.promises.record RELEASE
 
 A failing promise is mended in the program, never by recording it again. Run this only to add uses.
 """
@@ -11,18 +11,16 @@ import sys
 import tempfile
 from pathlib import Path
 
-RELEASE = "1829ac8"
 ROOT = Path(__file__).parents[2]
 
 
-def main(source=RELEASE):
+def main(name):
     with tempfile.TemporaryDirectory() as scratch:
-        release = Path(source).resolve()
-        if not release.is_dir():
-            release = Path(scratch, "release")
-            release.mkdir()
-            archive = subprocess.check_output(["git", "archive", source], cwd=ROOT)
-            subprocess.run(["tar", "-x"], input=archive, cwd=release, check=True)
+        release = Path(scratch, "release").resolve()
+        release.mkdir()
+        # Its own tests would hide these.
+        archive = subprocess.check_output(["git", "archive", name, "gmaoa_gui", "docs"], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=release, check=True)
         settings = {
             "PYTHONPATH": os.pathsep.join(map(str, (release, ROOT))),
             "PYTHONDONTWRITEBYTECODE": "1",
@@ -30,7 +28,7 @@ def main(source=RELEASE):
             "GMAOA_BUNDLE": "",
             "QT_QPA_PLATFORM": "offscreen",
         }
-        command = [sys.executable, "-m", "tests.promises.under_release", str(release)]
+        command = [sys.executable, "-m", "tests.promises.under_release", name, str(release)]
         subprocess.run(command, cwd=scratch, env=os.environ | settings, check=True)
 
 

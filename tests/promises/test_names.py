@@ -1,4 +1,4 @@
-"""Every module, name, parameter and option of the release can still be used as it was."""
+"""Every module, name, parameter and option of each release can still be used as it was."""
 
 import inspect
 from functools import reduce
@@ -7,10 +7,18 @@ from importlib import import_module
 import pytest
 
 from tests.promises.names import describe, options_of_commands
-from tests.promises.usage import recorded
+from tests.promises.usage import RELEASES, recorded
 
-MODULES, OPTIONS = recorded("modules"), recorded("options")
 _SOLVERS = ("mip", "pynauty", "distributed")
+
+
+def each(name):
+    """Give a test each key of what every release recorded, with its value."""
+    return [
+        pytest.param(key, value, id=f"{release} {key}")
+        for release in RELEASES
+        for key, value in recorded(name, release).items()
+    ]
 
 
 def broken_calls(old, new, defaults_count=True):
@@ -59,15 +67,15 @@ def breaks(module, name, was):
             yield f"{key} {now.get(key)}, not {was[key]}"
 
 
-@pytest.mark.parametrize("path", MODULES)
-def test_a_released_module_offers_what_it_did(path):
+@pytest.mark.parametrize(("path", "names"), each("modules"))
+def test_a_released_module_offers_what_it_did(path, names):
     try:
         module = import_module(path)
     except ModuleNotFoundError as error:
         if error.name not in _SOLVERS:
             raise
         pytest.skip(f"needs {error.name}")
-    found = [f"{n}: {why}" for n, was in MODULES[path].items() for why in breaks(module, n, was)]
+    found = [f"{n}: {why}" for n, was in names.items() for why in breaks(module, n, was)]
     assert found == []
 
 
@@ -88,9 +96,9 @@ def test_only_additions_with_defaults_count_as_compatible(new, is_broken):
     assert any(broken_calls("a, b=1, *, d=None", new)) is is_broken
 
 
-@pytest.mark.parametrize("command", OPTIONS)
-def test_a_released_command_takes_what_it_did(command):
-    old, new = OPTIONS[command], options_of_commands()[command]
+@pytest.mark.parametrize(("command", "old"), each("options"))
+def test_a_released_command_takes_what_it_did(command, old):
+    new = options_of_commands()[command]
     assert set(old) <= set(new)
     assert [n for n in new if new[n]["required"] and not old.get(n, {}).get("required")] == []
     for name, was in old.items():

@@ -19,7 +19,9 @@ import gmaoa_gui
 from gmaoa_gui.cli.main import cli
 from gmaoa_gui.jobs.monitor import Monitor
 
-FIXTURES = Path(__file__).parents[1] / "fixtures" / "release"
+RELEASES = ("1829ac8", "8968c65")
+FOLDER = Path(__file__).parents[1] / "fixtures" / "release"
+FIXTURES = FOLDER / RELEASES[0]
 
 # {two} and {mixed} are the ids of the designs in two.csv and mixed.csv.
 QUICK_COMMANDS = [
@@ -107,8 +109,8 @@ BAD_CALLS = [
 ]
 
 
-def recorded(name):
-    return json.loads((FIXTURES / f"{name}.json").read_text(encoding="utf-8"))
+def recorded(name, release=RELEASES[0]):
+    return json.loads((FOLDER / release / f"{name}.json").read_text(encoding="utf-8"))
 
 
 def furnish(folder):

@@ -201,7 +201,7 @@ def test_a_catalog_of_the_release_opens_whole(person, catalog_path):
     person.leave()
     for path in catalog_path.parent.glob("catalog.sqlite-*[lm]"):
         path.unlink()
-    release = Path(__file__).parents[1] / "fixtures" / "release" / "catalog.sqlite.gz"
+    release = Path(__file__).parents[1] / "fixtures/release/1829ac8/catalog.sqlite.gz"
     catalog_path.write_bytes(gzip.decompress(release.read_bytes()))
     with closing(sqlite3.connect(catalog_path)) as old:
         saved = old.execute("SELECT value FROM settings WHERE name LIKE 'factors %'").fetchall()
