@@ -31,6 +31,12 @@ class Factor:
     def heading(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
+    @property
+    def amounts(self) -> tuple[Decimal, ...]:
+        """The labels as numbers; nothing if any of them is a name."""
+        values = tuple(value for value in map(number_of, self.labels) if value is not None)
+        return values if len(values) == len(self.labels) else ()
+
 
 def default_factors(levels: Sequence[int], layout: str = "plain") -> tuple[Factor, ...]:
     """Return the names and coded labels that a sheet has when the user gives none."""
@@ -90,9 +96,18 @@ def match_columns(design: Design, factors: Sequence[Factor]) -> list[int]:
     return [next(free[size]) for size in sizes]
 
 
+def check_comma(number: str, what: str) -> None:
+    """Refuse a number such as 1,000, which is a thousand to some and one to others."""
+    if _THOUSANDS_OR_DECIMAL.fullmatch(number.strip()):
+        raise RequestError(
+            f"{what} depends on what the comma in {number} means. "
+            f"Write {number.replace(',', '')} or {number.replace(',', '.')}."
+        )
+
+
 def centre_label(factor: Factor) -> str:
     """Return the exact midpoint of a numeric two-level factor, written like its labels."""
-    values = [value for value in map(number_of, factor.labels) if value is not None]
+    values = factor.amounts
     if len(factor.labels) != 2 or len(values) != 2:
         fault = (
             f"has {len(factor.labels)} levels"
@@ -104,11 +119,7 @@ def centre_label(factor: Factor) -> str:
             f"{fault}. Leave out the centre points, or use replicates to estimate the error."
         )
     for label in factor.labels:
-        if _THOUSANDS_OR_DECIMAL.fullmatch(label.strip()):
-            raise RequestError(
-                f"The centre of {factor.name} depends on what the comma in {label} means. "
-                f"Write {label.replace(',', '')} or {label.replace(',', '.')}."
-            )
+        check_comma(label, f"The centre of {factor.name}")
     with localcontext(prec=100):
         text = f"{(values[0] + values[1]) / 2:f}"
     return text.replace(".", ",") if any("," in label for label in factor.labels) else text

@@ -22,7 +22,9 @@ def parse_terms(text: str | Iterable[str], names: Names) -> Interactions:
         if not readings:
             parts = _TIMES.split(term)
             if len(parts) == 2:
-                raise _unknown(next(p for p in parts if _number(p, names) is None), names)
+                raise unknown_factor(
+                    next(p for p in parts if factor_number(p, names) is None), names
+                )
             example = ":".join(map(_name, names[:2]))
             raise RequestError(
                 f"Cannot read {term!r} as an interaction. Join the names of two factors with a "
@@ -37,9 +39,9 @@ def parse_terms(text: str | Iterable[str], names: Names) -> Interactions:
 def parse_names(text: str | Iterable[str], names: Names) -> tuple[int, ...]:
     """Return the numbers, from 0, of the factors in a list such as ``Oven,Heat``."""
     numbers = []
-    for item in _items(text, lambda item: _number(item, names) is not None):
-        if (number := _number(item, names)) is None:
-            raise _unknown(item, names)
+    for item in _items(text, lambda item: factor_number(item, names) is not None):
+        if (number := factor_number(item, names)) is None:
+            raise unknown_factor(item, names)
         numbers.append(number)
     return tuple(dict.fromkeys(numbers))
 
@@ -84,11 +86,11 @@ def _items(text: str | Iterable[str], is_known: Callable[[str], bool]) -> list[s
 def _readings(term: str, names: Names) -> list[tuple[int, int]]:
     """A name may hold a colon itself, so each one is tried as the sign between the two."""
     cuts = (sign.start() for sign in _TIMES.finditer(term))
-    pairs = ((_number(term[:at], names), _number(term[at + 1 :], names)) for at in cuts)
+    pairs = ((factor_number(term[:at], names), factor_number(term[at + 1 :], names)) for at in cuts)
     return [(a, b) for a, b in pairs if a is not None and b is not None]
 
 
-def _number(given: str, names: Names) -> int | None:
+def factor_number(given: str, names: Names) -> int | None:
     """Match a name or a heading; failing that, without its unit; failing that, in any case."""
     headings = [name if isinstance(name, str) else name.heading for name in names]
     short = [re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", heading) for heading in headings]
@@ -104,7 +106,7 @@ def _name(name: Factor | str) -> str:
     return name if isinstance(name, str) else name.name
 
 
-def _unknown(given: str, names: Names) -> RequestError:
+def unknown_factor(given: str, names: Names) -> RequestError:
     known = list(map(_name, names))
     guess = "".join(f" Did you mean {name}?" for name in get_close_matches(given, known, 1))
     return RequestError(
