@@ -11,6 +11,7 @@ from gmaoa_gui.ui.menus import add_menus
 from gmaoa_gui.ui.panels import Panels
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.widgets import messages, theme
+from gmaoa_gui.ui.widgets._metrics import size_window
 
 # Windows on other catalogs. Nothing else keeps them alive.
 _other_windows: list[QWidget] = []
@@ -32,7 +33,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self.panels)
         self.commands = Commands(self.panels, session, preferences, self.statusBar())
         add_menus(self, self.commands, preferences, self._open_catalog)
-        self.resize(1280, 720)
+        size_window(self, 220, 50)
         self._restore_layout()
         session.open()
 

@@ -31,6 +31,8 @@ from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject
 from gmaoa_gui.ui.views.panel import DesignPanel
 from gmaoa_gui.ui.widgets import messages
+from gmaoa_gui.ui.widgets._metrics import letters, lines
+from gmaoa_gui.ui.widgets.controls import scrolling
 
 _MOST_SELECTED = 5000
 _ANSWERS = "Designs for your factors"
@@ -139,12 +141,14 @@ class Panels(QWidget):
         column.addWidget(self.filters)
         column.addStretch()
         self.side.addTab(self.need, "By size")
-        self.side.addTab(browse, "Browse")
-        self.side.setMinimumWidth(300)
+        self.side.addTab(scrolling(browse), "Browse")
+        self.side.setMinimumWidth(letters(48))
         self.lists.addWidget(self.browser)
         self.lists.addWidget(self.answers)
-        right = _splitter(Qt.Orientation.Vertical, {self.lists: 200, self.design: 320})
-        self.catalog = _splitter(Qt.Orientation.Horizontal, {self.side: 300, right: 980})
+        right = _splitter(Qt.Orientation.Vertical, {self.lists: lines(13), self.design: lines(21)})
+        self.catalog = _splitter(
+            Qt.Orientation.Horizontal, {self.side: letters(48), right: letters(160)}
+        )
         self.catalog.setStretchFactor(1, 1)
         self.catalog.setContentsMargins(4, 4, 0, 0)
         self._first.addWidget(self.welcome)
@@ -160,7 +164,9 @@ class Panels(QWidget):
         for widget in (self.saving, self.new, self.switch):
             row.addWidget(widget)
         self.pages.setCornerWidget(corner)
-        self._whole = _splitter(Qt.Orientation.Vertical, {self.pages: 640, self.jobs: 30})
+        self._whole = _splitter(
+            Qt.Orientation.Vertical, {self.pages: lines(42), self.jobs: lines(2)}
+        )
         self._whole.setStretchFactor(0, 1)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)

@@ -1,9 +1,12 @@
 import pytest
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog
 
 from gmaoa_gui.ui.main_window import MainWindow
 from gmaoa_gui.ui.threads.session import Session
+
+# What a screen of 1366 × 768 leaves below a title bar.
+LAPTOP = QSize(1366, 730)
 
 
 class Person:
@@ -18,6 +21,7 @@ class Person:
     def start(self):
         preferences = QSettings(str(self.folder / "window.ini"), QSettings.Format.IniFormat)
         self.window = MainWindow(Session(), preferences)
+        self.window.resize(LAPTOP)
         self.window.show()
         self.wait(lambda: self.window.session.is_open)
         return self.window.panels
@@ -33,6 +37,11 @@ class Person:
 
     def wait(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=300_000)
+
+    def rest(self):
+        """Let the layouts settle. Each pass of the event loop may ask for another."""
+        for _ in range(10):
+            QApplication.processEvents()
 
     def click(self, button):
         self.wait(button.isEnabled)

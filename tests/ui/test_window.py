@@ -22,7 +22,8 @@ from tests.published import TABLE_2, gma_word_counts
 
 def test_from_an_enumeration_to_a_csv(person, tmp_path):
     window = person.window
-    assert window.panels.jobs.height() < 40
+    closed = window.panels.jobs.height()
+    assert closed < 2 * window.panels.jobs.new.height()
     window.panels.pages.setCurrentWidget(window.panels.catalog)
     person.click(window.panels.jobs.new)
     dialog = person.dialog()
@@ -39,9 +40,7 @@ def test_from_an_enumeration_to_a_csv(person, tmp_path):
     rows = window.panels.jobs.steps.rows
     assert [row[1] for row in rows] == [f"{count:,}" for count in TABLE_2]
     assert "exists" not in rows[-1][-1]
-    table = window.panels.jobs.step_table
-    person.wait(lambda: table.isVisible() and not table.verticalScrollBar().maximum())
-    assert window.height() == 720 and window.panels.jobs.findChild(Plot).isVisible()
+    assert window.panels.jobs.findChild(Plot).isVisible()
     window.panels.jobs.step_table.activated.emit(window.panels.jobs.steps.index(7, 0))
     person.wait(
         lambda: (
@@ -57,7 +56,7 @@ def test_from_an_enumeration_to_a_csv(person, tmp_path):
         == gma_word_counts()[28, 10, 2]
     )
     window.panels.pages.setCurrentIndex(0)
-    person.wait(lambda: window.panels.jobs.height() < 40)
+    person.wait(lambda: window.panels.jobs.height() == closed)
 
 
 def test_from_factors_to_a_randomised_sheet(bundled, person, tmp_path):

@@ -10,6 +10,7 @@ from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.ui.dialogs.base import Dialog
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.widgets import wording
+from gmaoa_gui.ui.widgets._metrics import size_window
 from gmaoa_gui.ui.widgets.controls import Table, paragraph
 from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
 
@@ -17,7 +18,7 @@ from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
 class CompareDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session, entries: Sequence[Entry]) -> None:
         super().__init__(parent, "Compare designs")
-        self.resize(360 + 190 * len(entries), 560)
+        size_window(self, 58 + 30 * len(entries), 37)
         columns = [Column(f"{e.design.runs} runs", wording.title(e)) for e in entries]
         self.model = GridModel([Column("Measure", numeric=False), *columns])
         table, self._note = Table(self.model, "Comparison"), paragraph("Computing…", muted=True)

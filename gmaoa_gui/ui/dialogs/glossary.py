@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QTextBrowser, QVBoxLayout, QWidget
 
 from gmaoa_gui.ui.dialogs.base import Dialog
+from gmaoa_gui.ui.widgets._metrics import size_window
 from gmaoa_gui.ui.widgets.wording import STATUS_NAMES
 
 _TERMS = {
@@ -35,7 +36,7 @@ _TERMS = {
 class GlossaryDialog(Dialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "Glossary")
-        self.resize(640, 560)
+        size_window(self, 102, 37)
         text = QTextBrowser()
         text.setHtml(
             "".join(f"<p><b>{term}.</b> {meaning}</p>" for term, meaning in _TERMS.items())

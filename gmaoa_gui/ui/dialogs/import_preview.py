@@ -34,12 +34,12 @@ from gmaoa_gui.ui.dialogs.base import Dialog
 from gmaoa_gui.ui.dialogs.import_grid import MarkedGrid, tint
 from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.widgets._metrics import letters, size_window
 from gmaoa_gui.ui.widgets.controls import Notice, Table, paragraph, tip
 
 # The window has controls for what the command line has options.
 _OPTION = re.compile(r" \(--[a-z -]+\)")
 _LONGEST_NOTICE = 420
-_WIDEST_COLUMN = 170
 
 
 class ImportDialog(Dialog):
@@ -56,7 +56,7 @@ class ImportDialog(Dialog):
         roles: Sequence[Role],
     ) -> None:
         super().__init__(parent, f"Open {origin}")
-        self.resize(1040, 640)
+        size_window(self, 166, 42)
         self._origin, self._latest = origin, Latest(session.analyst, self)
         self._shown, self._roles, self._given = (
             unjudged(contents, Where()),
@@ -67,7 +67,7 @@ class ImportDialog(Dialog):
         self.model, self.doubt = MarkedGrid(), Notice()
         self.cells = Table(self.model, "Preview")
         self.cells.horizontalHeader().setResizeContentsPrecision(60)
-        self.cells.horizontalHeader().setMaximumSectionSize(_WIDEST_COLUMN)
+        self.cells.horizontalHeader().setMaximumSectionSize(letters(27))
         self.report = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.report.setAccessibleName("Verdict")
         layout, middle = QVBoxLayout(self), QHBoxLayout()
@@ -103,7 +103,7 @@ class ImportDialog(Dialog):
         self.range, self.use_selection = QLineEdit(), QPushButton("Use the selected cells")
         self.range.setToolTip(tip("The table's cells with its header, such as B4:H20."))
         self.range.setClearButtonEnabled(True)
-        self.range.setFixedWidth(170)
+        self.range.setFixedWidth(letters(27))
         self.use_selection.setAutoDefault(False)
         self.use_selection.setEnabled(False)
         bar = QWidget()

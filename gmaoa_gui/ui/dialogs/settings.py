@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from gmaoa_gui.jobs.resources import MOST_WORKERS
 from gmaoa_gui.ui.dialogs.base import Dialog
+from gmaoa_gui.ui.widgets._metrics import letters
 from gmaoa_gui.ui.widgets.controls import paragraph, spin_box
 
 
@@ -24,7 +25,7 @@ def _number(preferences: QSettings, name: str) -> int:
 class SettingsDialog(Dialog):
     def __init__(self, parent: QWidget, preferences: QSettings) -> None:
         super().__init__(parent, "Settings")
-        self.setMinimumWidth(460)
+        self.setMinimumWidth(letters(74))
         workers = spin_box(
             0, MOST_WORKERS, _number(preferences, "workers"), "Threads.", lowest_means="every core"
         )

@@ -1,6 +1,5 @@
 """The experiment's first page: what is asked for, the short list, and views of the design."""
 
-from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from gmaoa_gui.answers.choices import Choice
@@ -15,11 +14,12 @@ from gmaoa_gui.ui.views.evidence import EvidenceView
 from gmaoa_gui.ui.views.matrix import MatrixView
 from gmaoa_gui.ui.views.panel import VIEWS, DesignPanel
 from gmaoa_gui.ui.views.power import PowerView
+from gmaoa_gui.ui.widgets._metrics import letters
+from gmaoa_gui.ui.widgets.controls import scrolling
 from gmaoa_gui.ui.widgets.empty_state import EmptyState
 
 _PLAINEST = MatrixView, CorrelationView, PowerView, EvidenceView
 _MOST_COMPARED = 4
-_LEAST_LINES = 32
 
 
 class DesignPage(QSplitter):
@@ -38,9 +38,9 @@ class DesignPage(QSplitter):
         column.setContentsMargins(0, 0, 0, 4)
         column.addWidget(self.list)
         column.addWidget(self._pages, 1)
-        self.addWidget(self.requirements)
+        self.addWidget(scrolling(self.requirements))
         self.addWidget(right)
-        self.setSizes([490, 790])
+        self.setSizes([letters(80), letters(130)])
         self.list.changed.connect(self._show)
 
     def subjects(self, to_compare: bool = False) -> list[Subject]:
@@ -50,11 +50,6 @@ class DesignPage(QSplitter):
             first = max(0, min(listed.index(choices[0]) - 1, len(listed) - _MOST_COMPARED))
             choices = listed[first : first + _MOST_COMPARED]
         return list(map(self._subject, choices))
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        """Under open jobs there is room for the short list alone."""
-        super().resizeEvent(event)
-        self.design.tabs.setVisible(self.height() > _LEAST_LINES * self.fontMetrics().height())
 
     def _subject(self, choice: Choice) -> Subject:
         experiment = self._current.experiment

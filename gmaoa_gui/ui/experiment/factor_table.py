@@ -22,6 +22,7 @@ from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.files.typed_factors import USUAL_LABELS, labels_in, labels_text, pasted_factors
 from gmaoa_gui.ui.experiment.current import OpenExperiment
+from gmaoa_gui.ui.widgets._metrics import letters
 from gmaoa_gui.ui.widgets.controls import Table
 from gmaoa_gui.ui.widgets.grid_model import Column, GridModel, Index
 
@@ -211,7 +212,7 @@ class FactorTable(Table):
             )
             for column in range(len(_COLUMNS))
         ]
-        unit = min(max(needs[UNIT], 48), 90)
+        unit = min(max(needs[UNIT], letters(8)), letters(14))
         room = self.viewport().width() - unit - needs[HARD]
         name = min(max(needs[NAME], int(0.4 * room)), max(int(0.6 * room), room - needs[LEVELS]))
         for column, width in enumerate((name, unit, room - name, needs[HARD])):

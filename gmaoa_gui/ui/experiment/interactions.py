@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 from gmaoa_gui.experiment.model import Experiment, Pair
 from gmaoa_gui.ui.dialogs.base import Dialog
 from gmaoa_gui.ui.widgets import wording
+from gmaoa_gui.ui.widgets._metrics import size_window
 from gmaoa_gui.ui.widgets.controls import paragraph
 
 _TICKS = (Qt.CheckState.Unchecked, Qt.CheckState.Checked)
@@ -104,7 +105,7 @@ class InteractionsDialog(Dialog):
 
     def __init__(self, parent: QWidget, experiment: Experiment) -> None:
         super().__init__(parent, "Interactions to estimate")
-        self.resize(660, 460)
+        size_window(self, 106, 30)
         names = [factor.name for factor in experiment.factors]
         self.picker = InteractionPicker(names, experiment.interactions)
         kinds = QDialogButtonBox.StandardButton

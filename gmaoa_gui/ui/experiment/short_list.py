@@ -15,6 +15,7 @@ from gmaoa_gui.ui.experiment.search import DesignSearch
 from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.widgets import wording
+from gmaoa_gui.ui.widgets._metrics import letters, lines
 from gmaoa_gui.ui.widgets.controls import Notice, OneLine, Table, heading
 from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
 
@@ -81,7 +82,7 @@ class ShortList(QWidget):
         menu.addSeparator()
         menu.addAction("Try to prove this size best…", self.proof_wanted.emit)
         self.longer.setMenu(menu)
-        self._bar.setFixedSize(60, 8)
+        self._bar.setFixedSize(letters(10), lines(0.5))
         self._bar.setTextVisible(False)
         self.table.list_rows()
         top, layout = QHBoxLayout(), QVBoxLayout(self)

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
 
 from gmaoa_gui.catalog.experiments import Heading
 from gmaoa_gui.ui.widgets import wording
+from gmaoa_gui.ui.widgets._metrics import letters, lines
 from gmaoa_gui.ui.widgets.controls import Notice, heading, paragraph, primary_button
 
 _KEY = Qt.ItemDataRole.UserRole
@@ -26,7 +27,7 @@ class Welcome(QWidget):
         self.file, self.saved, self.notice = QPushButton("Open my file…"), QListWidget(), Notice()
         self._saved_title = heading("Your experiments")
         self.saved.setAccessibleName("Your experiments")
-        self.saved.setMaximumHeight(170)
+        self.saved.setMaximumHeight(lines(11))
         ways = QGridLayout()
         for row, (button, text) in enumerate(
             (
@@ -35,7 +36,7 @@ class Welcome(QWidget):
                 (self.file, "A list of factors, a run sheet, or a colleague's experiment."),
             )
         ):
-            button.setMinimumSize(170, 36)
+            button.setMinimumSize(letters(27), lines(2.3))
             ways.addWidget(button, row, 0)
             ways.addWidget(paragraph(text, muted=True), row, 1)
         ways.setColumnStretch(1, 1)
@@ -43,7 +44,7 @@ class Welcome(QWidget):
         font = title.font()
         font.setPointSizeF(font.pointSizeF() * 1.6)
         title.setFont(font)
-        body.setFixedWidth(600)
+        body.setFixedWidth(letters(96))
         column = QVBoxLayout(body)
         column.setSpacing(14)
         column.addStretch(2)

@@ -18,6 +18,7 @@ from gmaoa_gui.engine.series import MOST_RUNS
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.jobs.runner import Request
 from gmaoa_gui.ui.dialogs.base import Dialog
+from gmaoa_gui.ui.widgets._metrics import letters
 from gmaoa_gui.ui.widgets.controls import Notice, paragraph, spin_box, tip
 
 
@@ -28,7 +29,7 @@ class JobDialog(Dialog):
 
     def __init__(self, parent: QWidget, title: str, text: str, resources: dict[str, Any]) -> None:
         super().__init__(parent, title)
-        self.setMinimumWidth(600)
+        self.setMinimumWidth(letters(96))
         self.resources = resources
         self.runs = spin_box(1, MOST_RUNS, 20, "How many experiments you can carry out.")
         self.levels = QLineEdit("2")
@@ -68,7 +69,7 @@ class JobDialog(Dialog):
         except RequestError as error:
             self.problem.say(str(error), warning=True)
         self.start.setEnabled(not self.problem.text())
-        self.resize(self.width(), self.form.totalHeightForWidth(max(self.width(), 600)))
+        self.resize(self.width(), self.form.totalHeightForWidth(self.width()))
 
     def _submit(self) -> None:
         self.requested.emit(self.request())

@@ -9,12 +9,13 @@ from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 from gmaoa_gui.catalog.job_log import Job
 from gmaoa_gui.ui.jobs.levels import LevelTables
 from gmaoa_gui.ui.jobs.queue import JobQueue, Progress
+from gmaoa_gui.ui.widgets._metrics import lines
 from gmaoa_gui.ui.widgets.controls import Notice, OneLine, Table, heading
 from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
 from gmaoa_gui.ui.widgets.lazy_plot import LazyPlot, Lines
 
 _REDRAW_MILLISECONDS = 100
-_LEAST_OPEN_HEIGHT = 220
+_LEAST_OPEN_LINES = 14
 
 
 class JobsPanel(QWidget):
@@ -142,7 +143,7 @@ class JobsPanel(QWidget):
         height = self._top.sizeHint().height() + 4
         self.setMaximumHeight(10_000 if self.is_open else height)
         if self.is_open:
-            height += max(self.levels.full_height, _LEAST_OPEN_HEIGHT) + 4
+            height += max(self.levels.full_height, lines(_LEAST_OPEN_LINES)) + 4
             if self.notice.text():
                 height += self.notice.heightForWidth(self.width() - 16) + 6
         if height != self._height:
@@ -182,11 +183,11 @@ def _gains(progress: Progress) -> Lines:
     finds: dict[int, list[tuple[float, WordCounts]]] = {}
     for seconds, k, counts in progress.history:
         finds.setdefault(k, []).append((seconds, counts))
-    lines: Lines = {}
+    curves: Lines = {}
     for k, own in finds.items():
         times, patterns = zip(*own, strict=True)
         for values in zip(*patterns, strict=True):
             if values[0] != values[-1]:
-                lines[f"k={k}"] = times, [100 * value / values[0] for value in values]
+                curves[f"k={k}"] = times, [100 * value / values[0] for value in values]
                 break
-    return lines
+    return curves

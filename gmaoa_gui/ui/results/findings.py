@@ -6,6 +6,7 @@ from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.wording.tables import Tables
 from gmaoa_gui.files.report.page import parts
 from gmaoa_gui.ui.results.figure_view import FigureView
+from gmaoa_gui.ui.widgets._metrics import letters
 from gmaoa_gui.ui.widgets.controls import Table
 from gmaoa_gui.ui.widgets.empty_state import EmptyState
 from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
@@ -17,7 +18,7 @@ table { border-collapse: collapse; margin-top: 4px; margin-bottom: 4px }
 th, td { border: 1px solid #8b939e; padding: 1px 5px }
 .warning { background-color: rgba(230, 159, 0, 25%) }
 """
-_WIDEST = 230
+_MOST_LETTERS = 37
 
 
 class Findings(QStackedWidget):
@@ -60,7 +61,9 @@ class Findings(QStackedWidget):
         self.effects.fill(table.rows, columns)
         for j in range(len(columns)):
             self._table.resizeColumnToContents(j)
-            self._table.setColumnWidth(j, min(self._table.columnWidth(j) + 8, _WIDEST))
+            self._table.setColumnWidth(
+                j, min(self._table.columnWidth(j) + 8, letters(_MOST_LETTERS))
+            )
         shown = self.chooser.currentText()
         self.chooser.blockSignals(True)
         self.chooser.clear()

@@ -9,13 +9,15 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QWidget
 
 from gmaoa_gui.experiment.analysis.results import is_number
 from gmaoa_gui.experiment.model import Experiment, Response
+from gmaoa_gui.ui.widgets._metrics import letters
 from gmaoa_gui.ui.widgets.controls import Table
 from gmaoa_gui.ui.widgets.grid_model import DISPLAY, Column, GridModel, Index
 from gmaoa_gui.ui.widgets.wording import folded
 
 _EDIT = int(Qt.ItemDataRole.EditRole)
 _FAULTY = QColor(230, 159, 0, 110)
-_NARROWEST, _WIDEST = 44, 170
+# In letters.
+_NARROWEST, _WIDEST = 7, 27
 
 
 class ResultsModel(GridModel):
@@ -107,9 +109,8 @@ class ResultsGrid(Table):
                     sample,
                     *(row[j] for row in self.results.rows[:50]),
                 )
-                self.setColumnWidth(
-                    j, min(max(_NARROWEST, *(measure(t) + 20 for t in texts)), _WIDEST)
-                )
+                width = max(letters(_NARROWEST), *(measure(text) + 20 for text in texts))
+                self.setColumnWidth(j, min(width, letters(_WIDEST)))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         is_editing = self.state() == Table.State.EditingState

@@ -22,6 +22,7 @@ from gmaoa_gui.ui.experiment.interactions import InteractionPicker
 from gmaoa_gui.ui.sheet.table import SheetTable
 from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
+from gmaoa_gui.ui.widgets._metrics import size_window
 from gmaoa_gui.ui.widgets.controls import Notice, heading, spin_box
 
 
@@ -39,7 +40,7 @@ class AddRunsDialog(Dialog):
         runs: int = 4,
     ) -> None:
         super().__init__(parent, "Add runs")
-        self.resize(1100, 660)
+        size_window(self, 176, 44)
         self._experiment, self._latest = experiment, Latest(session.planner, self)
         self._names = [factor.name for factor in experiment.factors]
         self._least: int | None = runs

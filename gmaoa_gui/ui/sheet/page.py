@@ -30,6 +30,7 @@ from gmaoa_gui.ui.sheet.form import FORMATS, PlanForm
 from gmaoa_gui.ui.sheet.table import SheetTable
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.widgets import messages, wording
+from gmaoa_gui.ui.widgets._metrics import letters
 from gmaoa_gui.ui.widgets.controls import Notice, heading, primary_button, tip
 
 _FILTERS = {f"{title} (*{writers.FORMATS[kind]})": kind for title, kind in FORMATS.items()}
@@ -63,7 +64,7 @@ class SheetPage(QWidget):
             self.save: self.save_table,
         }
         side, top = QWidget(), QHBoxLayout()
-        side.setFixedWidth(self.fontMetrics().horizontalAdvance("n") * 36)
+        side.setFixedWidth(letters(44))
         left, right, layout = QVBoxLayout(side), QVBoxLayout(), QHBoxLayout(self)
         left.setContentsMargins(0, 0, 0, 0)
         for widget in (self.lock, self.form):

@@ -7,6 +7,7 @@ from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, Effects
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
+from gmaoa_gui.ui.widgets._metrics import letters
 from gmaoa_gui.ui.widgets.controls import Table
 from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
 
@@ -116,11 +117,11 @@ class AliasMatrixView(View):
         self.model.names = effects.names
         mains = effects.names[: effects.main_count]
         widest = max(map(self.fontMetrics().horizontalAdvance, mains)) + 28
-        joint = "\n×" if widest > 50 else "×"
+        joint = "\n×" if widest > letters(8) else "×"
         titles = (name.replace("×", joint) for name in effects.names[effects.main_count :])
         columns = [Column("Effect", numeric=False), *map(Column, titles)]
         self.model.fill(np.empty(0) if matrix is None else matrix, columns)
-        self._table.horizontalHeader().setDefaultSectionSize(max(widest, 84))
+        self._table.horizontalHeader().setDefaultSectionSize(max(widest, letters(13)))
         self.explanation.setText(
             "These runs cannot estimate all the main effects, so there is no alias matrix."
             if matrix is None

@@ -10,6 +10,7 @@ from gmaoa_gui.experiment.labels import coded_labels
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
 from gmaoa_gui.ui.widgets import wording
+from gmaoa_gui.ui.widgets._metrics import letters
 from gmaoa_gui.ui.widgets.controls import Table
 from gmaoa_gui.ui.widgets.grid_model import ALIGNMENT, Column, GridModel
 from gmaoa_gui.ui.widgets.theme import level_colour
@@ -57,7 +58,7 @@ class MatrixView(View):
         for column, (title, labels) in enumerate(zip(titles, self.model.labels, strict=True)):
             texts = (*title.splitlines(), *labels)
             width = max(map(self.fontMetrics().horizontalAdvance, texts)) + 14
-            self.table.setColumnWidth(column, max(width, 36))
+            self.table.setColumnWidth(column, max(width, letters(6)))
         self.explanation.setText(
             lost or "Each row is one run, and each column one factor. Ctrl+C copies."
         )

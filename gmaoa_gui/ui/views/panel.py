@@ -1,5 +1,6 @@
 """The selected design: one plain sentence about it, its views, and what can be done with it."""
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
 from gmaoa_gui.ui.threads.session import Session
@@ -12,12 +13,14 @@ from gmaoa_gui.ui.views.projections import ProjectionView
 from gmaoa_gui.ui.views.resolution import ResolutionView
 from gmaoa_gui.ui.views.word_lengths import WordLengthView
 from gmaoa_gui.ui.widgets import wording
+from gmaoa_gui.ui.widgets._metrics import lines
 from gmaoa_gui.ui.widgets.controls import paragraph, primary_button
 
 VIEWS: tuple[type[View], ...] = (
     *(MatrixView, WordLengthView, ResolutionView, CorrelationView),
     *(AliasMatrixView, ProjectionView, PowerView, EvidenceView),
 )
+_LEAST_LINES = 11
 
 
 class DesignPanel(QWidget):
@@ -31,6 +34,8 @@ class DesignPanel(QWidget):
         self.compare, self.export = QPushButton("Compare"), primary_button("Export…")
         self.use = QPushButton("Start an experiment")
         self.tabs = QTabWidget()
+        # The views give way to whatever else needs the room.
+        self.tabs.setMinimumHeight(1)
         self._views: dict[int, View] = {}
         for kind in views:
             page = QWidget()
@@ -45,6 +50,7 @@ class DesignPanel(QWidget):
         layout.setContentsMargins(4, 2, 8, 2)
         layout.addLayout(top)
         layout.addWidget(self.tabs, 1)
+        layout.addStretch()
         self.tabs.currentChanged.connect(self._refresh)
         self.display(None)
 
@@ -71,6 +77,9 @@ class DesignPanel(QWidget):
             )
             self.summary.setText(f"{wording.title(subject.entry)}. {text}")
             self._refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.tabs.setVisible(self.height() >= lines(_LEAST_LINES))
 
     def _refresh(self) -> None:
         if self.subject and self.view.subject != self.subject:

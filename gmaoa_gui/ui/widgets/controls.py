@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QHeaderView,
     QLabel,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
     QSpinBox,
     QTableView,
@@ -66,6 +67,17 @@ def spin_box(least: int, most: int, value: int, hint: str, *, lowest_means: str 
     box.setToolTip(tip(hint))
     box.setAccessibleDescription(hint)
     return box
+
+
+def scrolling(body: QWidget) -> QScrollArea:
+    """Let a column of controls scroll where a large font or a low window leaves too little room."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setWidget(body)
+    area.setMinimumWidth(
+        body.minimumSizeHint().width() + area.verticalScrollBar().sizeHint().width()
+    )
+    return area
 
 
 class Notice(QLabel):
