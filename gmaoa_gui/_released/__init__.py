@@ -26,6 +26,7 @@ MOVED = {
     "files.blocking.search": "experiment.blocking.search",
     "files.factors": "experiment.factors",
     "files.labels": "experiment.labels",
+    "files.reading.cells": "experiment._cells",
     "files.run_sheet": "experiment.run_sheet",
     "jobs.advice": "answers.advice",
     "jobs.conclusions": "jobs.enumeration.conclusions",

@@ -12,10 +12,10 @@ from gmaoa_gui.arrays._model import Model
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures.efficiency import percent
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._cells import is_text
 from gmaoa_gui.experiment.augmenting import Addition, augment, best_foldover, runs_to_add
 from gmaoa_gui.experiment.terms import Interactions, listed, parse_terms, term_name
 from gmaoa_gui.files.continuing import continued, write_table
-from gmaoa_gui.files.reading.cells import is_text
 from gmaoa_gui.files.reading.reader import read_runs
 from gmaoa_gui.files.reading.roles import Role
 from gmaoa_gui.files.reading.runs import RunKind, Runs

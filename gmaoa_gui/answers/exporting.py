@@ -7,13 +7,17 @@ from pathlib import Path
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels
-from gmaoa_gui.catalog.entries import Entry
+from gmaoa_gui.catalog.entries import Entry, Source
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import FileError, RequestError
-from gmaoa_gui.experiment.factors import default_factors
-from gmaoa_gui.experiment.run_sheet import SheetOptions, build_sheet
-from gmaoa_gui.experiment.terms import parse_names, parse_terms
+from gmaoa_gui.experiment._run_table import Role, RunTable
+from gmaoa_gui.experiment.bench import new_sheet
+from gmaoa_gui.experiment.factors import Factor, default_factors
+from gmaoa_gui.experiment.model import Experiment, Plan, Response
+from gmaoa_gui.experiment.run_sheet import RunSheet, SheetOptions, build_sheet
+from gmaoa_gui.experiment.terms import checked_interactions, parse_names, parse_terms
 from gmaoa_gui.files import writers
+from gmaoa_gui.files.experiment_file import EXTENSION, write_experiment
 from gmaoa_gui.files.pattern_table import write_pattern_table
 
 
@@ -47,6 +51,10 @@ def export(
     facts = {entry.id: _facts(entry) for entry in entries}
     to_folder |= len(sheets) > 1 and (not path.suffix or os.path.isdir(path))  # noqa: PTH112
     file_format = file_format or ("csv" if to_folder else writers.format_of(path))
+    # With no names given, the sheet is a bare array that its user may well rename and recode.
+    is_named = options.factors or options.interactions or options.hard_to_change
+    if file_format == "xlsx" and is_named:
+        sheets = {key: replace(sheet, plan=_plan_of(sheet, key)) for key, sheet in sheets.items()}
     paths = writers.folder_paths(sheets, path, file_format) if to_folder else [path]
     protect_catalog(catalog, paths)
     # The sheet may name its design's id, which is of use only if the design is stored.
@@ -69,6 +77,28 @@ def export(
         )
     notes = (note for sheet in sheets.values() for note in sheet.notes if file_format != "oa")
     return paths, [*kept, *dict.fromkeys(notes)]
+
+
+def write_plan(
+    catalog: Catalog, experiment: Experiment, path: Path | str, kind: str | None = None
+) -> list[str]:
+    """Write the sheet with its results, or to a .gmaoa file the whole experiment.
+
+    `kind` is one of `writers.FORMATS`, by default that of the name. A workbook carries the plan.
+    Return notes on any earlier file that was kept.
+    """
+    path = Path(path)
+    protect_catalog(catalog, [path])
+    if experiment.design and not experiment.sheet:
+        experiment = experiment.edited(sheet=new_sheet(experiment))
+    if kind is None and path.suffix.lower() == EXTENSION:
+        return write_experiment(experiment, path)
+    table, kind = experiment.run_table(), kind or writers.format_of(path)
+    assert experiment.design is not None
+    entry = catalog.assess(experiment.design, Source(experiment.source))
+    catalog.keep(entry)
+    facts = {"Experiment": experiment.name, "Id": entry.id, "Evidence": entry.evidence}
+    return writers.write_sheet(table, path, kind, facts={**facts, "Seed": experiment.plan.seed})
 
 
 def export_patterns(
@@ -95,6 +125,24 @@ def protect(paths: Iterable[Path], kept: Path, what: str) -> None:
 def protect_catalog(catalog: Catalog, paths: Sequence[Path]) -> None:
     for ending in ("", "-wal", "-shm", "-journal"):
         protect(paths, Path(f"{catalog.path}{ending}"), "the catalog")
+
+
+def _plan_of(sheet: RunSheet, key: str) -> Experiment:
+    """Its factors are called by their headings, as in the analysis of the same sheet as CSV."""
+    options, names = sheet.options, [factor.heading for factor in sheet.factors]
+    width = len(sheet.header) - (len(options.responses) or len(sheet.having(Role.RESPONSE)))
+    pairs = checked_interactions(options.interactions, len(names))
+    return Experiment(
+        f"Design {key}",
+        tuple(Factor(factor.heading, "", factor.labels) for factor in sheet.factors),
+        tuple((names[a], names[b]) for a, b in pairs),
+        tuple(names[j] for j in parse_names(options.hard_to_change, sheet.factors)),
+        design=sheet.design,
+        plan=Plan(None, options.replicates, options.center_points, options.blocks),
+        sheet=RunTable(sheet.header[:width], tuple(row[:width] for row in sheet.rows), sheet.notes),
+        responses=tuple(map(Response, sheet.header[width:])),
+        is_chosen=True,
+    )
 
 
 def _facts(entry: Entry) -> dict[str, object]:

@@ -1,21 +1,17 @@
-"""The designs on offer for an experiment, the standing of its own, and exporting its sheet."""
+"""The designs on offer for an experiment, and the standing of its own."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Self
 
 from gmaoa_gui.answers.advice import advice
 from gmaoa_gui.answers.choices import Choice, choice_of, choices
 from gmaoa_gui.answers.estimating import ModelAnswer, estimate, model_advice
-from gmaoa_gui.answers.exporting import protect_catalog
 from gmaoa_gui.answers.finding import Answer, Need, find
 from gmaoa_gui.answers.improving import improve
 from gmaoa_gui.catalog.entries import Entry, Source
 from gmaoa_gui.catalog.store import Catalog
-from gmaoa_gui.experiment.bench import filled_sheet
 from gmaoa_gui.experiment.model import Experiment
-from gmaoa_gui.files import writers
 from gmaoa_gui.jobs.monitor import Monitor
 
 
@@ -100,15 +96,6 @@ def entry_of(catalog: Catalog, experiment: Experiment) -> Entry:
 
 def own_choice(catalog: Catalog, experiment: Experiment) -> Choice:
     return choice_of(entry_of(catalog, experiment), experiment.pairs)
-
-
-def export_experiment(catalog: Catalog, experiment: Experiment, path: Path, kind: str) -> list[str]:
-    """Write the saved sheet with its results, and return notes on any file that was kept."""
-    protect_catalog(catalog, [path])
-    entry = entry_of(catalog, experiment)
-    catalog.keep(entry)
-    facts = {"Experiment": experiment.name, "Id": entry.id, "Evidence": entry.evidence}
-    return writers.write_sheet(filled_sheet(experiment), path, kind, facts=facts)
 
 
 def _offers(question: Question, answer: Answer) -> Offers:

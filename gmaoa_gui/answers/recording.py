@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gmaoa_gui.errors import FileError, RequestError
+from gmaoa_gui.experiment._cells import Value, value_of
 from gmaoa_gui.experiment.analysis.results import is_numeric
 from gmaoa_gui.experiment.labels import unguard_formula
 from gmaoa_gui.experiment.model import Experiment, Response, Sheet
 from gmaoa_gui.experiment.terms import listed
-from gmaoa_gui.files.reading.cells import Value, value_of
 from gmaoa_gui.files.reading.reader import Contents, open_text
 from gmaoa_gui.files.reading.table import Column, Table
 

@@ -1,4 +1,4 @@
-"""An experiment's run sheet, built from its choices or handed to the writers."""
+"""An experiment's run sheet, built from its choices."""
 
 from dataclasses import asdict, replace
 from functools import lru_cache
@@ -8,7 +8,7 @@ import numpy as np
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures.efficiency import losses
 from gmaoa_gui.experiment.model import Experiment, Sheet
-from gmaoa_gui.experiment.run_sheet import RunSheet, SheetOptions, build_sheet
+from gmaoa_gui.experiment.run_sheet import SheetOptions, build_sheet
 from gmaoa_gui.experiment.terms import listed
 from gmaoa_gui.experiment.whole_plots import WholePlots
 
@@ -70,11 +70,3 @@ def untestable(experiment: Experiment) -> str:
         f"With only {plots} whole plots, the effect of {listed(list(hard))} cannot be told from "
         "chance. Ask for more whole plots, or for replicates."
     )
-
-
-def filled_sheet(experiment: Experiment) -> RunSheet:
-    """Return the saved sheet with its results, in the form that is written to files."""
-    header, rows = experiment.table()
-    assert experiment.sheet is not None and experiment.design is not None
-    notes = experiment.sheet.notes
-    return RunSheet(header, rows, notes, experiment.design, sheet_options(experiment))

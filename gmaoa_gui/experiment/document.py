@@ -6,9 +6,11 @@ from typing import Any, TypeVar
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import FileError
+from gmaoa_gui.experiment._run_table import RunTable, levels_of
 from gmaoa_gui.experiment.factors import Factor
-from gmaoa_gui.experiment.model import MODELS, Cells, Experiment, Groups, Plan, Response, Sheet
+from gmaoa_gui.experiment.model import MODELS, Cells, Experiment, Groups, Plan, Response
 from gmaoa_gui.experiment.run_sheet import LAYOUTS
+from gmaoa_gui.experiment.terms import listed
 
 T = TypeVar("T")
 
@@ -28,7 +30,9 @@ _SINCE_FORMAT_1: dict[str, Any] = {
 
 
 def to_text(experiment: Experiment) -> str:
-    content = asdict(replace(experiment, design=None))
+    content = asdict(replace(experiment, design=None, sheet=None))
+    if sheet := experiment.sheet:
+        content["sheet"] = {k: getattr(sheet, k) for k in ("header", "rows", "notes", "added")}
     if design := experiment.design:
         content["design"] = {"levels": design.levels, "rows": design.rows.tolist()}
     return json.dumps({"kind": KIND, "format": FORMAT, **content})
@@ -107,9 +111,9 @@ def _plan(content: dict[str, Any]) -> Plan:
     )
 
 
-def _sheet(content: dict[str, Any]) -> Sheet:
+def _sheet(content: dict[str, Any]) -> RunTable:
     rows = tuple(map(_texts, _of(list, content["rows"])))
-    return Sheet(
+    return RunTable(
         _texts(content["header"]), rows, _texts(content["notes"]), _count(content["added"], 0)
     )
 
@@ -131,6 +135,9 @@ def _checked(experiment: Experiment) -> Experiment:
             raise ValueError("its sheet is not whole")
         if missing := {factor.heading for factor in experiment.factors} - set(sheet.header):
             raise ValueError(f"its sheet has no column {min(missing)!r}")
+        if sheet.added > len(sheet.rows):
+            raise ValueError("its sheet is not whole")
+        _check_cells(experiment, design)
     elif experiment.is_locked:
         raise ValueError("its sheet is missing")
     if any(len(r.values) != len(sheet.rows if sheet else ()) for r in experiment.responses):
@@ -139,6 +146,29 @@ def _checked(experiment: Experiment) -> Experiment:
             raise ValueError("its results do not match its runs")
         return experiment.edited()
     return experiment
+
+
+def _check_cells(experiment: Experiment, design: Design) -> None:
+    """Refuse a cell that is neither a label nor a midpoint, which would pass for a centre point."""
+    table, plan = experiment.run_table(), experiment.plan
+    strays = []
+    for factor, column in zip(table.factors, table.factor_columns, strict=True):
+        known = levels_of(factor, column.cells)
+        strays += [(i, column, factor) for i, cell in enumerate(column.cells) if cell not in known]
+    # A sheet that was taken over from a file has all of its design's runs, in their order, and
+    # beside them any runs that the file called its centre points, wherever those lay.
+    own = table.levels()[: len(table.rows) - table.added]
+    labelled = iter(own[own.min(axis=1) >= 0].tolist())
+    is_bare = not plan.center_points and plan.replicates == 1 and not plan.foldover
+    if strays and is_bare and all(run in labelled for run in design.rows.tolist()):
+        strays = [stray for stray in strays if stray[0] >= len(own)]
+    if strays:
+        i, column, factor = min(strays, key=lambda stray: stray[0])
+        raise ValueError(
+            f"row {i + 1}, column {column.place} ({column.heading}) of its sheet holds "
+            f"{column.cells[i][:40]!r}, but the levels of {factor.name} are "
+            f"{listed(factor.labels)}"
+        )
 
 
 def _of(kind: type[T], value: object) -> T:

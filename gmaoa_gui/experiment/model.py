@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any, Self
 
-import numpy as np
-from numpy.typing import NDArray
-
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._run_table import Role, RunTable
 from gmaoa_gui.experiment.factors import Factor, check_factor, check_text
 
 Cells = tuple[str, ...]
+# An experiment's own table holds the runs in the order of work, without the responses.
+Sheet = RunTable
 Pair = tuple[str, str]
 
 UNTITLED = "Untitled experiment"
@@ -66,42 +66,6 @@ class Groups:
 
 
 @dataclass(frozen=True)
-class Sheet:
-    """The runs as text in the order of work, without responses. The last `added` came later."""
-
-    header: Cells
-    rows: tuple[Cells, ...]
-    notes: tuple[str, ...] = ()
-    added: int = 0
-
-    def column(self, name: str) -> Cells | None:
-        if name not in self.header:
-            return None
-        place = self.header.index(name)
-        return tuple(row[place] for row in self.rows)
-
-    @property
-    def blocks(self) -> Cells | None:
-        return self.column("Block") or self.column("Blocks")
-
-    @property
-    def whole_plots(self) -> Cells | None:
-        return self.column("WholePlot")
-
-    def levels(self, factors: Sequence[Factor]) -> NDArray[np.int64]:
-        """Return [run, factor] levels from 0, and −1 for the cells of a centre run."""
-        places = [{label: n for n, label in enumerate(factor.labels)} for factor in factors]
-        columns = (self.column(factor.heading) or () for factor in factors)
-        pairs = zip(places, columns, strict=True)
-        return np.column_stack([[own.get(cell, -1) for cell in cells] for own, cells in pairs])
-
-    @property
-    def groups(self) -> list[Cells]:
-        """Each run's block and whole plot; nothing if the sheet has neither."""
-        return list(zip(*filter(None, (self.blocks, self.whole_plots)), strict=True))
-
-
-@dataclass(frozen=True)
 class Response:
     """`values` are as typed, one for each run of the sheet; a missing one is empty."""
 
@@ -135,7 +99,7 @@ class Experiment:
     design: Design | None = None
     source: str = ""
     plan: Plan = field(default_factory=Plan)
-    sheet: Sheet | None = None
+    sheet: RunTable | None = None
     responses: tuple[Response, ...] = (Response("Result"),)
     is_chosen: bool = False
     is_issued: bool = False
@@ -180,14 +144,19 @@ class Experiment:
             if names.count(factor.name) > 1:
                 raise RequestError(f"Two factors are called {factor.name}. Rename one of them.")
 
-    def table(self) -> tuple[Cells, tuple[Cells, ...]]:
-        """Return the sheet's header and rows, with a column for each response."""
-        if self.sheet is None:
+    def run_table(self) -> RunTable:
+        """Return the sheet with a column for each response, and with what its cells mean."""
+        if (sheet := self.sheet) is None:
             raise RequestError(f"{self.name} has no run sheet yet. Choose a design first.")
-        header = (*self.sheet.header, *(response.name for response in self.responses))
-        columns = [response.values for response in self._padded(self.responses)]
-        rows = zip(self.sheet.rows, *columns, strict=True)
-        return header, tuple((*row, *values) for row, *values in rows)
+        own = RunTable(
+            sheet.header, sheet.rows, sheet.notes, sheet.added, factors=self.factors, plan=self
+        )
+        results = ((response.name, response.values) for response in self._padded(self.responses))
+        return own.with_columns(results, Role.RESPONSE)
+
+    def table(self) -> tuple[Cells, tuple[Cells, ...]]:
+        table = self.run_table()
+        return table.header, table.rows
 
     def edited(self, **changes: Any) -> Self:
         """Change some fields, and drop the design or the sheet if it no longer fits them."""
@@ -226,7 +195,7 @@ class Experiment:
                 )
         return replace(self, responses=self._padded(responses))
 
-    def with_added_runs(self, sheet: Sheet) -> Self:
+    def with_added_runs(self, sheet: RunTable) -> Self:
         """Take a longer sheet, which must begin with the present one's cells."""
         old = self.sheet
         if old is None or any(

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures.efficiency import losses
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment.blocking.plan import assign_blocks
 from gmaoa_gui.experiment.factors import (
     Factor,
@@ -49,13 +50,12 @@ class SheetOptions:
     interactions: Sequence[tuple[int, int]] = ()
 
 
-@dataclass(frozen=True)
-class RunSheet:
-    """A table of text. `design` is one replicate, with its foldover, in the sheet's columns."""
+@dataclass(frozen=True, repr=False)
+class RunSheet(RunTable):
+    """A table as it was laid out. `design` is one replicate, with its foldover, in its columns."""
 
-    header: tuple[str, ...]
-    rows: tuple[tuple[str, ...], ...]
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = field()
+    added: int = field(default=0, kw_only=True)
     design: Design
     options: SheetOptions
     plots: WholePlots | None = None
@@ -119,7 +119,7 @@ def build_sheet(design: Design, options: SheetOptions | None = None) -> RunSheet
     lost = losses(design, [factor.name for factor in factors])
     notes = [f"This design is not orthogonal. {lost}"] * bool(lost) + block_notes
     notes += (plots.notes if plots else []) + _notes(design, mirror, options, plots)
-    return RunSheet(header, rows, tuple(notes), replicate, options, plots)
+    return RunSheet(header, rows, tuple(notes), replicate, options, plots, factors=tuple(factors))
 
 
 def _check(design: Design, options: SheetOptions) -> None:

@@ -12,6 +12,8 @@ _EXACT_DIGITS = 15
 _WIDEST = 90
 _LONGEST_TITLE = 31
 FACTS_SHEET = "About"
+# Starts the name of a fact that is for the program, and not for the reader.
+PLAN_MARK = "gmaoa plan of "
 
 Rows = Sequence[Sequence[str]]
 
@@ -35,6 +37,8 @@ def workbook_bytes(tables: Mapping[str, Rows], facts: Rows) -> bytes:
                     _fill(cell, text, may_be_number=is_table and i > 0)
                     if (i if is_table else j) == 0:
                         cell.font = bold
+            if not is_table and row[0].startswith(PLAN_MARK):
+                sheet.row_dimensions[i + 1].hidden = True
         for j, column in enumerate(zip(*rows, strict=True)):
             width = min(_WIDEST, max(6, *map(len, column)) + 2)
             sheet.column_dimensions[sheet.cell(1, j + 1).column_letter].width = width

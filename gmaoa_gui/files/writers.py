@@ -12,8 +12,10 @@ from pathlib import Path
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.errors import FileError, RequestError
+from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment.labels import guard_formula, number_of
 from gmaoa_gui.experiment.run_sheet import RunSheet, SheetOptions
+from gmaoa_gui.files._carried_plan import plan_rows
 from gmaoa_gui.files.atomic import write_file, write_files
 from gmaoa_gui.files.workbook import sheet_titles, unique_name, workbook_bytes
 
@@ -52,7 +54,7 @@ def text_bytes(text: str) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
 
 
-def sheet_text(sheet: RunSheet, file_format: str = "csv", *, decimal_comma: bool = False) -> str:
+def sheet_text(sheet: RunTable, file_format: str = "csv", *, decimal_comma: bool = False) -> str:
     """Return a sheet in any format but XLSX. "csv-semicolon" implies `decimal_comma`."""
     if file_format == "oa":
         return oa_text([bare_design(sheet)])
@@ -63,30 +65,32 @@ def sheet_text(sheet: RunSheet, file_format: str = "csv", *, decimal_comma: bool
 
 
 def write_sheet(
-    sheet: RunSheet, path: Path | str, file_format: str | None = None, *, facts: Facts | None = None
+    sheet: RunTable, path: Path | str, file_format: str | None = None, *, facts: Facts | None = None
 ) -> list[str]:
     """Write one sheet, by default in the format of its extension.
 
-    A workbook's second sheet lists the `facts`, then the seed and the sheet's notes.
+    A workbook's second sheet lists the `facts`, then the seed and the sheet's notes, and carries
+    the sheet's plan.
     """
     content = _sheet_bytes(sheet, file_format or format_of(path), facts or {})
     return write_file(path, content, keep=True)
 
 
 def write_workbook(
-    sheets: Mapping[str, RunSheet], path: Path | str, *, facts: Mapping[str, Facts] | None = None
+    sheets: Mapping[str, RunTable], path: Path | str, *, facts: Mapping[str, Facts] | None = None
 ) -> list[str]:
     """Write each run sheet to a worksheet of that name, and all their facts to a last one."""
     _check_some(sheets)
-    tables, about = {}, []
+    tables, about, plans = {}, [], []
     for title, (name, sheet) in zip(sheet_titles(sheets), sheets.items(), strict=True):
         tables[title] = [sheet.header, *sheet.rows]
         about += [("Sheet", title), *_fact_rows(sheet, (facts or {}).get(name, {})), ("", "")]
-    return write_file(path, workbook_bytes(tables, about[:-1]), keep=True)
+        plans += plan_rows(sheet.plan, title) if sheet.plan else []
+    return write_file(path, workbook_bytes(tables, about[:-1] + plans), keep=True)
 
 
 def write_folder(
-    sheets: Mapping[str, RunSheet],
+    sheets: Mapping[str, RunTable],
     folder: Path | str,
     file_format: str = "csv",
     *,
@@ -146,9 +150,11 @@ def write_oa(designs: Sequence[Design], path: Path | str) -> list[str]:
     return write_file(path, oa_text(designs).encode("ascii"), keep=True)
 
 
-def bare_design(sheet: RunSheet) -> Design:
+def bare_design(sheet: RunTable) -> Design:
     """Return a sheet's array, refusing a sheet with anything that an .oa file would lose."""
-    if sheet.options != SheetOptions(foldover=sheet.options.foldover):
+    if not isinstance(sheet, RunSheet) or sheet.options != SheetOptions(
+        foldover=sheet.options.foldover
+    ):
         raise RequestError(
             "An .oa file holds only the array: no names, labels, run order, replicates, centre "
             "points, blocks or responses. Leave those options out, or write CSV or XLSX."
@@ -156,15 +162,16 @@ def bare_design(sheet: RunSheet) -> Design:
     return sheet.design
 
 
-def _sheet_bytes(sheet: RunSheet, file_format: str, facts: Facts) -> bytes:
+def _sheet_bytes(sheet: RunTable, file_format: str, facts: Facts) -> bytes:
     if file_format == "xlsx":
-        return workbook_bytes({"Runs": [sheet.header, *sheet.rows]}, _fact_rows(sheet, facts))
+        about = _fact_rows(sheet, facts) + (plan_rows(sheet.plan, "Runs") if sheet.plan else [])
+        return workbook_bytes({"Runs": [sheet.header, *sheet.rows]}, about)
     return text_bytes(sheet_text(sheet, file_format))
 
 
-def _fact_rows(sheet: RunSheet, facts: Facts) -> list[tuple[str, str]]:
+def _fact_rows(sheet: RunTable, facts: Facts) -> list[tuple[str, str]]:
     rows = [(name, "none" if value is None else str(value)) for name, value in facts.items()]
-    if not any(name.casefold() == "seed" for name in facts):
+    if isinstance(sheet, RunSheet) and not any(name.casefold() == "seed" for name in facts):
         rows.append(("Seed", "none" if sheet.options.seed is None else str(sheet.options.seed)))
     return rows + [("Note", note) for note in sheet.notes]
 
@@ -183,6 +190,6 @@ def _with_comma(cell: str) -> str:
     return cell.replace(".", ",") if "." in cell and number_of(cell) is not None else cell
 
 
-def _check_some(designs: Sequence[Design] | Mapping[str, RunSheet]) -> None:
+def _check_some(designs: Sequence[Design] | Mapping[str, RunTable]) -> None:
     if not designs:
         raise RequestError("There are no designs to write.")

@@ -8,7 +8,7 @@ from itertools import repeat
 import numpy as np
 from numpy.typing import NDArray
 
-from gmaoa_gui.files.reading.cells import is_text
+from gmaoa_gui.experiment._cells import is_text
 from gmaoa_gui.files.reading.headings import HOLDOUT, plain
 from gmaoa_gui.files.reading.table import Column
 from gmaoa_gui.files.reading.tally import Tally, are_orthogonal

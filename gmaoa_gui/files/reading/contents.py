@@ -11,9 +11,9 @@ import numpy as np
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import MOST_LEVELS
 from gmaoa_gui.errors import FileError, RequestError
+from gmaoa_gui.experiment._cells import is_text
 from gmaoa_gui.files.limits import MOST_ROWS
 from gmaoa_gui.files.reading import hadamard, oapackage, source, worksheets
-from gmaoa_gui.files.reading.cells import is_text
 from gmaoa_gui.files.reading.delimited import SPACES, splittings
 from gmaoa_gui.files.reading.grid import MOST_LINES, Grid, too_large
 from gmaoa_gui.files.reading.header import find_header

@@ -6,8 +6,8 @@ from itertools import islice
 import numpy as np
 
 from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.experiment._cells import is_text, value_of
 from gmaoa_gui.files.limits import MOST_FACTORS, check_shape
-from gmaoa_gui.files.reading.cells import is_text, value_of
 from gmaoa_gui.files.reading.grid import Grid
 from gmaoa_gui.files.reading.source import lines_of
 

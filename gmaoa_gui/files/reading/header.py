@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from gmaoa_gui.experiment._cells import Value, is_text, value_of
 from gmaoa_gui.experiment.labels import plain_signs, unguard_formula
-from gmaoa_gui.files.reading.cells import Value, is_text, value_of
 from gmaoa_gui.files.reading.delimited import SPACES
 from gmaoa_gui.files.reading.grid import Grid
 from gmaoa_gui.files.reading.headings import FACTOR, RESPONSE, ROLE_NAMES, plain

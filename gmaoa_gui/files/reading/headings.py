@@ -1,24 +1,9 @@
 """What a heading says about its column, in the words of the usual programs and languages."""
 
 import re
-from enum import StrEnum
 from unicodedata import combining, normalize
 
-
-class Role(StrEnum):
-    FACTOR = "factor"
-    ORDER = "run order"
-    BLOCK = "block or replicate"
-    WHOLE_PLOT = "whole plot"
-    MARKER = "centre point marker"
-    PATTERN = "pattern"
-    DUPLICATE = "a factor given again"
-    PRODUCT = "product of factors"
-    DUMMY = "dummy factor"
-    RESPONSE = "response or covariate"
-    CONSTANT = "constant"
-    UNSURE = "ambiguous"
-    IGNORED = "not chosen"
+from gmaoa_gui.experiment._run_table import Role
 
 
 def plain(text: str) -> str:

@@ -1,20 +1,13 @@
 """Sorting a table's rows into the design's runs and the others."""
 
 from collections.abc import Collection
-from enum import StrEnum
 
+from gmaoa_gui.experiment._run_table import RunKind
 from gmaoa_gui.files.reading import centres
 from gmaoa_gui.files.reading.headings import Role
 from gmaoa_gui.files.reading.layout import Layout
 from gmaoa_gui.files.reading.results import MOST_UNEVEN_LEVELS
 from gmaoa_gui.files.reading.table import Column
-
-
-class RunKind(StrEnum):
-    DESIGN = "design"
-    CENTRE = "centre"
-    AXIAL = "axial"
-    HOLDOUT = "holdout"
 
 
 def sort_rows(whole: Layout) -> tuple[list[RunKind], bool]:

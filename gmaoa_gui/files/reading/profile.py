@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from gmaoa_gui.files.reading.cells import Value, value_of
+from gmaoa_gui.experiment._cells import Value, value_of
 from gmaoa_gui.files.reading.delimited import SPACES, looks_whole
 from gmaoa_gui.files.reading.grid import Grid
 from gmaoa_gui.files.reading.headings import SUMMARY, plain

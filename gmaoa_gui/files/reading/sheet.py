@@ -11,10 +11,10 @@ import numpy as np
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import MOST_LEVELS
 from gmaoa_gui.errors import FileError
+from gmaoa_gui.experiment._cells import UNSAVED, Value, is_text, level_order, value_of
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import unguard_formula
 from gmaoa_gui.files.limits import check_shape
-from gmaoa_gui.files.reading.cells import UNSAVED, Value, is_text, level_order, value_of
 from gmaoa_gui.files.reading.roles import STANDARD_ORDER, Guess, Role, guess, plain_name
 from gmaoa_gui.files.reading.runs import RunKind, Runs
 from gmaoa_gui.files.reading.table import Column, Table

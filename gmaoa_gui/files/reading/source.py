@@ -45,7 +45,7 @@ def load(path: Path) -> bytes:
     except (OSError, ValueError) as error:
         raise FileError(f"{getattr(error, 'strerror', None) or error}.") from error
     check_size(len(content))
-    return _unpack(content) if content.startswith(b"\x1f\x8b") else content
+    return unpack(content) if content.startswith(b"\x1f\x8b") else content
 
 
 def check_size(size: int) -> None:
@@ -85,7 +85,7 @@ def lines_of(text: str) -> Iterator[str]:
         yield match[1]
 
 
-def _unpack(content: bytes) -> bytes:
+def unpack(content: bytes) -> bytes:
     try:
         # Measure first, so that refusing a huge file takes no memory.
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:

@@ -3,15 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import zip_longest
 
-import numpy as np
-from numpy.typing import NDArray
-
 from gmaoa_gui.errors import FileError
+from gmaoa_gui.experiment._cells import Column, is_text, value_of
 from gmaoa_gui.files.limits import MOST_COLUMNS, MOST_ROWS
-from gmaoa_gui.files.reading.cells import Value, is_text, value_of
 from gmaoa_gui.files.reading.delimited import SPACES
 from gmaoa_gui.files.reading.grid import Grid
 from gmaoa_gui.files.reading.header import find_header, has_spare_dashes
@@ -22,32 +18,6 @@ RUNS_IN = ("rows", "columns")
 GIVE_RANGE = "To overrule this, give the table's range (--range)."
 
 _ELISIONS = {"...", "..", "…", "⋮"}
-
-
-@dataclass(frozen=True)
-class Column:
-    """`place` counts from 1 in the file, and is also the name of a column without a heading."""
-
-    place: int
-    heading: str
-    cells: tuple[str, ...]
-
-    @property
-    def name(self) -> str:
-        return self.heading or str(self.place)
-
-    @cached_property
-    def values(self) -> tuple[Value, ...]:
-        values = {cell: value_of(cell) for cell in set(self.cells)}
-        return tuple(map(values.__getitem__, self.cells))
-
-    @cached_property
-    def codes(self) -> NDArray[np.intp]:
-        """A number for each row, equal where the values are."""
-        numbers: dict[Value, int] = {}
-        cells = dict.fromkeys(self.cells)
-        codes = {cell: numbers.setdefault(value_of(cell), len(numbers)) for cell in cells}
-        return np.fromiter(map(codes.__getitem__, self.cells), np.intp)
 
 
 @dataclass(frozen=True)

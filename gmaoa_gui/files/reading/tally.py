@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from gmaoa_gui.files.reading.cells import UNSAVED, Value, level_order, position, value_of
+from gmaoa_gui.experiment._cells import UNSAVED, Value, level_order, position, value_of
 from gmaoa_gui.files.reading.headings import FACTOR, plain
 from gmaoa_gui.files.reading.likeness import by_first_use
 from gmaoa_gui.files.reading.table import Column

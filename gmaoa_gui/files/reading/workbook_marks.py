@@ -11,8 +11,8 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from gmaoa_gui.errors import FileError
+from gmaoa_gui.experiment._cells import UNSAVED
 from gmaoa_gui.files.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
-from gmaoa_gui.files.reading.cells import UNSAVED
 from gmaoa_gui.files.reading.ranges import letters, place_of
 
 # A row and a column, from 0.

@@ -15,10 +15,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gmaoa_gui.answers.offers import export_experiment
+from gmaoa_gui.answers.exporting import write_plan
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment.bench import filled_sheet, untestable
+from gmaoa_gui.experiment.bench import untestable
 from gmaoa_gui.experiment.model import Experiment, Pair, Sheet
 from gmaoa_gui.files import writers
 from gmaoa_gui.files.workbook import unique_name
@@ -89,7 +89,7 @@ class SheetPage(QWidget):
             path, kind = QFileDialog.getSaveFileName(self, "Save the run sheet", name, kinds)
             if path:
                 place, chosen = _place_and_format(Path(path), _FILTERS.get(kind, "csv"))
-                work = partial(export_experiment, experiment=experiment, path=place, kind=chosen)
+                work = partial(write_plan, experiment=experiment, path=place, kind=chosen)
                 self._issue(work, f"Saved {place}.")
 
     def save_pdf(self) -> None:
@@ -144,7 +144,7 @@ class SheetPage(QWidget):
     def _copy(self) -> None:
         if experiment := self._ready():
             has_commas = self.locale().decimalPoint() == ","
-            text = writers.sheet_text(filled_sheet(experiment), "tsv", decimal_comma=has_commas)
+            text = writers.sheet_text(experiment.run_table(), "tsv", decimal_comma=has_commas)
             QApplication.clipboard().setText(text)
             self._current.edit(is_issued=True)
             self.said.emit("Copied. Paste it into a spreadsheet.")

@@ -1,9 +1,13 @@
 """What a cell means, whichever way it is spelt."""
 
 import re
+from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from unicodedata import normalize
+
+import numpy as np
+from numpy.typing import NDArray
 
 from gmaoa_gui.experiment.labels import number_of, plain_signs, unguard_formula
 
@@ -27,6 +31,32 @@ def value_of(cell: str) -> Value:
     text = " ".join(plain_signs(unguard_formula(normalize("NFC", cell).translate(_NARROW))).split())
     number = _SIGNS.get(text) or number_of(text[0] + text[2:] if text[:2] in ("- ", "+ ") else text)
     return text.casefold() if number is None else number
+
+
+@dataclass(frozen=True)
+class Column:
+    """`place` counts from 1 in the file, and is also the name of a column without a heading."""
+
+    place: int
+    heading: str
+    cells: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.heading or str(self.place)
+
+    @cached_property
+    def values(self) -> tuple[Value, ...]:
+        values = {cell: value_of(cell) for cell in set(self.cells)}
+        return tuple(map(values.__getitem__, self.cells))
+
+    @cached_property
+    def codes(self) -> NDArray[np.intp]:
+        """A number for each row, equal where the values are."""
+        numbers: dict[Value, int] = {}
+        cells = dict.fromkeys(self.cells)
+        codes = {cell: numbers.setdefault(value_of(cell), len(numbers)) for cell in cells}
+        return np.fromiter(map(codes.__getitem__, self.cells), np.intp)
 
 
 def is_text(value: Value) -> bool:
