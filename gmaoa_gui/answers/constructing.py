@@ -8,7 +8,7 @@ from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.isomorphism import are_isomorphic, invariant
 from gmaoa_gui.arrays.levels import Levels, format_levels
 from gmaoa_gui.arrays.selection import best_columns
-from gmaoa_gui.catalog.entries import Entry, Source
+from gmaoa_gui.catalog.entries import Basis, Entry, Source
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.constructions import hadamard
 from gmaoa_gui.engine.constructions.direct import MOST_RUNS
@@ -37,9 +37,8 @@ def construct(catalog: Catalog, family: str, runs: int, levels: Levels) -> Entry
         )
     design = found[0].project(range(len(levels)))
     command = command_line(f"construct {family}", runs=runs, levels=format_levels(levels))
-    return catalog.add(
-        design, Source(f"Constructed from {found[1]}.", command), strength=min(2, len(levels))
-    )
+    source = Source(f"Constructed from {found[1]}.", command, basis=Basis.DERIVED)
+    return catalog.add(design, source, strength=min(2, len(levels)))
 
 
 def construct_symmetric(
@@ -67,6 +66,7 @@ def construct_symmetric(
     source = Source(
         "Found by an ILP with a prescribed symmetry.",
         command_line("construct symmetric", **options),
+        basis=Basis.PLAIN,
     )
     return catalog.add(design, source, strength=strength)
 
@@ -87,7 +87,9 @@ def construct_cyclic(catalog: Catalog, runs: int, levels: Levels, seed: int) -> 
         if design := cyclic_array(runs, fixed, twos, tried % 2**32):
             options = {"runs": runs, "levels": format_levels(levels), "seed": tried}
             command = command_line("construct cyclic", **options)
-            source = Source("Found by a search under a cyclic shift of the columns.", command)
+            source = Source(
+                "Found by a search under a cyclic shift of the columns.", command, basis=Basis.PLAIN
+            )
             return catalog.add(design.project(best_columns(design, levels)), source, strength=2)
     raise RequestError(f"These seeds gave no array. Go on with --seed {tried + 1}.")
 

@@ -10,7 +10,7 @@ from gmaoa_gui.arrays.isomorphism import are_isomorphic
 from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.arrays.measures import efficiency
 from gmaoa_gui.catalog import lookup
-from gmaoa_gui.catalog.entries import Entry, Source, Status
+from gmaoa_gui.catalog.entries import Basis, Entry, Source, Status
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.files.reading.sheet import Found, some
 from gmaoa_gui.jobs.commands import command_line
@@ -40,7 +40,7 @@ def evaluate(catalog: Catalog, designs: Sequence[Found], origin: str) -> list[Ve
     verdicts = []
     for found in designs:
         design = found.design
-        entry = catalog.assess(design, Source(f"Read from {origin}."))
+        entry = catalog.assess(design, Source(f"Read from {origin}.", basis=Basis.PLAIN))
         size = design.runs, design.levels, entry.is_orthogonal
         if size not in best_of_size:
             best_of_size[size] = _best_of_size(catalog, design)

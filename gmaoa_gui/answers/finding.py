@@ -1,5 +1,6 @@
 """Finding by need: for each number of runs a design, a reason why there is none, or "not known"."""
 
+from dataclasses import replace
 from math import prod
 
 from gmaoa_gui.answers.need import MOST_RUNS, Answer, Need
@@ -8,7 +9,7 @@ from gmaoa_gui.arrays.bounds import why_impossible
 from gmaoa_gui.arrays.levels import format_levels, run_multiple
 from gmaoa_gui.arrays.measures.efficiency import parameters
 from gmaoa_gui.catalog import efforts, lookup
-from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry, Origin, Source, Status
+from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Basis, Entry, Origin, Source, Status
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.constructions import direct
 from gmaoa_gui.engine.optimiser import limits
@@ -85,7 +86,8 @@ class Survey:
             for fewer in (n for n in range(parameters(levels), runs) if runs % n == 0):
                 if smaller := self.efficient(fewer):
                     design, origin, _ = replicated(smaller.design, runs)
-                    source = self.source(f"{FOR_EFFICIENCY}: {origin}.", runs)
+                    text = f"{FOR_EFFICIENCY}: {origin}."
+                    source = self.source(text, runs, basis=Basis.EFFICIENCY)
                     entries.append(self.catalog.assess(design, source))
             self._efficient[runs] = min(entries, key=_inefficiency, default=None)
         return self._efficient[runs]
@@ -120,17 +122,19 @@ class Survey:
         elif best and best.strength >= self.need.least_strength:
             self._outcomes[runs] = best
 
-    def source(self, description: str, runs: int, seconds: float | None = None) -> Source:
-        need = self.need
+    def source(
+        self, description: str, runs: int, seconds: float | None = None, basis: Basis | None = None
+    ) -> Source:
+        need, source = self.need, Source(description, basis=basis)
         command = command_line(
             "find",
             levels=format_levels(need.levels),
             strength=need.least_strength,
             runs=runs,
             seconds=seconds and f"{seconds:.3g}",
-            **{"nearly-orthogonal": description.startswith(FOR_EFFICIENCY)},
+            **{"nearly-orthogonal": source.basis is Basis.EFFICIENCY},
         )
-        return Source(description, command)
+        return replace(source, command=command)
 
     def _is_bundled(self, runs: int) -> bool:
         entry = self.orthogonal(runs)
@@ -199,7 +203,7 @@ class Survey:
         made = min(finds, key=lambda find: find.design.word_counts, default=None)
         if made and made.design.strength >= t:  # noqa: SIM102
             if best is None or made.design.word_counts < best.word_counts:
-                source = self.source(f"Constructed from {made.origin}.", runs)
+                source = self.source(f"Constructed from {made.origin}.", runs, basis=Basis.DERIVED)
                 return catalog.assess(made.design, source)
         return best if best and best.strength >= t else None
 
@@ -207,9 +211,12 @@ class Survey:
         levels, t = self.need.levels, self.need.least_strength
         if reason := why_impossible(runs, levels, t):
             return reason
-        proof = self.catalog.proofs.impossible(runs, levels, t)
-        if proof and proof.origin is not Origin.MERGED:
-            return proof.description[0].lower() + proof.description[1:].rstrip(".")
+        known = self.catalog.proofs.impossibility(runs, levels, t)
+        if known and known.proof.origin is not Origin.MERGED:
+            return (
+                f"no orthogonal array of strength {known.strength} exists for "
+                f"{format_levels(known.levels)}: enumeration found none"
+            )
         if exact and exact.proof and not exact.is_proven_elsewhere and exact.strength < t:
             return f"the best design is proven to have only strength {exact.strength}"
         return None

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gmaoa_gui.answers.finding import Answer, Need, Survey
 from gmaoa_gui.arrays.measures.efficiency import parameters
-from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry, Status
+from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Basis, Entry, Status
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.optimiser import limits
 from gmaoa_gui.engine.search.finds import Find
@@ -148,8 +148,9 @@ class _Worker:
         known = [Find(best.design, "the best design known before")] if best else []
         found = optimise(survey.supplies, runs, survey.need.levels, strength, known, effort)
         if found:
-            text = describe(found)
-            text = text if found.design.strength >= 2 else f"{FOR_EFFICIENCY}. {text}"
-            best = survey.catalog.assess(found.design, survey.source(text, runs, seconds))
+            text, basis = describe(found), Basis.PLAIN
+            if found.design.strength < 2:
+                text, basis = f"{FOR_EFFICIENCY}. {text}", Basis.EFFICIENCY
+            best = survey.catalog.assess(found.design, survey.source(text, runs, seconds, basis))
         share = 0.0 if monitor.stopping else min(task.share, seconds or 1)
         survey.settle(runs, task.is_orthogonal, share, best)

@@ -101,7 +101,7 @@ def _load(connection: Connection, record: Record) -> int | None:
     runs, levels = record["runs"], parse_levels(record["levels"])
     if "impossible" in record:
         connection.write(
-            "INSERT INTO impossibilities VALUES (?, ?, ?, 'bundled', NULL, ?, ?)",
+            "INSERT INTO impossibilities VALUES (?, ?, ?, 'bundled', NULL, ?, ?, 'plain')",
             (runs, record["levels"], record["strength"], *record["impossible"]),
         )
         return None
@@ -109,13 +109,15 @@ def _load(connection: Connection, record: Record) -> int | None:
     if fingerprint(rows, levels) != record["id"]:
         raise ValueError(f"the rows of {record['id']} do not match its id")
     counts, size = word_counts(rows, levels), size_number(connection, runs, levels)
+    # A record states no basis, so that of each source is taken from its wording.
+    basis = Source(*record["found"]).basis
     connection.write(
-        "INSERT INTO designs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, 'bundled', NULL, ?, ?, ?) "
-        "ON CONFLICT (id) DO UPDATE SET (name, description, command) = "
-        "(excluded.name, excluded.description, excluded.command) WHERE origin = 'bundled'",
+        "INSERT INTO designs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, 'bundled', NULL, ?, ?, ?, ?) "
+        "ON CONFLICT (id) DO UPDATE SET (name, description, command, basis) = (excluded.name, "
+        "excluded.description, excluded.command, excluded.basis) WHERE origin = 'bundled'",
         (
             *(record["id"], size, *encoding.summary(counts, runs), record["name"]),
-            *(*record["found"], encoding.encode_rows(rows, levels)),
+            *(*record["found"], encoding.encode_rows(rows, levels), basis),
         ),
     )
     for claim, (description, command) in record["proofs"].items():

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from gmaoa_gui.arrays.bounds import certify
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures import efficiency
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
+from gmaoa_gui.catalog import _old_sentences
 
 
 class Status(StrEnum):
@@ -39,8 +41,7 @@ _MEANINGS = {
     "search chose it for its efficiency, and there is no proof that it is the best.",
 }
 
-# How the description of a design that was chosen for its efficiency begins. That gives it, and any
-# design with its pattern, the status `nearly-orthogonal` unless it has strength 2.
+# An experiment keeps only its source's description, so each with `Basis.EFFICIENCY` begins so.
 FOR_EFFICIENCY = "Chosen for its D-efficiency"
 
 
@@ -52,14 +53,46 @@ class Origin(StrEnum):
     MERGED = "merged"
 
 
+class Basis(StrEnum):
+    """What the program needs to know about how a design or a proof came about."""
+
+    PLAIN = "plain"
+    # Unless it has strength 2, it and any design with its pattern are `nearly-orthogonal`.
+    EFFICIENCY = "efficiency"
+    # Constructed, or columns of a larger array: the best that a quick look could make.
+    DERIVED = "derived"
+    # A proof by a lower bound, which `verify` repeats.
+    BOUNDS = "bounds"
+
+
 @dataclass(frozen=True)
 class Source:
-    """Where a design or a proof came from, in plain words, and the command that repeats it."""
+    """Where a design or a proof came from, in plain words, and the command that repeats it.
+
+    State the `basis`: without one it is taken from the description, as the releases worded it.
+    `bound` names the lower bound of a proof by `Basis.BOUNDS`.
+    """
 
     description: str = ""
     command: str = ""
     job: int | None = None
     origin: Origin = Origin.LOCAL
+    basis: Basis | None = None
+    bound: str = ""
+
+    def __post_init__(self) -> None:
+        if self.basis is None:
+            object.__setattr__(self, "basis", Basis(_old_sentences.basis_in(self.description)))
+            object.__setattr__(self, "bound", _old_sentences.bound_in(self.description))
+
+    @classmethod
+    def for_efficiency(cls, aim: str, command: str = "") -> Self:
+        """Describe a design that a search made for a model, for blocks or for whole plots.
+
+        >>> Source.for_efficiency("the main effects in 3 blocks").description
+        'Chosen for its D-efficiency for the main effects in 3 blocks.'
+        """
+        return cls(f"{FOR_EFFICIENCY} for {aim}.", command, basis=Basis.EFFICIENCY)
 
 
 @dataclass(frozen=True)
@@ -103,8 +136,7 @@ class Entry:
     @property
     def derivation(self) -> str:
         """How a design came about if it is only the best that a quick look could make."""
-        text = self.source.description
-        return text if text.startswith("Constructed") or " columns of " in text else ""
+        return self.source.description if self.source.basis is Basis.DERIVED else ""
 
     @property
     def is_proven_elsewhere(self) -> bool:
@@ -139,5 +171,7 @@ class Entry:
             return f"{self.status.meaning} {self.losses}"
         if self.proof is None:
             return self.status.meaning
-        caveat = " This proof was made in another catalog and was not repeated here."
-        return f"{self.status.meaning} {self.proof.description}" + caveat * self.is_proven_elsewhere
+        text = f"{self.status.meaning} {self.proof.description}"
+        if self.is_proven_elsewhere:
+            text += " This proof was made in another catalog and was not repeated here."
+        return text

@@ -8,7 +8,7 @@ from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels, parse_levels
 from gmaoa_gui.arrays.selection import best_columns
 from gmaoa_gui.catalog.encoding import encode_pattern, given_order, size_name
-from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry
+from gmaoa_gui.catalog.entries import Basis, Entry
 from gmaoa_gui.catalog.store import Catalog
 
 _PARENTS_TRIED = 2
@@ -56,8 +56,8 @@ def not_orthogonal(catalog: Catalog, runs: int, levels: Levels) -> list[Entry]:
     """Return the nearly orthogonal designs of this size, with their columns ordered as `levels`."""
     rows = catalog.connection.rows(
         "SELECT d.id FROM sizes s JOIN designs d USING (size) WHERE s.runs = ? AND s.levels = ? "
-        "AND d.strength < 2 AND instr(d.description, ?) = 1 ORDER BY d.id",
-        (runs, size_name(levels), FOR_EFFICIENCY),
+        "AND d.strength < 2 AND d.basis = ? ORDER BY d.id",
+        (runs, size_name(levels), Basis.EFFICIENCY),
     )
     columns = given_order(levels)
     return [catalog.project(catalog.get(key), columns) for (key,) in rows]

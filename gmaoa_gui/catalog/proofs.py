@@ -4,24 +4,23 @@ A status is never stored. It is derived from the proofs and the best pattern of 
 it is read, so it cannot go stale, and only a recorded proof can make it say "proven".
 """
 
-import re
 import sqlite3
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from gmaoa_gui.arrays.bounds import certify, is_far_from_bounds
-from gmaoa_gui.arrays.levels import parse_levels
+from gmaoa_gui.arrays.levels import Levels, parse_levels
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 from gmaoa_gui.catalog.connection import Connection
 from gmaoa_gui.catalog.encoding import encode_pattern, size_name
-from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Origin, Source, Status
+from gmaoa_gui.catalog.entries import Basis, Origin, Source, Status
 from gmaoa_gui.errors import CheckError
 
 # From strongest to weakest, which is also their alphabetical order.
 _CLAIMS = (Status.GMA, Status.GMA_PUBLISHED, Status.WEAK_GMA)
 
-# How the description of a proof by bounds begins. `verify` repeats the proofs that begin so.
 BY_BOUNDS = "Its pattern meets the lower bound of"
 _MOST_RUNS_TO_BOUND = 4096
 _MOST_FACTORS_TO_BOUND = 255
@@ -33,7 +32,7 @@ _COVERS = "p.size = d.size AND p.pattern = substr(d.pattern, 1, length(p.pattern
 STATUS_RANK = f"""
 CASE WHEN d.strength < min(2, s.factors) AND EXISTS (
     SELECT 1 FROM designs e WHERE e.size = d.size AND e.pattern = d.pattern
-    AND instr(e.description, '{FOR_EFFICIENCY}') = 1
+    AND e.basis = '{Basis.EFFICIENCY}'
 ) THEN 5 WHEN d.strength = 0 THEN 4 ELSE coalesce(
     (SELECT min(CASE p.claim WHEN 'gma' THEN 0 WHEN 'gma-published' THEN 1 ELSE 2 END)
      FROM proofs p WHERE {_COVERS}),
@@ -41,6 +40,14 @@ CASE WHEN d.strength < min(2, s.factors) AND EXISTS (
         OR EXISTS (SELECT 1 FROM proofs p WHERE p.size = d.size AND p.pattern < d.pattern)
     THEN 4 ELSE 3 END
 ) END"""
+
+
+class Impossibility(NamedTuple):
+    """A proof that no array of some number of runs has these levels and this strength."""
+
+    levels: Levels
+    strength: int
+    proof: Source
 
 
 def proof_by_bounds(
@@ -55,17 +62,32 @@ def proof_by_bounds(
         return None
     proven, _, grounds = certify(*size, counts)
     if strength == len(counts):
-        return Status.GMA, Source(f"{BY_BOUNDS} zero: nothing is aliased.", "gmaoa verify")
+        return Status.GMA, _by_bound("zero", ": nothing is aliased.")
     if proven == len(counts):
-        return Status.GMA, Source(f"{BY_BOUNDS} {grounds}, in exact arithmetic.", "gmaoa verify")
+        return Status.GMA, _by_bound(grounds, ", in exact arithmetic.")
     if proven > strength:
-        text = f"{BY_BOUNDS} {grounds} as far as A{proven}, in exact arithmetic."
-        return Status.WEAK_GMA, Source(text, "gmaoa verify")
+        return Status.WEAK_GMA, _by_bound(grounds, _as_far_as(proven))
     return None
 
 
+def _by_bound(bound: str, ending: str) -> Source:
+    return Source(f"{BY_BOUNDS} {bound}{ending}", "gmaoa verify", basis=Basis.BOUNDS, bound=bound)
+
+
+def _as_far_as(length: int) -> str:
+    return f" as far as A{length}, in exact arithmetic."
+
+
 def source_of(row: sqlite3.Row) -> Source:
-    return Source(row["description"], row["command"], row["job"], Origin(row["origin"]))
+    columns = row.keys()
+    return Source(
+        row["description"],
+        row["command"],
+        row["job"],
+        Origin(row["origin"]),
+        Basis(row["basis"]) if "basis" in columns else None,
+        row["bound"] if "bound" in columns else "",
+    )
 
 
 def size_number(connection: Connection, runs: int, levels: Sequence[int]) -> int:
@@ -85,9 +107,9 @@ def insert_proof(
     if claim is not Status.GMA_PUBLISHED:
         patterns[Status.WEAK_GMA] = counts[: strength_of(counts) + 1]
     connection.write_many(
-        "INSERT OR IGNORE INTO proofs VALUES (?, ?, ?, ?, ?, ?, ?)",
+        "INSERT OR IGNORE INTO proofs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
         (
-            (size, made, encode_pattern(least), *_columns(source))
+            (size, made, encode_pattern(least), *_columns(source), source.bound)
             for made, least in patterns.items()
         ),
     )
@@ -126,21 +148,29 @@ class Proofs:
                         f"{runs} runs, yet the catalog holds {row['levels']}. It was not stored."
                     )
             self._connection.write(
-                "INSERT OR IGNORE INTO impossibilities VALUES (?, ?, ?, ?, ?, ?, ?)",
+                "INSERT OR IGNORE INTO impossibilities VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
                 (runs, size_name(levels), strength, *_columns(source)),
             )
 
     def impossible(self, runs: int, levels: Sequence[int], strength: int) -> Source | None:
         """Return a proof that these factors, or some of them, cannot have this strength."""
+        found = self.impossibility(runs, levels, strength)
+        return found.proof if found else None
+
+    def impossibility(
+        self, runs: int, levels: Sequence[int], strength: int
+    ) -> Impossibility | None:
+        """Return the proof of `impossible`, with the factors and the strength that it is about."""
         rows = self._connection.rows(
             "SELECT * FROM impossibilities WHERE runs = ? AND strength <= ? "
             "ORDER BY origin = 'merged'",
             (runs, strength),
         )
         wanted = Counter(levels)
-        return next(
-            (source_of(r) for r in rows if Counter(parse_levels(r["levels"])) <= wanted), None
-        )
+        for row in rows:
+            if Counter(ruled_out := parse_levels(row["levels"])) <= wanted:
+                return Impossibility(ruled_out, row["strength"], source_of(row))
+        return None
 
     def standing(
         self, runs: int, levels: Sequence[int], counts: WordCounts
@@ -193,13 +223,12 @@ class Proofs:
 
 def _for_leading_count(proof: Source, length: int) -> Source:
     """Reword a proof that was made for another design, with which this one shares only A_length."""
-    if proof.description.startswith(BY_BOUNDS):
-        grounds = re.split(r",| as far as ", proof.description.removeprefix(BY_BOUNDS))[0]
-        text = f"{BY_BOUNDS}{grounds} as far as A{length}, in exact arithmetic."
+    if proof.basis is Basis.BOUNDS:
+        text = _by_bound(proof.bound, _as_far_as(length)).description
     else:
         text = f"Its A{length} equals that of the best design of this size, which is proven least."
     return replace(proof, description=text)
 
 
-def _columns(source: Source) -> tuple[str, int | None, str, str]:
-    return source.origin, source.job, source.description, source.command
+def _columns(source: Source) -> tuple[object, ...]:
+    return source.origin, source.job, source.description, source.command, source.basis

@@ -5,6 +5,8 @@ import json
 
 from sqlite_utils import Database, Migrations
 
+from gmaoa_gui.catalog._old_sentences import basis_in, bound_in
+
 # "GMOA", in the file's header, tells a catalog from any other SQLite database.
 APPLICATION_ID = 0x474D4F41
 
@@ -145,3 +147,17 @@ def m002_experiments(db: Database) -> None:
         db.execute(
             "INSERT INTO experiments VALUES (?, ?, '', ?)", (key, name, json.dumps(document))
         )
+
+
+@migrations()
+def m003_facts_of_sources(db: Database) -> None:
+    """What a source rests on was told only by its wording. It is read from there once, here."""
+    db.register_function(basis_in)
+    db.register_function(bound_in)
+    for table in ("designs", "proofs", "impossibilities"):
+        db.execute(f"ALTER TABLE {table} ADD COLUMN basis TEXT NOT NULL DEFAULT 'plain'")
+        db.execute(
+            f"UPDATE {table} SET basis = basis_in(description) WHERE basis_in(description) != basis"
+        )
+    db.execute("ALTER TABLE proofs ADD COLUMN bound TEXT NOT NULL DEFAULT ''")
+    db.execute("UPDATE proofs SET bound = bound_in(description) WHERE basis = 'bounds'")

@@ -19,7 +19,7 @@ from gmaoa_gui.arrays.names import familiar_name
 from gmaoa_gui.arrays.word_lengths import strength_of, word_counts_of_many
 from gmaoa_gui.catalog import bundle, encoding, failures
 from gmaoa_gui.catalog.connection import Connection, locate
-from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry, Source, Status
+from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Basis, Entry, Source, Status
 from gmaoa_gui.catalog.job_log import JobLog
 from gmaoa_gui.catalog.proofs import Proofs, proof_by_bounds, size_number, source_of
 from gmaoa_gui.errors import CatalogError, CheckError, RequestError
@@ -87,12 +87,12 @@ class Catalog:
         (key,) = self.add_many(
             stack, design.levels, source, strength=strength, name=familiar_name(design)
         )
-        if source.description.startswith(FOR_EFFICIENCY):
+        if source.basis is Basis.EFFICIENCY:
             # The user may have imported these very runs before.
             self.connection.write(
-                "UPDATE designs SET description = :mark || '. ' || description "
-                "WHERE id = :id AND strength < 2 AND instr(description, :mark) != 1",
-                {"mark": FOR_EFFICIENCY, "id": encoding.stored_id(key)},
+                "UPDATE designs SET basis = :basis, description = :mark || '. ' || description "
+                "WHERE id = :id AND strength < 2 AND basis != :basis",
+                {"basis": source.basis, "mark": FOR_EFFICIENCY, "id": encoding.stored_id(key)},
             )
         self.certify(self.get(key))
         return self.get(key)
@@ -126,7 +126,7 @@ class Catalog:
         key = encoding.projection_id(key, np.argsort(order).tolist(), design.factors)
         runs, levels, counts = design.runs, design.levels, design.word_counts
         status, proof = self.proofs.standing(runs, levels, counts)
-        if source.description.startswith(FOR_EFFICIENCY) and design.strength < min(2, len(levels)):
+        if source.basis is Basis.EFFICIENCY and design.strength < min(2, len(levels)):
             status, proof = Status.NEARLY_ORTHOGONAL, None
         if status in (Status.WEAK_GMA, Status.BEST_FOUND):
             by_bounds = proof_by_bounds(runs, levels, counts)
@@ -166,13 +166,14 @@ class Catalog:
         runs, encoded = designs.shape[1], encoding.encode_stack(designs, levels)
         summaries = {counts: encoding.summary(counts, runs) for counts in set(patterns)}
         provenance = (name, str(source.origin), source.job, source.description, source.command)
+        basis = str(source.basis)
         with self.transaction():
             size = size_number(self.connection, runs, levels)
             self.connection.write_many(
-                "INSERT INTO designs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) "
+                "INSERT INTO designs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) "
                 "ON CONFLICT (id) DO NOTHING",
                 (
-                    (key, size, *summaries[counts], *provenance, rows)
+                    (key, size, *summaries[counts], *provenance, rows, basis)
                     for key, counts, rows in zip(ids, patterns, encoded, strict=True)
                 ),
             )
@@ -216,7 +217,8 @@ class Catalog:
         if len(columns) == factors:
             return replace(stored, id=key, design=design)
         parent = stored.name or f"the design {stored.id}"
-        source = replace(stored.source, description=f"{len(columns)} columns of {parent}.")
+        description = f"{len(columns)} columns of {parent}."
+        source = replace(stored.source, description=description, basis=Basis.DERIVED)
         return replace(self.assess(design, source), id=key)
 
     def best(self, runs: int, levels: Sequence[int]) -> Entry | None:

@@ -10,8 +10,8 @@ import numpy as np
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.catalog import encoding, experiments
 from gmaoa_gui.catalog.connection import Connection, locate
-from gmaoa_gui.catalog.entries import Origin, Source, Status
-from gmaoa_gui.catalog.proofs import BY_BOUNDS, source_of
+from gmaoa_gui.catalog.entries import Basis, Origin, Source, Status
+from gmaoa_gui.catalog.proofs import source_of
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import CatalogError, CheckError, RequestError
 
@@ -124,7 +124,7 @@ def _merge_proofs(catalog: Catalog, other: Connection, notes: list[str]) -> None
             continue
         best = catalog.best(row["runs"], levels)
         # Proofs by the bounds have been repeated here, if they hold.
-        if best is None or row["description"].startswith(BY_BOUNDS):
+        if best is None or row["basis"] == Basis.BOUNDS:
             continue
         if best.word_counts[: len(counts)] < counts:
             notes.append(f"A proof for {size} was left out: a stored design refutes it.")

@@ -12,8 +12,8 @@ import numpy as np
 from gmaoa_gui.arrays.levels import Levels, parse_levels
 from gmaoa_gui.arrays.word_lengths import WordCounts, word_counts_of_many
 from gmaoa_gui.catalog import encoding
-from gmaoa_gui.catalog.entries import Status
-from gmaoa_gui.catalog.proofs import BY_BOUNDS, proof_by_bounds
+from gmaoa_gui.catalog.entries import Basis, Status
+from gmaoa_gui.catalog.proofs import proof_by_bounds
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import CatalogError, StoppedWaitingError
 
@@ -63,7 +63,7 @@ def claims_on_trust(catalog: Catalog) -> list[Claim]:
     )
     for _, group in groupby(rows, lambda row: row["size"]):
         proofs = list(group)
-        covered = [row["pattern"] for row in proofs if row["description"].startswith(BY_BOUNDS)]
+        covered = [row["pattern"] for row in proofs if row["basis"] == Basis.BOUNDS]
         for row in proofs:
             if not any(pattern.startswith(row["pattern"]) for pattern in covered):
                 covered.append(row["pattern"])
@@ -130,7 +130,7 @@ def _check_proofs(catalog: Catalog) -> Iterator[str]:
             yield f"{claim} is false, because a stored design has less aberration."
         elif row["claim"] != Status.WEAK_GMA and length != len(levels):
             yield f"{claim} does not cover the whole pattern."
-        elif row["description"].startswith(BY_BOUNDS):
+        elif row["basis"] == Basis.BOUNDS:
             is_stored = whole.startswith(row["pattern"])
             counts = encoding.decode_pattern(whole if is_stored else row["pattern"])
             # If the design was deleted, the rest of its pattern may be as bad as it likes.

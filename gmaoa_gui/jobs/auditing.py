@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gmaoa_gui.arrays.levels import Levels, format_levels, parse_levels
 from gmaoa_gui.catalog.connection import Connection
-from gmaoa_gui.catalog.entries import Source
+from gmaoa_gui.catalog.entries import Basis, Source
 from gmaoa_gui.catalog.job_log import State
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.catalog.verification import Claim, claims_on_trust, verify
@@ -123,7 +123,7 @@ def _request(
         best = None
     # Only the rows are taken over. They give the enumeration its bounds, and prove nothing.
     if best:
-        scratch.add(best.design, Source())
+        scratch.add(best.design, Source(basis=Basis.PLAIN))
     return ProofRequest(claim.runs, claim.levels, iterations=0, workers=workers)
 
 

@@ -146,7 +146,7 @@ def million():
                 "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000000) "
                 "INSERT INTO designs SELECT NULL, 'copy' || i, size, strength, pattern, a3, "
                 "a4 + i % 97, "
-                "a5, a6, '', 'local', NULL, '', '', rows FROM n, designs WHERE id = ?",
+                "a5, a6, '', 'local', NULL, '', '', rows, basis FROM n, designs WHERE id = ?",
                 (original := catalog.best(24, (2,) * 8).id,),
             )
         with patch("gmaoa_gui.catalog.encoding.fingerprint", lambda *_: _AnyId(original)):

@@ -61,13 +61,14 @@ def test_a_file_that_cannot_be_used_is_left_alone(gmaoa, catalog_path, fault):
 def test_a_migration_makes_a_backup_first(gmaoa, catalog_path, monkeypatch):
     gmaoa("jobs")
 
-    def m002_later(db):
+    def m999_later(db):
         db.execute("CREATE TABLE later (x)")
 
     later = Migrations("gmaoa")
     later()(schema.m001_first_tables)
     later()(schema.m002_experiments)
-    later()(m002_later)
+    later()(schema.m003_facts_of_sources)
+    later()(m999_later)
     monkeypatch.setattr(connection, "migrations", later)
     with Catalog.open() as catalog:
         assert "later" in catalog.connection.db.table_names()

@@ -8,7 +8,7 @@ from gmaoa_gui.answers.constructing import (
     saturated_classes,
 )
 from gmaoa_gui.arrays.levels import parse_levels
-from gmaoa_gui.catalog.entries import Source
+from gmaoa_gui.catalog.entries import Basis, Source
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli.output import design_json, json_option, print_designs, print_json
 from gmaoa_gui.errors import RequestError
@@ -41,7 +41,10 @@ def command(
     with Catalog.open() as catalog:
         if family == "saturated" and source:
             classes = saturated_classes(found.design for found in read_file(source).designs)
-            origin = Source(f"From a Hadamard matrix in {click.format_filename(source, True)}.")
+            origin = Source(
+                f"From a Hadamard matrix in {click.format_filename(source, True)}.",
+                basis=Basis.PLAIN,
+            )
             with catalog.transaction():
                 entries = [catalog.add(design, origin, strength=2) for design in classes]
         elif family == "symmetric" and runs is not None and levels:

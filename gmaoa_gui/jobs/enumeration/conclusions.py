@@ -2,7 +2,7 @@
 
 from gmaoa_gui.arrays.levels import Levels, format_levels
 from gmaoa_gui.arrays.parity import least_word_count
-from gmaoa_gui.catalog.entries import Source, Status
+from gmaoa_gui.catalog.entries import Basis, Source, Status
 from gmaoa_gui.catalog.job_log import Step
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.series import Method, Series
@@ -61,7 +61,7 @@ def record_conclusion(catalog: Catalog, job: int, request: EnumerationRequest, s
     series = request.series
     _check_conditions(series, step)
     levels = series.levels[: step.factors]
-    source = Source(conclusion(series, step), request.command(step.factors), job)
+    source = Source(conclusion(series, step), request.command(step.factors), job, basis=Basis.PLAIN)
     if step.word_counts is not None:
         catalog.proofs.record(series.runs, levels, Status.GMA, step.word_counts, source)
     elif series.method is Method.FULL:

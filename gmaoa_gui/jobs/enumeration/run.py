@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gmaoa_gui.catalog.encoding import given_order, projection_id
-from gmaoa_gui.catalog.entries import Source
+from gmaoa_gui.catalog.entries import Basis, Source
 from gmaoa_gui.catalog.job_log import Job, State, Step
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.canonical import canonical_forms
@@ -186,7 +186,9 @@ class EnumerationRun:
     def _store(self, forms: NDArray[np.uint8]) -> None:
         series, factors = self._series, self._engine.factors
         description = f"Found by a {series.method} enumeration at strength {series.strength}."
-        source = Source(description, self._request.command(factors), self._job.number)
+        source = Source(
+            description, self._request.command(factors), self._job.number, basis=Basis.PLAIN
+        )
         self._catalog.add_many(forms, self._shortlist.levels, source, strength=series.strength)
 
     def _save(self, step: Step) -> None:

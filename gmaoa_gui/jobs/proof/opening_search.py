@@ -6,7 +6,7 @@ from contextlib import closing
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
-from gmaoa_gui.catalog.entries import Entry, Source
+from gmaoa_gui.catalog.entries import Basis, Entry, Source
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.optimiser import limits
 from gmaoa_gui.engine.search.finds import Find
@@ -75,7 +75,8 @@ def search(
         for _ in steps:
             find, done = leaders.best.get(len(scope.levels)), leaders.iterations
             if find and offer(
-                find.design, Source(describe(find), SearchRequest(scope).command(done))
+                find.design,
+                Source(describe(find), SearchRequest(scope).command(done), basis=Basis.PLAIN),
             ):
                 improved_at = done
             if done - improved_at >= _PATIENCE:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import prod
 
 from gmaoa_gui.arrays.design import Design, full_factorial
-from gmaoa_gui.catalog.entries import Entry, Source, Status
+from gmaoa_gui.catalog.entries import Basis, Entry, Source, Status
 from gmaoa_gui.catalog.job_log import Job, State, Step
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine import complements
@@ -153,7 +153,7 @@ class ProofRun:
         return True
 
     def _source(self, description: str) -> Source:
-        return Source(description, self._request.command, self._job.number)
+        return Source(description, self._request.command, self._job.number, basis=Basis.PLAIN)
 
     def _checkpoint_of(self, series: Series) -> Checkpoint | None:
         """Return the work on this stage that can be kept, and note any that cannot."""

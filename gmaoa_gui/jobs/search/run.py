@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from gmaoa_gui.arrays.word_lengths import WordCounts
-from gmaoa_gui.catalog.entries import Source
+from gmaoa_gui.catalog.entries import Basis, Source
 from gmaoa_gui.catalog.job_log import Job, State, Step
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.search.finds import Find
@@ -97,7 +97,9 @@ class SearchRun:
         catalog.jobs.save_checkpoint(number, state | {"beaten": sorted(self._beaten)}, {})
 
     def _store(self, find: Find, iterations: int) -> str:
-        source = Source(describe(find), self._request.command(iterations), self._job.number)
+        source = Source(
+            describe(find), self._request.command(iterations), self._job.number, basis=Basis.PLAIN
+        )
         return self._catalog.add(find.design, source, strength=self._scope.strength).id
 
     def _summary(self) -> str:
