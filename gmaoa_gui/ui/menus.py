@@ -33,8 +33,10 @@ def add_menus(
         ("&Back up the catalog…", "", commands.back_up),
         ("&Quit", "Ctrl+Q", window.close),
     )
-    paste, _, delete, _ = _fill(
+    undo, redo, paste, _, delete, _ = _fill(
         bar.addMenu("&Edit"),
+        ("&Undo", _Key.Undo, experiments.undo),
+        ("&Redo", _Key.Redo, experiments.redo),
         ("&Paste", _Key.Paste, commands.paste),
         ("&Find by name", _Key.Find, commands.find),
         ("&Delete the selected designs…", _Key.Delete, commands.delete),
@@ -71,6 +73,15 @@ def add_menus(
         for action in on_experiment:
             action.setEnabled(panels.current.experiment is not None)
 
+    def name_steps() -> None:
+        for action, verb, forward in ((undo, "&Undo", False), (redo, "&Redo", True)):
+            step = panels.current.history.next(forward)
+            action.setText(f"{verb} {step.subject}" if step else verb)
+            action.setEnabled(step is not None)
+
+    redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+    panels.current.changed.connect(name_steps)
+    name_steps()
     panels.pages.currentChanged.connect(enable)
     panels.current.switched.connect(enable)
     enable()

@@ -32,7 +32,7 @@ from gmaoa_gui.ui.views.base import Subject
 from gmaoa_gui.ui.views.panel import DesignPanel
 from gmaoa_gui.ui.widgets import messages
 from gmaoa_gui.ui.widgets._metrics import letters, lines
-from gmaoa_gui.ui.widgets.controls import scrolling
+from gmaoa_gui.ui.widgets.controls import UndoKeys, scrolling
 
 _MOST_SELECTED = 5000
 _ANSWERS = "Designs for your factors"
@@ -57,6 +57,7 @@ class Panels(QWidget):
         self.saving, self.saved_menu = QLabel(), QMenu(self)
         self.new, self.switch = QPushButton("New experiment"), QPushButton("My experiments")
         self._lay_out()
+        self._undo_keys = UndoKeys(self.plan.requirements, self.sheet)
         self._show_experiment()
         self._turn_page()
         self.current.switched.connect(self._show_experiment)
@@ -94,10 +95,13 @@ class Panels(QWidget):
         """Take in a cell that is still being typed."""
         if focused := self.focusWidget():
             focused.clearFocus()
+            # A cell's editor has closed by now; any other control keeps the cursor.
+            if focused.isVisible():
+                focused.setFocus()
 
     def show_sheet(self) -> None:
         if self.current.experiment and self.current.experiment.design:
-            self.current.edit(is_chosen=True)
+            self.current.mark(is_chosen=True)
         self.pages.setCurrentWidget(self.sheet)
 
     def show_subjects(

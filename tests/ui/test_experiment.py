@@ -147,7 +147,7 @@ def test_typing_and_renaming_keep_the_marks(bundled, person):
     panels.current.edit(interactions=(("Oven", "Soak"),), hard_to_change=("Oven",))
     for row, column, text in ((0, 0, "Kiln"), (1, 0, "Kiln"), (5, 0, "Oil"), (5, 2, "0,5; 1; 2")):
         table.model().setData(table.model().index(row, column), text)
-        assert ("already" in panels.plan.requirements.problem.text()) == (row == 1)
+        assert ("already" in table.model().index(1, 0).data()) == (row == 1)
     assert person.experiment.interactions == (("Kiln", "Soak"),)
     assert person.experiment.hard_to_change == ("Kiln",)
     assert person.experiment.factors[5] == Factor("Oil", "", ("0,5", "1", "2"))

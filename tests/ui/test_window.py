@@ -172,7 +172,8 @@ def test_every_menu_item_works(bundled, person, monkeypatch, tmp_path):
         return titles
 
     *files, backup, _ = menus["&File"]
-    others = (action for title in ("&Edit", "&Design", "&View", "&Help") for action in menus[title])
+    others = [action for title in ("&Edit", "&Design", "&View", "&Help") for action in menus[title]]
+    assert not others.pop(0).isEnabled() and not others.pop(0).isEnabled()
     assert dialogs_of(*files, *others) == [
         *("Export a run sheet", "Open the pasted cells", "Delete 1 design?", "Settings"),
         *("Which designs?", "Find a better one", "New enumeration", "New search", "Glossary"),

@@ -10,8 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QMenu
 from gmaoa_gui.answers.exporting import protect_catalog
 from gmaoa_gui.catalog import experiments
 from gmaoa_gui.catalog.store import Catalog
-from gmaoa_gui.errors import CatalogError, GmaoaError
-from gmaoa_gui.experiment import editing
+from gmaoa_gui.errors import CatalogError
 from gmaoa_gui.experiment.example import example
 from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.files.experiment_file import EXTENSION, read_experiment, write_experiment
@@ -85,6 +84,12 @@ class ExperimentCommands(QObject):
     def close(self) -> None:
         self.start(None)
 
+    def undo(self) -> None:
+        self._retrace(forward=False)
+
+    def redo(self) -> None:
+        self._retrace(forward=True)
+
     def duplicate(self) -> None:
         self._panels.finish_typing()
         if self._current.experiment:
@@ -129,16 +134,31 @@ class ExperimentCommands(QObject):
         self._current.open(experiment, is_stored=is_stored)
         self._panels.pages.setCurrentIndex(0)
 
+    def _retrace(self, forward: bool) -> None:
+        self._panels.finish_typing()
+        experiment, step = self._current.experiment, self._current.history.next(forward)
+        if experiment is None or step is None:
+            return
+        verb = "Redo" if forward else "Undo"
+
+        def go_ahead() -> None:
+            self._current.retrace(forward=forward)
+            # Nothing may change out of sight.
+            self._panels.pages.setCurrentIndex(step.page)
+            self.said.emit(f"{verb}ne: {step.subject}.")
+
+        if self._current.history.breaks_lock(experiment, forward):
+            text = "The sheet would no longer match any that you have printed or saved."
+            heading = f"{verb} {step.subject}?"
+            messages.confirm(self._panels, heading, text, verb, "Keep the sheet", go_ahead)
+        else:
+            go_ahead()
+
     def _read_factors(self) -> None:
         def take(setup: Setup) -> None:
-            if self._current.experiment:
-                try:
-                    self._current.update(
-                        editing.with_factors(self._current.experiment, setup.factors)
-                    )
-                    self.said.emit(" ".join(setup.notes))
-                except GmaoaError as error:
-                    self._current.refused.emit(str(error))
+            self._panels.plan.requirements.factors.add_factors(setup.factors)
+            if setup.notes:
+                self.said.emit(" ".join(setup.notes))
 
         if path := QFileDialog.getOpenFileName(self._panels, "Read factors")[0]:
             self._session.analyst.call(lambda _: read_setup(path), take, self._current.refused.emit)

@@ -11,6 +11,7 @@ from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.bench import new_sheet
 from gmaoa_gui.experiment.model import Experiment, Response, Sheet
+from gmaoa_gui.ui.experiment._history import History
 from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
 
@@ -30,7 +31,10 @@ class _Record:
 
 
 class OpenExperiment(QObject):
-    """`switched` comes before `changed` when another experiment is opened, or none."""
+    """`switched` comes before `changed` when another experiment is opened, or none.
+
+    What the user does is a step of the `history`. What follows from it is given to `settle`.
+    """
 
     changed = Signal()
     switched = Signal()
@@ -42,6 +46,7 @@ class OpenExperiment(QObject):
         self._session, self._record = session, _Record(None)
         self._saves, self._sheets = Latest(session.writer, self), Latest(session.planner, self)
         self.experiment: Experiment | None = None
+        self.history = History()
         self.is_saved = True
         self.saving_problem = self.sheet_problem = ""
 
@@ -50,6 +55,7 @@ class OpenExperiment(QObject):
         # The last save of the one before must not be dropped.
         self._saves = Latest(self._session.writer, self)
         self.experiment, self.is_saved, self.saving_problem = experiment, True, ""
+        self.history = History()
         self.switched.emit()
         self._announce(saves=not is_stored)
 
@@ -60,6 +66,11 @@ class OpenExperiment(QObject):
             except RequestError as error:
                 self._refuse(error)
 
+    def mark(self, **marks: bool) -> None:
+        """Set `is_chosen` or `is_issued`, which say what has become of the design and the sheet."""
+        if self.experiment:
+            self.settle(self.experiment.edited(**marks))
+
     def set_responses(self, responses: tuple[Response, ...]) -> None:
         if self.experiment:
             try:
@@ -68,8 +79,19 @@ class OpenExperiment(QObject):
                 self._refuse(error)
 
     def update(self, experiment: Experiment) -> None:
+        if self.experiment and experiment != self.experiment:
+            self.history.record(self.experiment, experiment)
+        self.settle(experiment)
+
+    def settle(self, experiment: Experiment) -> None:
         if experiment != self.experiment:
             self.experiment = experiment
+            self._announce(saves=True)
+
+    def retrace(self, *, forward: bool = False) -> None:
+        """Undo a step, or redo one. See `History.breaks_lock` first."""
+        if self.experiment and self.history.next(forward):
+            self.experiment = self.history.take(self.experiment, forward)
             self._announce(saves=True)
 
     def _refuse(self, error: RequestError) -> None:
@@ -114,7 +136,7 @@ class OpenExperiment(QObject):
         if self.experiment:
             try:
                 new = self.experiment.edited(sheet=sheet)
-                self.update(new.with_responses(new.responses))
+                self.settle(new.with_responses(new.responses))
             except RequestError as error:
                 self._lack_sheet(str(error))
 

@@ -1,9 +1,10 @@
 """The experiment's factors, one to a row, with an empty row in which to type the next."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette
@@ -16,27 +17,43 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gmaoa_gui.errors import GmaoaError
+from gmaoa_gui.arrays.levels import parse_levels
+from gmaoa_gui.errors import GmaoaError, RequestError
 from gmaoa_gui.experiment import editing
-from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.factors import Factor, default_factors, match_columns
+from gmaoa_gui.experiment.labels import coded_labels, factor_names
 from gmaoa_gui.experiment.model import Experiment
-from gmaoa_gui.files.typed_factors import USUAL_LABELS, labels_in, labels_text, pasted_factors
+from gmaoa_gui.files.typed_factors import USUAL_LABELS, drafted_factors, labels_text, with_levels
 from gmaoa_gui.ui.experiment.current import OpenExperiment
 from gmaoa_gui.ui.widgets._metrics import letters
 from gmaoa_gui.ui.widgets.controls import Table
 from gmaoa_gui.ui.widgets.grid_model import Column, GridModel, Index
+from gmaoa_gui.ui.widgets.theme import FAULTY
 
 NAME, UNIT, LEVELS, HARD = range(4)
 _COLUMNS = (
     Column("Factor", "Something that you vary.", False),
     Column("Unit", "It may be empty.", False),
-    Column("Levels", "Its settings, lowest first, between commas or semicolons.", False),
+    Column(
+        "Levels", "Its settings, lowest first: 10 20 30, or 5.5 to 7.5, or steel, brass.", False
+    ),
     Column("Hard to\nchange", "The runs are then grouped, so that it is reset less often.", False),
 )
 _Role, _Flag = Qt.ItemDataRole, Qt.ItemFlag
 _EDIT, _TICK, _INK = int(_Role.EditRole), int(_Role.CheckStateRole), int(_Role.ForegroundRole)
 
+_GROUND = int(_Role.BackgroundRole)
+
 Change = Callable[[Experiment], Experiment]
+
+
+class _Refused(NamedTuple):
+    """Text that the experiment cannot hold. It stays in its cell, to be mended."""
+
+    row: int
+    column: int
+    text: str
+    reason: str
 
 
 class _FactorModel(GridModel):
@@ -44,20 +61,39 @@ class _FactorModel(GridModel):
 
     typed = Signal(int, int, object)
     is_locked = False
+    refused: _Refused | None = None
 
     def text(self, row: int, column: int) -> str:
+        if fault := self.fault(row, column):
+            return f"{self.entered(row, column)}\n⚠ {fault}".strip()
+        if self.rows[row] is None and column == NAME:
+            return "Type a name…"
+        return self.entered(row, column)
+
+    def entered(self, row: int, column: int) -> str:
+        if self.refused and self.refused[:2] == (row, column):
+            return self.refused.text
         if self.rows[row] is None:
-            return "Type a name…" * (column == NAME)
+            return ""
         factor = self.rows[row][0]
         return (factor.name, factor.unit, labels_text(factor.labels), "")[column]
 
+    def fault(self, row: int, column: int) -> str:
+        if self.refused and self.refused[:2] == (row, column):
+            return self.refused.reason
+        return _fault(self.rows[row][0], column) if self.rows[row] and column != HARD else ""
+
     def style(self, row: int, column: int, role: int) -> Any:
+        if role == _EDIT:
+            return self.entered(row, column)
+        if role in (_GROUND, _INK) and self.fault(row, column):
+            return FAULTY if role == _GROUND else None
         if self.rows[row] is None:
             colour = QApplication.palette().color(QPalette.ColorRole.PlaceholderText)
-            return colour if role == _INK else "" if role == _EDIT else None
+            return colour if role == _INK else None
         if role == _TICK and column == HARD:
             return Qt.CheckState.Checked if self.rows[row][1] else Qt.CheckState.Unchecked
-        return self.text(row, column) if role == _EDIT else None
+        return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = _Flag.ItemIsEnabled | _Flag.ItemIsSelectable
@@ -137,10 +173,18 @@ class FactorTable(Table):
         places = range(index.row(), index.row() + len(text.splitlines()))
         is_column = index.column() in (UNIT, LEVELS) and "\t" not in text
         if is_column and places.stop < len(self._model.rows) and self.hasFocus():
-            for row, cell in zip(places, text.splitlines(), strict=True):
-                self._take(row, index.column(), cell.strip())
+
+            def fill(experiment: Experiment) -> Experiment:
+                for row, cell in zip(places, text.splitlines(), strict=True):
+                    experiment = _with_cell(experiment, row, index.column(), cell.strip())
+                return experiment
+
+            self._apply(fill)
         else:
-            self._apply(lambda experiment: editing.with_factors(experiment, pasted_factors(text)))
+            self._apply(lambda experiment: _with_rows(experiment, drafted_factors(text)))
+
+    def add_factors(self, factors: Sequence[Factor]) -> None:
+        self._apply(lambda experiment: _with_rows(experiment, factors))
 
     def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
         """Enter goes on to the next factor."""
@@ -166,19 +210,22 @@ class FactorTable(Table):
             self._take(index.row(), UNIT, "")
 
     def _take(self, row: int, column: int, value: Any) -> None:
-        def change(experiment: Experiment) -> Experiment:
-            if column == HARD:
-                return editing.with_hardness(experiment, row, value)
-            if row == len(experiment.factors):
-                new = Factor(value, "", USUAL_LABELS)
-                return editing.with_factor(experiment, row, new) if value else experiment
-            field = ("name", "unit", "labels")[column]
-            typed: Any = labels_in(value) if column == LEVELS else value
-            return editing.with_factor(
-                experiment, row, replace(experiment.factors[row], **{field: typed})
-            )
+        if self._current.experiment is None:
+            return
+        self._mark(None)
+        try:
+            self._current.update(_with_cell(self._current.experiment, row, column, value))
+        except GmaoaError as error:
+            if column == HARD or self._model.is_locked:
+                self._current.refused.emit(str(error))
+            else:
+                self._mark(_Refused(row, column, value, str(error)))
 
-        self._apply(change)
+    def _mark(self, refused: _Refused | None) -> None:
+        if refused != self._model.refused:
+            self._model.refused = refused
+            self._model.repaint()
+            self._fit()
 
     def _apply(self, change: Change) -> None:
         if self._current.experiment:
@@ -196,6 +243,7 @@ class FactorTable(Table):
         shown = [*rows, *[None] * (not experiment.is_locked)]
         # Showing them again would wipe what is being typed.
         if shown != self._model.rows:
+            self._model.refused = None
             self._model.update(shown)
             self._fit()
 
@@ -206,7 +254,7 @@ class FactorTable(Table):
             max(
                 [header.sectionSizeHint(column)]
                 + [
-                    self.fontMetrics().horizontalAdvance(self._model.text(row, column)) + 10
+                    self.fontMetrics().horizontalAdvance(self._model.entered(row, column)) + 10
                     for row in range(len(self._model.rows))
                 ]
             )
@@ -218,3 +266,59 @@ class FactorTable(Table):
         for column, width in enumerate((name, unit, room - name, needs[HARD])):
             self.setColumnWidth(column, width)
         self.resizeRowsToContents()
+
+
+@lru_cache(maxsize=1024)
+def _fault(factor: Factor, column: int) -> str:
+    """Judge one cell, as though the others of its row were sound."""
+    is_named = column == NAME or (column == LEVELS and not _fault(factor, NAME))
+    name = factor.name if is_named else "this factor"
+    unit = factor.unit if column == UNIT or (factor.unit and not _fault(factor, UNIT)) else ""
+    alone = Factor(name, unit, factor.labels if column == LEVELS else USUAL_LABELS)
+    try:
+        Experiment(factors=(alone,)).check_factors()
+    except GmaoaError as error:
+        return str(error)
+    return ""
+
+
+def _with_cell(experiment: Experiment, row: int, column: int, value: Any) -> Experiment:
+    if column == HARD:
+        return editing.with_hardness(experiment, row, value)
+    if row == len(experiment.factors):
+        if "^" in value and (counted := _counted(experiment, value)):
+            return experiment.edited(factors=(*experiment.factors, *counted))
+        new = Factor(value, "", USUAL_LABELS)
+        return editing.with_factor(experiment, row, new) if value else experiment
+    factor = experiment.factors[row]
+    if column == LEVELS:
+        return editing.with_factor(experiment, row, with_levels(factor, value))
+    field = "name" if column == NAME else "unit"
+    return editing.with_factor(experiment, row, replace(factor, **{field: value}))
+
+
+def _counted(experiment: Experiment, text: str) -> list[Factor]:
+    """Read 2^7 3^1 as eight more factors, named by letters that are still free."""
+    try:
+        levels = parse_levels(text)
+    except GmaoaError:
+        return []
+    taken = {factor.name for factor in experiment.factors}
+    free = (name for name in factor_names(len(taken) + len(levels)) if name not in taken)
+    return [Factor(next(free), "", coded_labels(size)) for size in levels]
+
+
+def _with_rows(experiment: Experiment, factors: Sequence[Factor]) -> Experiment:
+    """Add factors, or let them take the places of A, B, C… in a design from the catalog."""
+    names = [factor.name for factor in factors]
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise RequestError(f"Two factors are called {twice}. Rename one of them.")
+    design, places = experiment.design, {f.name: j for j, f in enumerate(experiment.factors)}
+    is_unnamed = experiment.factors == default_factors(experiment.levels)
+    if design and is_unnamed and sorted(design.levels) == sorted(len(f.labels) for f in factors):
+        design = design.project(match_columns(design, factors))
+        return experiment.edited(factors=tuple(factors), design=design)
+    for factor in factors:
+        place = places.get(factor.name, len(experiment.factors))
+        experiment = editing.with_factor(experiment, place, factor)
+    return experiment

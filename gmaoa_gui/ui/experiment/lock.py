@@ -39,5 +39,5 @@ class LockBar(QWidget):
             "sheets that you have printed or saved.",
             "Unlock",
             "Keep it",
-            lambda: self._current.edit(is_issued=False),
+            lambda: self._current.mark(is_issued=False),
         )

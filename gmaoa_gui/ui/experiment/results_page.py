@@ -53,7 +53,7 @@ class ResultsPage(QStackedWidget):
             self.setCurrentWidget(self._empty)
         elif not experiment.is_chosen:
             # A better design must not arrive while the first result is being typed.
-            self._current.edit(is_chosen=True)
+            self._current.mark(is_chosen=True)
         elif self._entry is None or self._entry.design != experiment.design:
             self.setCurrentWidget(self._empty)
             self._empty.say("", "")

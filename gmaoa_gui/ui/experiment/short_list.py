@@ -113,7 +113,7 @@ class ShortList(QWidget):
             if best:
                 self._use(best)
             else:
-                self._current.edit(design=None)
+                self._current.settle(experiment.edited(design=None))
         self._show()
 
     def _choose(self) -> None:
@@ -124,7 +124,8 @@ class ShortList(QWidget):
         experiment, entry = self._current.experiment, choice.entry
         if experiment and experiment.design != entry.design:
             source = entry.source.description
-            self._current.edit(design=entry.design, source=source, is_chosen=is_chosen)
+            new = experiment.edited(design=entry.design, source=source, is_chosen=is_chosen)
+            (self._current.update if is_chosen else self._current.settle)(new)
         elif is_chosen:
             self._current.edit(is_chosen=True)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QWidget
 
 from gmaoa_gui.experiment.analysis.results import is_number
@@ -12,10 +12,10 @@ from gmaoa_gui.experiment.model import Experiment, Response
 from gmaoa_gui.ui.widgets._metrics import letters
 from gmaoa_gui.ui.widgets.controls import Table
 from gmaoa_gui.ui.widgets.grid_model import DISPLAY, Column, GridModel, Index
+from gmaoa_gui.ui.widgets.theme import FAULTY
 from gmaoa_gui.ui.widgets.wording import folded
 
 _EDIT = int(Qt.ItemDataRole.EditRole)
-_FAULTY = QColor(230, 159, 0, 110)
 # In letters.
 _NARROWEST, _WIDEST = 7, 27
 
@@ -70,7 +70,7 @@ class ResultsModel(GridModel):
         if role == Qt.ItemDataRole.BackgroundRole:
             if is_setting:
                 return QApplication.palette().window()
-            return _FAULTY if self.is_faulty(row, column) else None
+            return FAULTY if self.is_faulty(row, column) else None
         if role == Qt.ItemDataRole.ForegroundRole and is_setting:
             return QApplication.palette().placeholderText()
         return super().style(row, column, role)

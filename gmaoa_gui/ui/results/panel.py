@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -158,21 +159,11 @@ class ResultsPanel(QWidget):
             self._refresh()
 
     def remove_response(self) -> None:
-        doomed = self.current
-
-        def remove() -> None:
-            rest = [response for response in self.experiment.responses if response != doomed]
-            self._change(rest or Experiment().responses)
-
-        if doomed and any(doomed.values):
-            confirm(
-                self,
-                f"Remove {doomed.name}?",
-                "Its results will be lost.",
-                "Remove",
-                "Keep",
-                remove,
-            )
+        rest = [response for response in self.experiment.responses if response != self.current]
+        remove = partial(self._change, rest or Experiment().responses)
+        if self.current and any(self.current.values):
+            heading = f"Remove {self.current.name}?"
+            confirm(self, heading, "Its results go with it.", "Remove", "Keep", remove)
         else:
             remove()
 

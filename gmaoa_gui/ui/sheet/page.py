@@ -80,7 +80,7 @@ class SheetPage(QWidget):
         layout.addWidget(side)
         layout.addLayout(right, 1)
         self.form.changed.connect(lambda: current.edit(plan=self.form.plan()))
-        self.table.copied.connect(lambda: current.edit(is_issued=True) if self._ready() else None)
+        self.table.copied.connect(lambda: current.mark(is_issued=True) if self._ready() else None)
         current.changed.connect(self._show)
 
     def save_table(self) -> None:
@@ -124,7 +124,7 @@ class SheetPage(QWidget):
         if not (self._current.experiment and self._current.experiment.sheet):
             self.said.emit("There is no run sheet yet.")
             return None
-        self._current.edit(is_chosen=True)
+        self._current.mark(is_chosen=True)
         return self._current.experiment
 
     def _issue(self, work: Callable[[Catalog], list[str]], done: str) -> None:
@@ -133,10 +133,10 @@ class SheetPage(QWidget):
 
         def fail(text: str) -> None:
             if self._current.experiment and self._current.experiment.key == before.key:
-                self._current.edit(is_issued=before.is_issued)
+                self._current.mark(is_issued=before.is_issued)
             messages.warn(self, "The sheet was not saved or printed", text)
 
-        self._current.edit(is_issued=True)
+        self._current.mark(is_issued=True)
         self._session.writer.call(
             work, lambda notes: self.said.emit(" ".join([done, *notes])), fail
         )
@@ -146,7 +146,7 @@ class SheetPage(QWidget):
             has_commas = self.locale().decimalPoint() == ","
             text = writers.sheet_text(experiment.run_table(), "tsv", decimal_comma=has_commas)
             QApplication.clipboard().setText(text)
-            self._current.edit(is_issued=True)
+            self._current.mark(is_issued=True)
             self.said.emit("Copied. Paste it into a spreadsheet.")
 
     def _lengthen(self, sheet: Sheet) -> None:

@@ -5,13 +5,15 @@ import html
 import io
 from pathlib import Path
 
-from PySide6.QtCore import QAbstractItemModel, QItemSelectionRange, Qt
+from PySide6.QtCore import QAbstractItemModel, QEvent, QItemSelectionRange, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette, QResizeEvent
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
     QApplication,
     QFileDialog,
     QHeaderView,
     QLabel,
+    QLineEdit,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -78,6 +80,22 @@ def scrolling(body: QWidget) -> QScrollArea:
         body.minimumSizeHint().width() + area.verticalScrollBar().sizeHint().width()
     )
     return area
+
+
+class UndoKeys(QObject):
+    """Keeps the fields of forms from taking Undo and Redo, which belong to the whole experiment."""
+
+    def __init__(self, *forms: QWidget) -> None:
+        super().__init__()
+        for form in forms:
+            for field in (*form.findChildren(QLineEdit), *form.findChildren(QAbstractSpinBox)):
+                field.installEventFilter(self)
+
+    def eventFilter(self, field: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            keys = QKeySequence.StandardKey
+            return event.matches(keys.Undo) or event.matches(keys.Redo)
+        return False
 
 
 class Notice(QLabel):

@@ -11,6 +11,9 @@ from gmaoa_gui.locations import resource
 THEMES = ("system", "light", "dark")
 ACCENT = "#1f6fc0"
 
+# The ground of a cell whose text cannot be used.
+FAULTY = QColor(230, 159, 0, 110)
+
 LINE_COLOURS = ("#3a8fd9", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9")
 
 # Okabe and Ito's colours, in tints that are light enough to carry black text.
