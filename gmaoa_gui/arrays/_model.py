@@ -123,10 +123,7 @@ class Model:
 
     def efficiency(self, rows: Rows, blocks: Sequence[int] | None = None) -> float:
         """Return det(X′X/N)^(1/p), less what the blocks take; 0 if it cannot be estimated."""
-        values = np.linalg.eigvalsh(self.information(rows, blocks) / len(rows))
-        if values[0] < TIE / 100:
-            return 0.0
-        return min(1.0, round(float(np.exp(np.log(values).sum() / self.parameters)), 12))
+        return d_value(self.information(rows, blocks) / len(rows), self.parameters)
 
     def inestimable(self, rows: Rows, blocks: Sequence[int] | None = None) -> list[Term]:
         """Return the terms that cannot be told from the others or from the blocks."""
@@ -147,9 +144,20 @@ def _of_one_term(levels: tuple[int, ...], term: Term) -> Model:
     return Model(levels, [term])
 
 
+def d_value(information: Matrix, parameters: int | None = None) -> float:
+    """Return the `parameters`th root of the determinant, at most 1; 0 if it is singular."""
+    values = np.linalg.eigvalsh(information)
+    if values[0] < TIE / 100:
+        return 0.0
+    # Rounding keeps the last digits, which differ between computers, from deciding anything.
+    return min(1.0, round(float(np.exp(np.log(values).sum() / (parameters or len(values)))), 11))
+
+
 def within(columns: Matrix, groups: Sequence[int] | Rows) -> Matrix:
     """Subtract the mean of each group of runs."""
     _, members, sizes = np.unique(groups, return_inverse=True, return_counts=True)
+    if len(sizes) == 1:
+        return columns - columns.mean(axis=0)
     sums = np.zeros((len(sizes), columns.shape[1]))
     np.add.at(sums, members, columns)
     return columns - (sums / sizes[:, np.newaxis])[members]

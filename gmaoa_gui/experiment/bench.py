@@ -7,8 +7,10 @@ import numpy as np
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures.efficiency import losses
+from gmaoa_gui.experiment._forbidden import parse_rules
+from gmaoa_gui.experiment._grouping import groups_for
 from gmaoa_gui.experiment.model import Experiment, Sheet
-from gmaoa_gui.experiment.run_sheet import SheetOptions, build_sheet
+from gmaoa_gui.experiment.run_sheet import SheetOptions, build_sheet, check_options
 from gmaoa_gui.experiment.terms import listed
 from gmaoa_gui.experiment.whole_plots import WholePlots
 
@@ -31,7 +33,12 @@ def new_sheet(experiment: Experiment) -> Sheet:
     """Lay out the runs of the experiment's design. Raises RequestError if that cannot be done."""
     assert experiment.design is not None
     experiment.check_factors()
-    built = built_sheet(experiment.design, sheet_options(experiment))
+    options, rules = (
+        sheet_options(experiment),
+        parse_rules(experiment.forbidden, experiment.factors),
+    )
+    check_options(experiment.design, options)
+    built = built_sheet(experiment.design, options, groups_for(experiment), rules)
     # JMP's layout comes with an empty response, but an experiment has its own.
     has_spare = built.header[-1] == "Y" and all(f.heading != "Y" for f in experiment.factors)
     own = slice(len(built.header) - has_spare)

@@ -7,11 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gmaoa_gui.arrays._model import CENTRE
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures.efficiency import losses
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._centres import centre_runs
+from gmaoa_gui.experiment._forbidden import Rule, is_forbidden
+from gmaoa_gui.experiment._grouping import repeated, standard_places, uneven_blocks
 from gmaoa_gui.experiment._run_table import RunTable
-from gmaoa_gui.experiment.blocking.plan import assign_blocks
+from gmaoa_gui.experiment.blocking.plan import assign_blocks, orthogonal_notes
 from gmaoa_gui.experiment.factors import (
     Factor,
     centre_label,
@@ -21,7 +25,8 @@ from gmaoa_gui.experiment.factors import (
     match_columns,
 )
 from gmaoa_gui.experiment.limits import MOST_CELLS, MOST_ROWS
-from gmaoa_gui.experiment.terms import checked_interactions, parse_names
+from gmaoa_gui.experiment.model import Groups
+from gmaoa_gui.experiment.terms import Interactions, checked_interactions, listed, parse_names
 from gmaoa_gui.experiment.whole_plots import WholePlots, plan_whole_plots
 
 LAYOUTS = ("plain", "minitab", "jmp", "r")
@@ -64,25 +69,37 @@ class RunSheet(RunTable):
 class _Run(NamedTuple):
     standard: int
     block: int
-    levels: list[int] | None  # None at a centre point
+    levels: list[int]
     plot: int = 0
 
+    @property
+    def is_centre(self) -> bool:
+        return CENTRE in self.levels
 
-def build_sheet(design: Design, options: SheetOptions | None = None) -> RunSheet:
-    """Lay out a design's runs. Raises RequestError, or BlockingError if the blocks are at fault."""
+
+def build_sheet(
+    design: Design,
+    options: SheetOptions | None = None,
+    groups: Groups | None = None,
+    rules: Sequence[Rule] = (),
+) -> RunSheet:
+    """Lay out a design's runs. Raises RequestError, or BlockingError if the blocks are at fault.
+
+    Without `groups`, blocks and whole plots are sought, and the blocks must be orthogonal.
+    """
     options = options or SheetOptions()
-    _check(design, options)
+    check_options(design, options)
     factors = options.factors
     if factors is None:
         factors = default_factors(design.levels, options.layout)
     for number, factor in enumerate(factors, 1):
         check_factor(factor, number)
-    design = design.project(match_columns(design, factors)).in_standard_order()
-    centre = [centre_label(factor) if options.center_points else "" for factor in factors]
-
-    mirror = Design(np.array(design.levels) - 1 - design.rows, design.levels)
-    parts = [design, mirror] if options.foldover else [design]
-    replicate = Design(np.vstack([part.rows for part in parts]), design.levels)
+    design = design.project(match_columns(design, factors))
+    places = standard_places(design, options.replicates * (1 + options.foldover))
+    design, names = design.in_standard_order(), tuple(factor.name for factor in factors)
+    replicate = repeated(design, options.foldover)
+    whole = repeated(design, options.foldover, options.replicates)
+    _check_allowed(whole, design.runs, rules)
     hard = parse_names(options.hard_to_change, factors)
     pairs = checked_interactions(options.interactions, design.factors)
     if options.whole_plots is not None and not hard:
@@ -90,24 +107,34 @@ def build_sheet(design: Design, options: SheetOptions | None = None) -> RunSheet
             "Whole plots need a factor that is hard to change. Name one, as in "
             f"--hard-to-change {factors[0].name}."
         )
-    blocks, block_notes = assign_blocks(
-        replicate, options.replicates, options.blocks, len(parts), pairs, factors
-    )
-    whole = Design(np.tile(replicate.rows, (options.replicates, 1)), design.levels)
-    runs, plots = _ordered_runs(whole.rows.tolist(), blocks, options), None
-    if hard:
-        names = tuple(factor.name for factor in factors)
+    centres = centre_runs(factors, options.center_points, options.blocks, hard, rules)
+    labels = [
+        (*f.labels, centre_label(f)) if centres and centres[0][j] == CENTRE else f.labels
+        for j, f in enumerate(factors)
+    ]
+    if groups:
+        blocks = [groups.blocks[i] for i in places]
+        block_notes = _block_notes(whole, blocks, options.replicates, pairs, names)
+    else:
+        blocks, block_notes = assign_blocks(
+            replicate, options.replicates, options.blocks, 1 + options.foldover, pairs, factors
+        )
+    runs, plots = _ordered_runs(whole.rows.tolist(), centres, blocks, options), None
+    if hard and groups:
+        planned = tuple(groups.plots[i] for i in places)
+        plots = WholePlots(whole, names, hard, planned, tuple(blocks), pairs)
+    elif hard:
         plots = plan_whole_plots(
             whole, names, hard, tuple(blocks), options.replicates, options.whole_plots, pairs
         )
+    if plots:
         runs, plots = _in_whole_plots(runs, plots, options.seed)
 
     before, after = _bookkeeping(runs, replicate, options)
     if plots:
         before.append(("WholePlot", [str(run.plot) for run in runs]))
     settings = [
-        (f.heading, [centre[j] if run.levels is None else f.labels[run.levels[j]] for run in runs])
-        for j, f in enumerate(factors)
+        (f.heading, [labels[j][run.levels[j]] for run in runs]) for j, f in enumerate(factors)
     ]
     responses = options.responses
     if not responses and options.layout == "jmp" and all(f.heading != "Y" for f in factors):
@@ -116,13 +143,37 @@ def build_sheet(design: Design, options: SheetOptions | None = None) -> RunSheet
     header = tuple(name for name, _ in columns)
     _check_header(header)
     rows = tuple(zip(*(cells for _, cells in columns), strict=True))
-    lost = losses(design, [factor.name for factor in factors])
-    notes = [f"This design is not orthogonal. {lost}"] * bool(lost) + block_notes
-    notes += (plots.notes if plots else []) + _notes(design, mirror, options, plots)
+    notes = [f"This design is not orthogonal. {lost}"] if (lost := losses(design, names)) else []
+    notes += block_notes
+    if plots:
+        # A plan has said what its tests can find, for the effect that its owner asked about.
+        notes += plots.instructions if groups else plots.notes
+    notes += _notes(design, options, plots, [names[j] for j in _varied(centres)])
     return RunSheet(header, rows, tuple(notes), replicate, options, plots, factors=tuple(factors))
 
 
-def _check(design: Design, options: SheetOptions) -> None:
+def _block_notes(
+    whole: Design, blocks: list[int], replicates: int, pairs: Interactions, names: tuple[str, ...]
+) -> list[str]:
+    if uneven := uneven_blocks(whole, tuple(blocks), pairs, names):
+        return [str(uneven)]
+    return orthogonal_notes(whole, blocks, replicates, pairs, names)
+
+
+def _check_allowed(whole: Design, own: int, rules: Sequence[Rule]) -> None:
+    for rule in rules:
+        if (is_hit := is_forbidden([rule], whole.rows)).any():
+            what, remedy = "this design", "Choose a design from the short list"
+            if not is_hit[:own].any():
+                what, remedy = "the foldover", "Leave out the foldover"
+            raise RequestError(f'The rule "{rule.text}" forbids some runs of {what}. {remedy}.')
+
+
+def _varied(centres: list[list[int]]) -> list[int]:
+    return [j for j, levels in enumerate(zip(*centres, strict=True)) if len(set(levels)) > 1]
+
+
+def check_options(design: Design, options: SheetOptions) -> None:
     if options.layout not in LAYOUTS:
         raise RequestError(f"There is no layout {options.layout!r}. Use {', '.join(LAYOUTS)}.")
     for what, value, least in (
@@ -153,12 +204,11 @@ def _check_header(header: Sequence[str]) -> None:
 
 
 def _ordered_runs(
-    corners: list[list[int]], blocks: Sequence[int], options: SheetOptions
+    corners: list[list[int]], centres: list[list[int]], blocks: Sequence[int], options: SheetOptions
 ) -> list[_Run]:
     runs = [_Run(i + 1, blocks[i] + 1, levels) for i, levels in enumerate(corners)]
-    for block in range(options.blocks):
-        for _ in range(options.center_points):
-            runs.append(_Run(len(runs) + 1, block + 1, None))
+    for number, levels in enumerate(centres):
+        runs.append(_Run(len(runs) + 1, number // options.center_points + 1, levels))
     runs.sort(key=lambda run: lot(options.seed, run.standard))
     return sorted(runs, key=lambda run: run.block)
 
@@ -170,12 +220,12 @@ def _in_whole_plots(
 
     def place(run: _Run) -> tuple[int, bytes, int]:
         # The hard factors are at their centres too, so those runs are a whole plot of their own.
-        plot = plots.count + run.block if run.levels is None else plots.plots[run.standard - 1]
+        plot = plots.count + run.block if run.is_centre else plots.plots[run.standard - 1]
         return run.block, lot(seed, f"plot {plot}"), plot
 
     numbers = {key: number for number, key in enumerate(sorted(set(map(place, runs))), 1)}
     runs = [run._replace(plot=numbers[place(run)]) for run in sorted(runs, key=place)]
-    _, blocks, levels, numbered = zip(*(run for run in runs if run.levels), strict=True)
+    _, blocks, levels, numbered = zip(*(run for run in runs if not run.is_centre), strict=True)
     design = Design(levels, plots.design.levels)
     return runs, replace(plots, design=design, plots=numbered, blocks=blocks)
 
@@ -192,7 +242,7 @@ def _bookkeeping(
     """Return the columns that the layout puts before the factors, and those after them."""
     standard = ("StdOrder", [str(run.standard) for run in runs])
     order = [str(number + 1) for number in range(len(runs))]
-    corner = ("CenterPt", ["0" if run.levels is None else "1" for run in runs])
+    corner = ("CenterPt", ["0" if run.is_centre else "1" for run in runs])
     blocks = [str(run.block) for run in runs]
     blocked = options.blocks > 1
     reordered = blocked or options.seed is not None or runs[0].plot > 0
@@ -200,8 +250,7 @@ def _bookkeeping(
         return [standard, ("RunOrder", order), corner, ("Blocks", blocks)], []
     if options.layout == "r":
         places = [
-            (0, -1) if run.levels is None else divmod(run.standard - 1, replicate.runs)
-            for run in runs
+            (0, -1) if run.is_centre else divmod(run.standard - 1, replicate.runs) for run in runs
         ]
         within = [str(place + 1) for _, place in places]
         with_copy = [f"{place + 1}.{copy + 1}" for copy, place in places]
@@ -212,8 +261,9 @@ def _bookkeeping(
             ("run.no.std.rp", with_copy if options.replicates > 1 else within),
         ]
         return before, [("Blocks", blocks)] * blocked
-    # With one factor, nothing else would tell a centre point from a third level.
-    marks = [corner] * (replicate.factors == 1 and options.center_points > 0)
+    # Unless several factors move to their centres together, one could be taken for a third level.
+    centre = next((run.levels for run in runs if run.is_centre), None)
+    marks = [corner] if centre and (len(centre) == 1 or max(centre) != CENTRE) else []
     if options.layout == "jmp":
         pattern = ("Pattern", [jmp_pattern(run.levels, replicate.levels) for run in runs])
         # Only the standard order tells a design's own repeated runs from replicates.
@@ -227,13 +277,13 @@ def jmp_pattern(levels: Sequence[int] | None, sizes: Sequence[int]) -> str:
     if levels is None:
         return "0" * len(sizes)
     pairs = zip(levels, sizes, strict=True)
-    return "".join("−+"[level] if size == 2 else str(level + 1) for level, size in pairs)
+    return "".join("−+0"[level] if size == 2 else str(level + 1) for level, size in pairs)
 
 
 def _notes(
-    design: Design, mirror: Design, options: SheetOptions, plots: WholePlots | None
+    design: Design, options: SheetOptions, plots: WholePlots | None, without_centre: list[str]
 ) -> list[str]:
-    notes = []
+    notes, mirror = [], Design(np.array(design.levels) - 1 - design.rows, design.levels)
     if options.foldover and mirror.in_standard_order() == design:
         notes.append("This design is its own mirror image, so the foldover only repeats its runs.")
     elif options.foldover:
@@ -246,6 +296,8 @@ def _notes(
             f"Each block has its own centre points: {options.center_points * options.blocks} "
             "in all."
         )
+    if without_centre:
+        notes.append(f"The centre points take turns at the levels of {listed(without_centre)}.")
     if options.center_points and plots:
         notes.append(
             "The centre points make one more whole plot"

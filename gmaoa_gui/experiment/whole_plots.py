@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import combinations
 
 import numpy as np
 
-from gmaoa_gui.arrays._model import Model, contrasts, rank, within
+from gmaoa_gui.arrays._model import Model
+from gmaoa_gui.arrays._precision import Precision
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.blocking import losses, refining
@@ -47,18 +47,15 @@ class WholePlots:
         rows = self.design.rows
         return dict(zip(self.names, (rows[1:] != rows[:-1]).sum(axis=0).tolist(), strict=True))
 
-    @cached_property
+    @property
     def error_degrees(self) -> int:
         """Between whole plots, beyond the blocks, the main effects and the named interactions."""
-        matrix = self._model.matrix(self.design.rows)
-        taken = rank(within(matrix, self.blocks)) - rank(within(matrix, self.plots))
-        return self.count - len(set(self.blocks)) - taken
+        return self._precision(1.0).plot_degrees
 
-    @cached_property
+    @property
     def run_degrees(self) -> int:
         """For error within whole plots, against which the easy factors are tested."""
-        inside = within(self._model.matrix(self.design.rows), self.plots)
-        return self.design.runs - self.count - rank(inside)
+        return self._precision(1.0).run_degrees
 
     @property
     def lacks_run_error(self) -> bool:
@@ -91,37 +88,34 @@ class WholePlots:
         self, signal_to_noise: float = 2.0, alpha: float = 0.05, variance_ratio: float = 1.0
     ) -> list[float | None]:
         """As `power`, for every factor. One that no whole plot varies is tested between them."""
-        from scipy import special
-
-        if not (0 < alpha < 1 and signal_to_noise > 0 and variance_ratio >= 0):
-            raise RequestError(
-                "Power needs an α between 0 and 1, a signal above 0, and a variance ratio of 0 "
-                "or more."
-            )
-        _, plots, sizes = np.unique(self.plots, return_inverse=True, return_counts=True)
-        blocks = np.equal.outer(self.blocks, sorted(set(self.blocks))[1:])
-        matrix = np.hstack([self._model.matrix(self.design.rows), blocks])
-        inside = within(matrix, plots)
-        whitened = inside + (matrix - inside) / np.sqrt(1 + variance_ratio * sizes[plots, None])
-        whole, powers = rank(whitened), list[float | None]()
-        covariance = np.linalg.pinv(whitened.T @ whitened, 1e-10, hermitian=True)
-        for size, own in zip(self.design.levels, self._model.spans, strict=False):
-            degrees = self.error_degrees if np.allclose(inside[:, own], 0) else self.run_degrees
-            is_lost = whole < whitened.shape[1] and (
-                rank(np.delete(whitened, own, axis=1)) != whole - size + 1
-            )
-            if degrees < 1 or is_lost:
-                powers.append(None)
-                continue
-            gaps = np.array([a - b for a, b in combinations(contrasts(size), 2)])
-            variance = ((gaps @ covariance[own, own]) * gaps).sum(axis=1).max()
-            critical = special.fdtri(size - 1, degrees, 1 - alpha)
-            missed = special.ncfdtr(size - 1, degrees, signal_to_noise**2 / variance, critical)
-            powers.append(1 - float(np.nan_to_num(missed)))
-        return powers
+        return self._precision(variance_ratio).powers(signal_to_noise, alpha)
 
     @property
     def notes(self) -> list[str]:
+        notes, hard = self.instructions, tuple(self.names[j] for j in self.hard)
+        if powers := self.power():
+            degrees, chances = self.error_degrees, [f"{p:.0%} for {n}" for n, p in powers.items()]
+            notes.append(
+                f"The whole plots leave {degrees} degree{'s' * (degrees > 1)} of freedom for "
+                "error. If they vary as much as the runs within them, the power to detect a "
+                f"difference of 2 standard deviations at α = 0.05 is {listed(chances, 40)}."
+            )
+        else:
+            notes.append(
+                f"These whole plots allow no test of {listed(hard, 40)}. It takes more whole "
+                "plots, or replicates."
+            )
+        if self.lacks_run_error:
+            notes.append(
+                "Within the whole plots no degree of freedom is left for error, so the other "
+                "factors can be tested only if some of them do nothing. Fewer whole plots, or "
+                "replicates, may leave some."
+            )
+        return notes
+
+    @property
+    def instructions(self) -> list[str]:
+        """The notes that are not about tests."""
         hard = listed([self.names[j] for j in self.hard], 40)
         sizes = np.unique(self.plots, return_counts=True)[1]
         size = f"{sizes.min()}" + f" to {sizes.max()}" * bool(np.ptp(sizes))
@@ -142,29 +136,18 @@ class WholePlots:
                 "Measured between whole plots, and so less precisely: "
                 f"{losses.describe(lost, self.names)}."
             )
-        if powers := self.power():
-            degrees, chances = self.error_degrees, [f"{p:.0%} for {n}" for n, p in powers.items()]
-            notes.append(
-                f"The whole plots leave {degrees} degree{'s' * (degrees > 1)} of freedom for "
-                "error. If they vary as much as the runs within them, the power to detect a "
-                f"difference of 2 standard deviations at α = 0.05 is {listed(chances, 40)}."
-            )
-        else:
-            notes.append(
-                f"These whole plots allow no test of {hard}. It takes more whole plots, or "
-                "replicates."
-            )
-        if self.lacks_run_error:
-            notes.append(
-                "Within the whole plots no degree of freedom is left for error, so the other "
-                "factors can be tested only if some of them do nothing. Fewer whole plots, or "
-                "replicates, may leave some."
-            )
         return notes
 
+    def _precision(self, variance_ratio: float) -> Precision:
+        if variance_ratio not in self._precisions:
+            model, rows = Model.of(self.design.levels, self.interactions), self.design.rows
+            found = Precision(model, rows, self.blocks, self.plots, variance_ratio)
+            self._precisions[variance_ratio] = found
+        return self._precisions[variance_ratio]
+
     @cached_property
-    def _model(self) -> Model:
-        return Model.of(self.design.levels, self.interactions)
+    def _precisions(self) -> dict[float, Precision]:
+        return {}
 
 
 @lru_cache(maxsize=16)
@@ -176,6 +159,7 @@ def plan_whole_plots(
     replicates: int = 1,
     count: int | None = None,
     interactions: Interactions = (),
+    may_be_uneven: bool = False,
 ) -> WholePlots:
     """Group the runs, which hold `replicates` in turn, into whole plots inside their blocks.
 
@@ -196,6 +180,8 @@ def plan_whole_plots(
         return WholePlots(design, names, hard, tuple(plots.tolist()), blocks, interactions)
 
     if count is not None:
+        if may_be_uneven and design.runs <= refining.MOST_RUNS:
+            workable = range(len(sizes), design.runs + 1)
         if count not in workable:
             what = listed([names[j] for j in hard]) + " in their blocks" * (len(set(blocks)) > 1)
             raise RequestError(_refusal(count, workable, what, design.runs))

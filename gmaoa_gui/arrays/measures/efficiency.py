@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmaoa_gui.arrays._model import Matrix
+from gmaoa_gui.arrays._model import Matrix, Model
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, Pairs, model_matrix
+from gmaoa_gui.arrays.measures.effects import Pairs
 
 _PRIME = 2**31 - 1
 _MOST_NAMED = 4
@@ -40,12 +40,7 @@ def d_efficiency(design: Design, interactions: Pairs = ()) -> float:
     """
     if not interactions and parameters(design.levels) > design.runs:
         return 0.0
-    model = model_matrix(design, interactions)
-    values = np.linalg.eigvalsh(model.T @ model / design.runs)
-    if values[0] < NEGLIGIBLE:
-        return 0.0
-    # Rounding keeps the last digits, which differ between computers, from deciding anything.
-    return min(1.0, round(float(np.exp(np.log(values).mean())), 11))
+    return Model.of(design.levels, interactions).efficiency(design.rows)
 
 
 def is_estimable(design: Design) -> bool:

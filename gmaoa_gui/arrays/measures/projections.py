@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gmaoa_gui.arrays._model import Model
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, interaction, main_effects
 from gmaoa_gui.arrays.measures.subsets import subsets
 
 SIZES = (3, 4, 5)
@@ -37,17 +37,16 @@ def projections(design: Design, size: int) -> Projections:
     1.0
     """
     sets = subsets(design.factors, size, min(_MOST_SETS, max(100, 500_000 // design.runs)))
-    blocks, efficiencies = main_effects(design), []
+    models, efficiencies = dict[tuple[int, ...], Model](), []
     for members in sets.columns.tolist():
-        main = [blocks[j] for j in members]
-        degrees = [design.levels[j] - 1 for j in members]
+        levels = tuple(design.levels[j] for j in members)
+        degrees = [s - 1 for s in levels]
         if 1 + sum(degrees) + sum(a * b for a, b in combinations(degrees, 2)) > design.runs:
             efficiencies.append(0.0)
             continue
-        pairs = (interaction(a, b) for a, b in combinations(main, 2))
-        model = np.hstack([np.ones((design.runs, 1)), *main, *pairs])
-        values = np.linalg.eigvalsh(model.T @ model / design.runs)
-        efficiencies.append(np.exp(np.log(values).mean()) if values[0] > NEGLIGIBLE else 0.0)
+        if levels not in models:
+            models[levels] = Model.of(levels, combinations(range(size), 2))
+        efficiencies.append(models[levels].efficiency(design.rows[:, members]))
     share = np.count_nonzero(efficiencies) / len(efficiencies)
     return Projections(
         size, float(share), float(np.mean(efficiencies)), len(efficiencies), sets.total

@@ -1,13 +1,12 @@
 """What blocks or whole plots cost: the share of each interaction that lies between them."""
 
 from collections.abc import Iterable
-from functools import reduce
 from itertools import combinations
 from math import comb
 
-from gmaoa_gui.arrays._model import within
+from gmaoa_gui.arrays._model import Model, within
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, interaction, main_effects
+from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE
 from gmaoa_gui.experiment.blocking.problem import Blocks
 from gmaoa_gui.experiment.terms import Interactions, Names, listed, term_name
 
@@ -18,9 +17,9 @@ _MOST_TERMS = 4096
 
 def shares(design: Design, blocks: Blocks, terms: Iterable[tuple[int, ...]]) -> Shares:
     """Return the share of each term's variation that is between blocks, if any; largest first."""
-    effects, found = main_effects(design), {}
+    model, found = Model.of(design.levels), {}
     for term in terms:
-        columns = reduce(interaction, (effects[j] for j in term))
+        columns = model.columns(term, design.rows)
         total = ((columns - columns.mean(axis=0)) ** 2).sum()
         if total > NEGLIGIBLE:
             found[term] = round(1 - float((within(columns, blocks) ** 2).sum() / total), 9)

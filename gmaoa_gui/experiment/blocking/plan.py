@@ -1,6 +1,6 @@
 """Choosing blocks for a sheet: whole replicates and foldovers where they fit, else a search."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, islice
 from math import gcd
@@ -46,12 +46,24 @@ def assign_blocks(
     With `halves` = 2, the second half of `replicate` mirrors the first. The blocks keep clear of
     `interactions` before all others.
     """
-    if count == 1:
-        return [0] * (replicate.runs * replicates), []
-    whole = Problem(Design(np.tile(replicate.rows, (replicates, 1)), replicate.levels))
-    blocks, proof = _plan(whole, replicates, halves, count, True)
+    blocks = orthogonal_blocks(replicate, replicates, count, halves, interactions)
+    whole = _whole(replicate, replicates)
     if blocks is None:
+        proof = _plan(whole, replicates, halves, count, True).proof
         raise _refusal(whole, replicates, halves, count, proof)
+    return blocks, orthogonal_notes(whole.design, blocks, replicates, interactions, names)
+
+
+def orthogonal_blocks(
+    replicate: Design, replicates: int, count: int, halves: int, interactions: Interactions
+) -> list[int] | None:
+    """As `assign_blocks`, without notes; None if no such blocks are found."""
+    if count == 1:
+        return [0] * (replicate.runs * replicates)
+    whole = _whole(replicate, replicates)
+    blocks = _plan(whole, replicates, halves, count, True).blocks
+    if blocks is None:
+        return None
     # Whole replicates lose nothing, and the halves of a foldover are meant to be run in turn.
     parts = blocks.reshape(replicates * halves, -1)
     if (parts != parts[:, :1]).any() and whole.design.runs <= _MOST_RUNS_TO_SEARCH:
@@ -59,20 +71,36 @@ def assign_blocks(
     if not whole.is_orthogonal(blocks, count):
         raise CheckError("The blocks failed their check. This is a fault in gmaoa.")
     numbers = {block: number for number, block in enumerate(dict.fromkeys(blocks.tolist()))}
+    return [numbers[block] for block in blocks.tolist()]
+
+
+def orthogonal_notes(
+    design: Design,
+    assigned: Sequence[int],
+    replicates: int,
+    interactions: Interactions,
+    names: Names,
+) -> list[str]:
+    """Say what orthogonal blocks cost. The design holds all its replicates."""
+    blocks, count = np.array(assigned), max(assigned) + 1
+    if count == 1:
+        return []
     note = f"The {count} blocks are orthogonal to every main effect"
-    if replicates % count == 0:
-        note += " and interaction: each holds whole replicates."
-    elif whole.design.runs > _MOST_RUNS_TO_SEARCH:
-        note += "."
-    elif whole.confounding(blocks, count):
+    parts = blocks.reshape(replicates, -1)
+    if (parts == parts[:, :1]).all():
+        return [f"{note} and interaction: each holds whole replicates."]
+    if design.runs > _MOST_RUNS_TO_SEARCH:
+        return [f"{note}."]
+    if Problem(design).confounding(blocks, count):
         note += ", but are confounded, wholly or in part, with some two-factor interactions."
     else:
         note += " and every two-factor interaction."
-    notes = [note]
-    if replicates % count and whole.design.runs <= _MOST_RUNS_TO_SEARCH:
-        names = names or factor_names(replicate.factors)
-        notes += losses.cost_notes(whole.design, blocks, interactions, names)
-    return [numbers[block] for block in blocks.tolist()], notes
+    names = names or factor_names(design.factors)
+    return [note, *losses.cost_notes(design, blocks, interactions, names)]
+
+
+def _whole(replicate: Design, replicates: int) -> Problem:
+    return Problem(Design(np.tile(replicate.rows, (replicates, 1)), replicate.levels))
 
 
 @lru_cache(maxsize=16)
