@@ -14,10 +14,10 @@ from scipy.special import betainc, betaln, gammaln
 from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.experiment.analysis.strata import Stratum
 
-# The most terms in one step, but for the step that adds all the main effects.
+# The most terms in one step, but for the step that adds all the planned terms.
 LONGEST_STEP = 12
 ALL_MAINS_SHARE = 0.1
-# Beside a main effect, the weight of an interaction with both parents in the model, and with one.
+# Beside a planned term, the weight of another interaction with both parents in the model, or one.
 _BOTH_PARENTS, _ONE_PARENT = 0.7, 0.35
 
 
@@ -33,7 +33,10 @@ def log_p(ratio: ArrayLike, added: ArrayLike, left: ArrayLike) -> Matrix:
 
 
 class Shares:
-    """The share of each step from the model `held`. Short steps and main effects have most."""
+    """The share of each step from the model `held`. Short steps and planned terms have most.
+
+    `planned` are the main effects and the planned interactions that the model lacks.
+    """
 
     def __init__(self, stratum: Stratum, held: Sequence[int]) -> None:
         self._stratum = stratum
@@ -41,11 +44,12 @@ class Shares:
         is_free = np.ones(len(stratum.terms), bool)
         is_free[list(held)] = False
         self.mains = np.flatnonzero(is_free & stratum.is_main)
+        self.planned = np.flatnonzero(is_free & stratum.is_planned)
         # A factor of the other stratum counts as a parent, since this search cannot add it.
         self._present = np.ones(factors, bool)
         self._present[stratum.parents[self.mains, 0]] = False
         self._links = np.zeros((factors, factors))
-        self._links[*stratum.parents[is_free & ~stratum.is_main].T] = 1
+        self._links[*stratum.parents[is_free & ~stratum.is_planned].T] = 1
         self._links += self._links.T
         self.least_left = 1 if stratum.freedom <= 3 else 2
         self.freedom = stratum.freedom - int(stratum.degrees[list(held)].sum())
@@ -64,38 +68,42 @@ class Shares:
 
     def log_share(self, steps: NDArray[np.int64]) -> Matrix:
         present, parents = self.present(steps), self._stratum.parents[steps]
-        is_main, rows = self._stratum.is_main[steps], np.arange(len(steps))[:, None]
-        mains = is_main.sum(axis=1)
-        strong = (present[rows, parents[..., 0]] & present[rows, parents[..., 1]]).sum(1) - mains
-        weak = steps.shape[1] - mains - strong
+        is_planned, rows = self._stratum.is_planned[steps], np.arange(len(steps))[:, None]
+        has_both = present[rows, parents[..., 0]] & present[rows, parents[..., 1]]
+        planned, strong = is_planned.sum(axis=1), (has_both & ~is_planned).sum(axis=1)
+        weak = steps.shape[1] - planned - strong
         linked = present @ self._links
         ways = (
-            _log_choices(len(self.mains), mains)
+            _log_choices(len(self.planned), planned)
             + _log_choices((linked * present).sum(axis=1) / 2, strong)
             + _log_choices((linked * ~present).sum(axis=1), weak)
         )
-        counts = np.minimum([mains, strong, weak], self.longest + 1)
+        counts = np.minimum([planned, strong, weak], self.longest + 1)
         shares = self._weights[*counts] - ways
-        is_all = (mains == len(self.mains)) & (mains == steps.shape[1])
+        is_all = (planned == len(self.planned)) & (planned == steps.shape[1])
         return np.where(is_all, np.logaddexp(shares, np.log(ALL_MAINS_SHARE)), shares)
 
     def _log_weights(self) -> Matrix:
-        """Index by the numbers of main effects, and of interactions with two and one parents."""
-        mains, strong, weak = np.indices((self.longest + 2,) * 3)
-        length, present = mains + strong + weak, self._present.sum() + mains
+        """Index by the numbers of planned terms, and of others with two and one parents."""
+        planned, strong, weak = np.indices((self.longest + 2,) * 3)
+        length, factors, held = planned + strong + weak, len(self._present), self._present.sum()
+        # Only main effects are parents. The most pairs have one when half the factors are present.
+        mains = np.minimum(planned, len(self.mains))
+        fewest = np.maximum(planned - len(self.planned) + len(self.mains), 0)
+        present = np.clip(factors // 2, held + fewest, held + mains)
         among = self._links[self._present][:, self._present].sum() / 2
         is_possible = (
             (length >= 1)
             & (length <= self.longest)
-            & (mains <= len(self.mains))
-            & (strong <= among + mains * (2 * present - mains - 1) / 2)
-            & (weak <= present * (len(self._present) - present))
+            & (planned <= len(self.planned))
+            & (strong <= among + mains * (2 * held + mains - 1) / 2)
+            & (weak <= present * (factors - present))
             & (strong + weak <= self._links.sum() / 2)
         )
         weights = is_possible * _BOTH_PARENTS**strong * _ONE_PARENT**weak
         totals = np.bincount(length.ravel(), weights.ravel())
         lengths = (totals > 0) / np.maximum(np.arange(len(totals)), 1) ** 1.5
-        lengths *= (1 - ALL_MAINS_SHARE * bool(len(self.mains))) / max(lengths.sum(), 1e-300)
+        lengths *= (1 - ALL_MAINS_SHARE * bool(len(self.planned))) / max(lengths.sum(), 1e-300)
         # A step outside the table, such as an interaction without a parent, gets next to nothing.
         shares = weights * (lengths / np.maximum(totals, 1e-300))[length]
         return np.log(np.maximum(shares, 1e-4 / np.maximum(length, 1) ** 3))

@@ -68,7 +68,7 @@ def pseudo_standard_error(values: Sequence[float]) -> float:
 def contrasts_of(
     stratum: Stratum, values: Matrix, floor: float, first: Sequence[Term] = ()
 ) -> Contrasts:
-    """Take the terms in turn, `first` and then by order, each less what the earlier explain."""
+    """Take the terms, `first` and then by precedence, each less what the earlier explain."""
     layout, reduced = stratum.layout, stratum.reduce(values - values.mean())
     # Centre runs add nothing to a contrast.
     scale = 2 / np.sqrt(len(reduced) * max(1 - layout.is_centre.mean(), TOLERANCE))
@@ -98,7 +98,10 @@ def contrasts_of(
 
 def _terms(stratum: Stratum, first: Sequence[Term]) -> Iterator[Term]:
     layout, leading = stratum.layout, {f for term in first for f in term}
-    rest = sorted(set(stratum.terms) - set(first), key=lambda t: (len(t), -len(leading & {*t}), t))
+    rest = sorted(
+        set(stratum.terms) - set(first),
+        key=lambda t: (layout.precedence(t), -len(leading & {*t}), t),
+    )
     factors = range(len(layout.factors))
     higher = chain.from_iterable(combinations(factors, size + 1) for size in factors[2:])
     own = (

@@ -49,8 +49,9 @@ class Effect:
     """`term` holds the factors' names, and `factors` their numbers.
 
     `estimate` is high minus low for two-level terms, and otherwise the range of the term's effects.
-    An interaction that equals others is listed once, with them as its `aliases`. Only the terms
-    of the chosen model and of its alternatives have their `partial_aliases` listed.
+    An interaction that equals others is listed once, with them as its `aliases`, but a planned
+    one is always listed. Only the terms of the chosen model and of its alternatives have their
+    `partial_aliases` listed.
     """
 
     term: tuple[str, ...]
@@ -142,23 +143,28 @@ def analyse_response(layout: Layout, name: str, results: ArrayLike) -> Analysis:
         for stratum, own, selection in zip(split(layout), adjusted, selections, strict=True)
     )
     everything = fit(list({*model.terms, *layout.mains}))
+    for term in layout.planned:
+        # One that the blocks or other terms hide must not spoil the estimates of the rest.
+        larger = fit(list({*everything.terms, term}))
+        if larger.rank == everything.rank + layout.columns(term).shape[1]:
+            everything = larger
     reference = everything if _is_better_reference(everything, strata) else model
-    verdicts = _verdicts(selections, contrasts, rivals[:_MOST_RIVALS])
+    verdicts = _verdicts(layout, selections, contrasts, rivals[:_MOST_RIVALS])
     effects = [
         *(effect for s in strata for effect in _effects(s, reference, model, verdicts)),
         *(_effect(reference, term, *found) for term, found in higher.items()),
         *(
             _effect(reference, term, Verdict.UNTESTED, [])
-            for term in layout.mains
+            for term in layout.planned_model
             if not any(term in stratum.blocks for stratum in strata)
         ),
     ]
-    # Where the main effects use up every run, what is left out of the model is no fair error.
+    # Where the planned terms use up every run, what is left out of the model is no fair error.
     by_lenth = (
         contrasts[0].is_lenth
         and layout.plots is None
         and not everything.error_degrees
-        and all(len(term) == 1 for term in model.terms)
+        and all(map(layout.is_planned, model.terms))
     )
     if by_lenth:
         effects = [_with_lenth_interval(effect, contrasts[0]) for effect in effects]
@@ -249,7 +255,7 @@ def _rivals(strata: list[Stratum], selections: list[Selection], model: Model) ->
             (*(t for t in selection.model if t != term), alias.term)
             for term in selection.model
             for alias in aliases_of(stratum, term)
-            if len(alias.term) <= len(term)
+            if stratum.layout.precedence(alias.term) <= stratum.layout.precedence(term)
             and stratum.blocks[alias.term].shape == stratum.blocks[term].shape
         ]
         found = sorted([*selection.rivals, *swaps], key=lambda r: len(r) > len(selection.model))
@@ -258,7 +264,7 @@ def _rivals(strata: list[Stratum], selections: list[Selection], model: Model) ->
 
 
 def _is_better_reference(everything: Fit, strata: list[Stratum]) -> bool:
-    """Estimates should allow for every main effect, if the runs can afford it or need it."""
+    """Estimates should allow for every planned term, if the runs can afford it or need it."""
     layout = everything.layout
     blocks = [(s, t) for s in strata for t in everything.terms if t in s.blocks]
     degrees = sum(s.blocks[t].shape[1] for s, t in blocks)
@@ -272,19 +278,19 @@ def _is_better_reference(everything: Fit, strata: list[Stratum]) -> bool:
         spare = min(spare, everything.plot_degrees)
     if spare >= _ENOUGH_ERROR_DEGREES or (pure_error(layout, everything.values)[1] and spare):
         return True
-    mains = [s.columns_of(np.flatnonzero(s.is_main).tolist()) for s in strata]
-    return any(not np.allclose(m.T @ m, np.eye(m.shape[1]), atol=TOLERANCE) for m in mains)
+    planned = [s.columns_of(np.flatnonzero(s.is_planned).tolist()) for s in strata]
+    return any(not np.allclose(m.T @ m, np.eye(m.shape[1]), atol=TOLERANCE) for m in planned)
 
 
 def _verdicts(
-    selections: list[Selection], contrasts: Sequence[Contrasts], rivals: list[Model]
+    layout: Layout, selections: list[Selection], contrasts: Sequence[Contrasts], rivals: list[Model]
 ) -> dict[Term, Verdict]:
     possible = {term for rival in rivals for term in rival}
     for selection, own in zip(selections, contrasts, strict=True):
         possible |= {*selection.model, *selection.hinted}
         for term, part, value, is_plain in own.members:
-            is_main = len(term) == 1 and not part
-            margin = own.margin if is_main else own.simultaneous_margin()
+            is_single = layout.is_planned(term) and not part
+            margin = own.margin if is_single else own.simultaneous_margin()
             if is_plain and abs(value) > (margin or np.inf):
                 possible.add(term)
     sure = {term for selection in selections for term in selection.sure}
@@ -294,12 +300,13 @@ def _verdicts(
 def _effects(
     stratum: Stratum, reference: Fit, model: Fit, verdicts: dict[Term, Verdict]
 ) -> list[Effect]:
-    terms = [t for t in stratum.terms if len(stratum.terms) <= _MOST_LISTED or len(t) == 1]
+    is_planned = stratum.layout.is_planned
+    terms = [t for t in stratum.terms if len(stratum.terms) <= _MOST_LISTED or is_planned(t)]
     terms = list({*terms, *(term for term in verdicts if term in stratum.blocks)})
-    terms.sort(key=lambda t: (t not in model.terms, len(t), t not in verdicts, t))
+    terms.sort(key=lambda t: (t not in model.terms, not is_planned(t), t not in verdicts, t))
     effects, listed = [], set[Term]()
     for term in terms:
-        if term in listed and len(term) > 1:
+        if term in listed and not is_planned(term):
             continue
         aliases = aliases_of(stratum, term, partial=term in verdicts)
         degrees = stratum.blocks[term].shape[1]
@@ -307,17 +314,17 @@ def _effects(
         effect = _effect(reference, term, verdicts.get(term, Verdict.NOT_SHOWN), aliases)
         if effect.estimate is None and reference is not model:
             effect = _effect(model, term, verdicts.get(term, Verdict.NOT_SHOWN), aliases)
-        if effect.estimate is not None or len(term) == 1 or term in verdicts:
+        if effect.estimate is not None or is_planned(term) or term in verdicts:
             effects.append(effect)
     return effects
 
 
 def _effect(fit: Fit, term: Term, verdict: Verdict, aliases: list[Alias]) -> Effect:
-    found, layout = fit.estimate(term), fit.layout
+    found, layout, is_planned = fit.estimate(term), fit.layout, fit.layout.is_planned(term)
     if verdict is Verdict.NOT_SHOWN and (found is None or found.p is None):
         verdict = Verdict.UNTESTED
     # To drop a factor that matters costs more than to look at it again.
-    elif verdict is Verdict.NOT_SHOWN and found and len(term) == 1 and (found.p or 0) < 0.05:
+    elif verdict is Verdict.NOT_SHOWN and found and is_planned and (found.p or 0) < 0.05:
         verdict = Verdict.POSSIBLE
     return Effect(
         tuple(layout.factors[f].name for f in term),

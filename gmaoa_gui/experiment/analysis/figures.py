@@ -212,15 +212,15 @@ def _main_effects(analysis: Analysis) -> Figure:
 def _interactions(analysis: Analysis) -> Figure:
     pairs = _notable(analysis, 2)
     notable = [e for e in pairs if e.verdict in (Verdict.ACTIVE, Verdict.POSSIBLE)]
-    charts = [
-        _interaction(analysis, effect) for effect in notable[:_MOST_INTERACTIONS] or pairs[:1]
-    ]
-    return Figure(
-        "Interactions",
-        "Lines that are not parallel mean that one factor's effect depends on the other."
-        + " No interaction stands out; this is the largest." * (not notable),
-        tuple(filter(None, charts)),
-    )
+    planned = [e for e in pairs if e.factors in analysis.layout.planned]
+    # The planned ones are drawn whatever they show, but after those that are active.
+    shown = dict.fromkeys([*(e for e in notable if e.active), *planned, *notable])
+    charts = [_interaction(analysis, e) for e in list(shown)[:_MOST_INTERACTIONS] or pairs[:1]]
+    caption = "Lines that are not parallel mean that one factor's effect depends on the other."
+    if not notable:
+        which = "the plan named those shown" if planned else "this is the largest"
+        caption += f" No interaction stands out; {which}."
+    return Figure("Interactions", caption, tuple(filter(None, charts)))
 
 
 def _interaction(analysis: Analysis, effect: Effect) -> Chart | None:

@@ -35,12 +35,12 @@ def follow_up(analysis: Analysis) -> FollowUp | None:
     layout, others = analysis.layout, analysis.alternatives
     if not others or not analysis.model.terms:
         return None
-    terms = {term for fit in (analysis.model, *others) for term in fit.terms}
+    terms = {*layout.planned, *(term for fit in (analysis.model, *others) for term in fit.terms)}
     pairs = tuple(sorted((term[0], term[1]) for term in terms if len(term) == 2))
     corners = ~layout.is_centre
     done = Design(layout.levels[corners], [len(factor.labels) for factor in layout.factors])
     blocks = layout.blocks[corners].tolist()
-    # With every main effect in the model these are the runs that `gmaoa augment` adds.
+    # With every planned term in the model these are the runs that `gmaoa augment` adds.
     try:
         fewest = max(_FEWEST, runs_to_add(done, pairs, blocks=blocks))
         # An effect that only just missed the threshold is not worth many more runs.

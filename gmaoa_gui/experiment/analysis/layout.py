@@ -13,6 +13,7 @@ from gmaoa_gui.arrays._model import Matrix, contrasts
 from gmaoa_gui.arrays.measures.effects import interaction
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.terms import checked_interactions
 
 # One factor's number for a main effect, two for an interaction.
 Term = tuple[int, ...]
@@ -42,9 +43,7 @@ class Layout:
     planned: tuple[Term, ...] = ()
 
     def __post_init__(self) -> None:
-        # F×G and G×F are one term.
-        terms = dict.fromkeys(tuple(sorted(term)) for term in self.planned)
-        object.__setattr__(self, "planned", tuple(terms))
+        object.__setattr__(self, "planned", checked_interactions(self.planned, len(self.factors)))
 
     @classmethod
     def of(
@@ -78,12 +77,23 @@ class Layout:
         return [(f,) for f in range(len(self.factors))]
 
     @property
+    def planned_model(self) -> list[Term]:
+        return [*self.mains, *self.planned]
+
+    def precedence(self, term: Term) -> int:
+        """Of terms that explain the same, the least is taken: main effects, then planned ones."""
+        return 1 if term in self.planned else 0 if len(term) == 1 else len(term)
+
+    def is_planned(self, term: Term) -> bool:
+        return len(term) == 1 or term in self.planned
+
+    @property
     def interactions(self) -> list[Term]:
-        """Every pair of factors, or none if their columns would not fit in memory."""
+        """Every pair of factors, or only the planned if their columns would not fit in memory."""
         degrees = np.array([len(factor.labels) - 1 for factor in self.factors])
         columns = (degrees.sum() ** 2 - (degrees**2).sum()) // 2
         is_small = columns * self.runs <= _MOST_CELLS
-        return list(combinations(range(len(self.factors)), 2)) if is_small else []
+        return list(combinations(range(len(self.factors)), 2) if is_small else self.planned)
 
     @cached_property
     def key(self) -> tuple[object, ...]:

@@ -1,7 +1,7 @@
 """A beam search over models of main effects and two-factor interactions, under weak heredity.
 
-Models grow by one term at a time. Many responses can be searched at once, which is what makes the
-simulation of noise quick.
+A planned interaction needs no parent. Models grow by one term at a time. Many responses can be
+searched at once, which is what makes the simulation of noise quick.
 """
 
 from collections.abc import Iterator, Sequence
@@ -88,7 +88,7 @@ class Search:
         return self._scored(steps, residual[:, None], np.full((len(residual), 1), left))
 
     def models(self, effort: Effort) -> Iterator[Models]:
-        """Yield those of 1, 2, 3 … added terms, and last the one with all the main effects."""
+        """Yield those of 1, 2, 3 … added terms, and last the one with all the planned terms."""
         beam, is_whole = self._start(), True
         for size in range(1, self.shares.longest + 1):
             gains = self._gains(beam)
@@ -105,8 +105,8 @@ class Search:
             is_whole = takes_all and count <= effort.whole
             if size < self.shares.longest:
                 beam = self._grown(beam, models, parents, count if is_whole else min(count, width))
-        if mains := self.step(self.shares.mains.tolist()):
-            yield mains
+        if planned := self.step(self.shares.planned.tolist()):
+            yield planned
 
     def _start(self) -> _Beam:
         count, grams = len(self._values), []
@@ -130,7 +130,7 @@ class Search:
             products = beam.products[:, group.columns].reshape(len(gains), -1, group.degrees)
             gain, is_allowed = _eliminate(gram, products.transpose(0, 2, 1))
             is_allowed &= (beam.left - group.degrees >= self.shares.least_left)[:, None]
-            if not stratum.is_main[group.terms.start]:
+            if not stratum.is_planned[group.terms.start]:
                 first, second = stratum.parents[group.terms].T
                 is_allowed &= present[:, first] | present[:, second]
             gains[:, group.terms] = np.where(is_allowed, gain, -np.inf)

@@ -26,7 +26,8 @@ _WORK = 450_000
 
 @dataclass(frozen=True)
 class Selection:
-    """`sure` are the terms of the `model` that no rival does without, or without an alias of.
+    """`sure` are the terms of the `model` that no rival does without, or without an alias of,
+    but for rivals that they outrank.
 
     `hinted` are further terms that just missed the threshold. `best` is the best-fitting model of
     each size; those of up to `exhaustive` terms are the best there are.
@@ -58,11 +59,13 @@ def select(stratum: Stratum, response: Response, rate: float) -> Selection:
         return Selection()
     held, hinted = chooser.walk(threshold(stratum, rate), np.log(rate))
     rivals = chooser.rivals(held)
+    if as_planned := next((r for r in rivals if chooser.is_nearer_the_plan(r, held)), None):
+        held, hinted, rivals = as_planned, (), chooser.rivals(as_planned)
     sure = [
         t
         for t in held
         if chooser.need(t, held) < np.log(_LARGEST_P)
-        and all(chooser.is_covered(t, rival) for rival in rivals)
+        and all(chooser.is_covered(t, r) or chooser.outranks(t, held, r) for r in rivals)
     ]
     best, exhaustive = best_of_each_size(stratum, chooser.pool)
     return Selection(
@@ -152,16 +155,36 @@ class _Chooser:
         return [rival for rival in rivals if not any(set(other) < set(rival) for other in rivals)]
 
     def is_covered(self, term: int, model: _Members) -> bool:
-        """Whether a model holds this term or its very columns. For a main effect, which is the
+        """Whether a model holds this term or its very columns. For a planned term, which is the
         plainer account, several terms that add up to it will do."""
         degrees = self._stratum.degrees
-        if self._stratum.is_main[term]:
+        if self._stratum.is_planned[term]:
             return (
                 basis(self._stratum.columns_of([term, *model])).shape[1] == degrees[[*model]].sum()
             )
         return any(
             basis(self._stratum.columns_of([term, t])).shape[1] == degrees[t] == degrees[term]
             for t in model
+        )
+
+    def is_nearer_the_plan(self, rival: _Members, held: _Members) -> bool:
+        """Whether a rival has a planned interaction in the place of one that nobody planned."""
+        is_main, is_planned = self._stratum.is_main, self._stratum.is_planned
+        gained, lost = list({*rival} - {*held}), list({*held} - {*rival})
+        return bool(
+            is_planned[gained].all() and not is_main[gained].all() and not is_planned[lost].all()
+        )
+
+    def outranks(self, term: int, held: _Members, rival: _Members) -> bool:
+        """Where the plan named its interactions, others cast no doubt on a planned term unless
+        they fit better."""
+        is_planned = self._stratum.is_planned
+        own, other = (self._residual(model) / self._left(model) for model in (held, rival))
+        return bool(
+            self._stratum.layout.planned
+            and is_planned[term]
+            and not is_planned[list({*rival} - {*held})].all()
+            and other >= own * (1 - 1e-6)
         )
 
     def _most_needed(self, step: _Members, held: _Members) -> int:
@@ -180,12 +203,17 @@ class _Chooser:
                 equal = np.flatnonzero(is_same_size & is_as_good & np.isfinite(models.chance[0]))
                 equal = equal[np.argsort(models.chance[0, equal], kind="stable")][:_MOST_RIVALS]
                 options += [tuple(sorted(step)) for step in models.steps[0, equal].tolist()]
-        is_main = self._stratum.is_main
-        best = min(options, key=lambda o: (-is_main[list(o)].sum(), round(self._chance(o), 5), o))
-        mains = np.flatnonzero(is_main).tolist()
+        is_main, is_planned = self._stratum.is_main, self._stratum.is_planned
+
+        def plainness(model: _Members) -> tuple[int, int, float, _Members]:
+            own = list(model)
+            return -is_planned[own].sum(), -is_main[own].sum(), round(self._chance(model), 5), model
+
+        # The terms are in order of precedence, and each covers itself.
+        planned = np.flatnonzero(is_planned).tolist()
         return tuple(
-            t if is_main[t] else next((m for m in mains if self.is_covered(t, (m,))), t)
-            for t in best
+            t if is_main[t] else next((p for p in planned if self.is_covered(t, (p,))), t)
+            for t in min(options, key=plainness)
         )
 
     def _pruned(self, model: _Members) -> _Members:

@@ -17,7 +17,7 @@ from gmaoa_gui.experiment.analysis.layout import Layout, Term, basis, group_mean
 
 
 class Group(NamedTuple):
-    """Neighbouring terms of one order and equal degrees of freedom, and their columns."""
+    """Neighbouring terms of one precedence and equal degrees of freedom, and their columns."""
 
     terms: slice
     columns: slice
@@ -48,7 +48,8 @@ class Stratum:
 
     @cached_property
     def terms(self) -> list[Term]:
-        return sorted(self.blocks, key=lambda term: (len(term), self.blocks[term].shape[1], term))
+        precedence = self.layout.precedence
+        return sorted(self.blocks, key=lambda t: (precedence(t), self.blocks[t].shape[1], t))
 
     @cached_property
     def degrees(self) -> NDArray[np.int64]:
@@ -68,9 +69,15 @@ class Stratum:
         return self.parents[:, 0] == self.parents[:, 1]
 
     @cached_property
+    def is_planned(self) -> NDArray[np.bool_]:
+        """The main effects and the planned interactions."""
+        return np.array(list(map(self.layout.is_planned, self.terms)), bool)
+
+    @cached_property
     def groups(self) -> list[Group]:
         groups, first = [], 0
-        for (_, degrees), members in groupby(zip(self.is_main, self.degrees, strict=True)):
+        kinds = zip(map(self.layout.precedence, self.terms), self.degrees, strict=True)
+        for (_, degrees), members in groupby(kinds):
             count, start = len(list(members)), self.starts[first]
             columns = slice(start, start + count * degrees)
             groups.append(Group(slice(first, first + count), columns, int(degrees)))

@@ -76,7 +76,7 @@ class Advice(Phrases):
             f
             for effect in self._analysis.effects
             if effect.verdict is not Verdict.NOT_SHOWN
-            and (effect.verdict is not Verdict.UNTESTED or len(effect.factors) == 1)
+            and (effect.verdict is not Verdict.UNTESTED or self._layout.is_planned(effect.factors))
             for term in (effect.factors, *(alias.term for alias in effect.aliases))
             for f in term
         }

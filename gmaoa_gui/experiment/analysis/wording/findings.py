@@ -6,7 +6,6 @@ import numpy as np
 
 from gmaoa_gui.experiment.analysis.effects import Effect, Verdict
 from gmaoa_gui.experiment.analysis.wording.phrases import (
-    MOST_NAMED,
     Phrases,
     Sentence,
     are,
@@ -34,6 +33,9 @@ class Findings(Phrases):
             yield Sentence(
                 f"Possible, but not established: {self._names([e.factors for e in possible])}."
             )
+        planned = self._layout.planned
+        if quiet := [e.factors for e in self._with(Verdict.NOT_SHOWN) if e.factors in planned]:
+            yield Sentence(f"Named in the plan, but not shown to matter: {self._names(quiet)}.")
         if model.terms:
             extras = ["the blocks"] * bool(self._layout.blocks.any())
             extras += ["the curvature"] * bool(analysis.curvature)
@@ -45,7 +47,7 @@ class Findings(Phrases):
 
     def limits(self) -> Iterator[Sentence]:
         """What the runs cannot tell."""
-        analysis, name = self._analysis, self._layout.name
+        analysis = self._analysis
         for effect in analysis.effects:
             if effect.active or effect.factors in analysis.model.terms:
                 yield from self._aliases(effect)
@@ -63,7 +65,8 @@ class Findings(Phrases):
                 f"{100 * analysis.hinted.r_squared:.1f}%, but among so many models noise alone "
                 "could give such a gain."
             )
-        if untested := [e.factors for e in self._with(Verdict.UNTESTED) if len(e.factors) == 1]:
+        testable = set(self._layout.planned_model) - set(analysis.hidden)
+        if untested := [e.factors for e in self._with(Verdict.UNTESTED) if e.factors in testable]:
             yield Sentence(
                 f"{self._names(untested)} cannot be tested: the runs leave no error to judge "
                 f"{'it' if len(untested) == 1 else 'them'} by, or confound "
@@ -71,8 +74,11 @@ class Findings(Phrases):
                 True,
             )
         if analysis.hidden:
-            hidden = listed(list(map(name, analysis.hidden)), MOST_NAMED)
-            yield Sentence(f"{hidden} cannot be told from the differences between blocks.")
+            hidden = self._names(sorted(analysis.hidden, key=self._layout.precedence))
+            yield Sentence(
+                f"{hidden} cannot be told from the differences between blocks.",
+                any(map(self._layout.is_planned, analysis.hidden)),
+            )
 
     def _described(self, effect: Effect) -> str:
         analysis, number = self._analysis, self.number
@@ -117,11 +123,14 @@ class Findings(Phrases):
                 for term in (effect.factors, *(alias.term for alias in effect.aliases))
                 for f in term
             )
-            yield Sentence(
+            text = (
                 f"{name} is aliased with {aliases}: what is put down to it may be due{part} to "
-                f"{'that' if len(effect.aliases) == 1 else 'any of those'} instead.",
-                True,
+                f"{'that' if len(effect.aliases) == 1 else 'any of those'} instead."
             )
+            is_rivalled = any(self._layout.is_planned(alias.term) for alias in effect.aliases)
+            if effect.factors in self._layout.planned and not is_rivalled:
+                text += " It is preferred because the plan named it."
+            yield Sentence(text, True)
         elif effect.active and any(effect.factors not in r.terms for r in self._analysis.rivals):
             yield Sentence(f"{name} is aliased with a sum of effects in a rival model.", True)
         if partial:

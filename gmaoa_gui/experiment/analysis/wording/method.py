@@ -1,6 +1,7 @@
 """How the findings were reached."""
 
 from collections.abc import Iterator
+from math import comb
 
 import numpy as np
 
@@ -19,8 +20,17 @@ class Method(Phrases):
             f"threshold, so that pure noise shows an active effect about {FALSE_ALARMS:.0%} of the "
             "time."
         )
+        if self._layout.planned:
+            yield Sentence(
+                f"The plan named {self._names(self._layout.planned)}. A named interaction counts "
+                "like a main effect, and goes before any other that it is aliased with."
+            )
         yield from map(Sentence, self.search_notes())
-        source = "the chosen model" + " and every main effect" * (reference is not analysis.model)
+        source = "the chosen model"
+        if reference is not analysis.model:
+            source += (
+                " and every planned term" if self._layout.planned else " and every main effect"
+            )
         yield Sentence(f"Estimates allow for {source}; other effects are added one at a time.")
         yield Sentence(self._error())
         for contrasts in analysis.contrasts:
@@ -34,8 +44,9 @@ class Method(Phrases):
                 f"The search was not exhaustive: it tried every model of up to {size} "
                 f"term{'s' * (size != 1)}, and built larger ones from the best of those."
             )
-        if len(self._layout.factors) > 1 and not self._layout.interactions:
-            notes.append("The interactions are too many to search: only main effects were tried.")
+        if len(self._layout.interactions) < comb(len(self._layout.factors), 2):
+            tried = "the planned terms" if self._layout.planned else "main effects"
+            notes.append(f"The interactions are too many to search: only {tried} were tried.")
         return notes
 
     def _error(self) -> str:

@@ -10,12 +10,12 @@ _MOST_QUIET_INTERACTIONS = 10
 
 class Tables(Phrases):
     def effects(self, *, everything: bool = False) -> Table:
-        """The notable effects first. Of the other interactions only the largest, unless asked."""
-        ranks = list(Verdict)
+        """The notable effects first. Of the unplanned others only the largest, unless asked."""
+        ranks, is_planned = list(Verdict), self._layout.is_planned
         effects = sorted(
             self._analysis.effects, key=lambda e: (ranks.index(e.verdict), importance(e))
         )
-        quiet = [e for e in effects if len(e.factors) > 1 and e.verdict in ranks[2:]]
+        quiet = [e for e in effects if e.verdict in ranks[2:] and not is_planned(e.factors)]
         left_out = set() if everything else {e.factors for e in quiet[_MOST_QUIET_INTERACTIONS:]}
         rows = tuple(
             (
