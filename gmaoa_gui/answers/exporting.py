@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from gmaoa_gui._live_catalogs import ENDINGS
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.catalog.entries import Entry, Source
@@ -123,7 +124,7 @@ def protect(paths: Iterable[Path], kept: Path, what: str) -> None:
 
 
 def protect_catalog(catalog: Catalog, paths: Sequence[Path]) -> None:
-    for ending in ("", "-wal", "-shm", "-journal"):
+    for ending in ENDINGS:
         protect(paths, Path(f"{catalog.path}{ending}"), "the catalog")
 
 

@@ -5,6 +5,7 @@ import os
 import sqlite3
 import threading
 import time
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from datetime import datetime
@@ -14,7 +15,8 @@ from typing import Any, TypeVar
 from filelock import FileLock, Timeout
 from sqlite_utils import Database
 
-from gmaoa_gui.catalog import failures
+from gmaoa_gui._live_catalogs import Hold, InUseError, outside_sqlite
+from gmaoa_gui.catalog import _pins, failures
 from gmaoa_gui.catalog.drives import is_on_network
 from gmaoa_gui.catalog.schema import APPLICATION_ID, migrations
 from gmaoa_gui.errors import CatalogError, RequestError, StoppedWaitingError
@@ -41,21 +43,25 @@ class Connection:
         self.is_stopping: Callable[[], bool] = bool
         self._interrupted = threading.Event()
         self._has_no_room = False
+        self._unpin: Callable[[], object] = bool
         with self._explained():
             if path.is_dir():
                 raise CatalogError(f"The catalog {path} is a folder; name a file instead.")
             self._is_locked = path.exists() and not (_writable(path) and _writable(path.parent))
             self.read_only = read_only or self._is_locked
             self._is_remote = is_on_network(path)
-            self._sqlite = self._connect()
+            self._connect()
         try:
             self._start()
         except BaseException:
-            self._sqlite.close()
+            self.close()
             raise
 
     def close(self) -> None:
+        self._unpin()
         self._sqlite.close()
+        self._hold.release()
+        _pins.tidy()
 
     def interrupt(self) -> None:
         """End a running query or a wait. This alone may be called from another thread."""
@@ -115,7 +121,7 @@ class Connection:
 
     def copy_to(self, path: Path) -> None:
         """Fill an empty file with the catalog as it is at one moment, whoever is writing to it."""
-        with self._explained(), closing(sqlite3.connect(path)) as copy:
+        with self._explained(), outside_sqlite(path), closing(sqlite3.connect(path)) as copy:
             try:
                 copy.execute("PRAGMA journal_mode = OFF")
                 self._copy(copy)
@@ -173,22 +179,31 @@ class Connection:
             if self._has_no_room or not failures.is_full(error.__cause__):
                 raise
             # Opening makes a log. What was saved can be read, and backed up, without one.
-            self._sqlite.close()
+            self.close()
             self._has_no_room = self._is_locked = self.read_only = True
             with self._explained():
-                self._sqlite = self._connect()
+                self._connect()
             self._start()
             _LOG.warning(self._read_only_message())
 
-    def _connect(self) -> sqlite3.Connection:
-        if not self.read_only:
+    def _connect(self) -> None:
+        is_still, options = False, ""
+        if self.read_only:
+            # Even a reader in WAL mode makes files beside it, and shares memory through one.
+            has_log = self.path.with_name(self.path.name + "-wal").exists()
+            is_still = (self._is_locked or self._is_remote) and not has_log and _uses_wal(self.path)
+            options = "?mode=ro&immutable=1" if is_still else "?mode=ro"
+            if self._has_no_room and not is_still:
+                options += "&readonly_shm=1"
+        else:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            return _open(self.path)
-        # Even a reader of a file in WAL mode makes files beside it, and shares memory through one.
-        has_log = self.path.with_name(self.path.name + "-wal").exists()
-        is_still = (self._is_locked or self._is_remote) and not has_log and _uses_wal(self.path)
-        options = "&immutable=1" if is_still else "&readonly_shm=1" * self._has_no_room
-        return _open(self.path, f"?mode=ro{options}")
+        self._hold = Hold(self.path, is_still)
+        try:
+            self._sqlite = _open(self.path, options)
+        except BaseException:
+            self._hold.release()
+            raise
+        self._hold.follow()
 
     def _leave_wal(self) -> None:
         """WAL needs shared memory, which computers on a network lack; a rollback journal does not.
@@ -208,10 +223,13 @@ class Connection:
         self._sqlite.execute("PRAGMA foreign_keys = ON")
         # Some builds of SQLite would write every discarded checkpoint again, as zeros.
         self._sqlite.execute("PRAGMA secure_delete = FAST")
+        is_wal = _is_wal(self._sqlite)
         # A power cut then loses the last commits at worst, never the file.
-        self._sqlite.execute(
-            f"PRAGMA synchronous = {'NORMAL' if _is_wal(self._sqlite) else 'FULL'}"
-        )
+        self._sqlite.execute(f"PRAGMA synchronous = {'NORMAL' if is_wal else 'FULL'}")
+        # A reader may have left the log's index unfilled, and a pin would say that it is sound.
+        if is_wal and not self.read_only:
+            _pins.pin(self.path)
+            self._unpin = weakref.finalize(self, _pins.unpin, self.path)
 
     def _needs_upgrade(self, db: Database) -> bool:
         """Look without writing, so that a file that is not ours is left exactly as it was."""
@@ -253,14 +271,15 @@ class Connection:
         # With no name, it is a temporary file that SQLite deletes.
         copy = sqlite3.connect("", isolation_level=None)
         self._copy(copy)
-        self._sqlite.close()
+        self.close()
         self._sqlite, self.db = copy, Database(copy, execute_plugins=False)
         migrations.apply(self.db)
 
     def _back_up(self) -> None:
         draft = self.path.with_name(f".{self.path.name}.tmp")
         try:
-            draft.write_bytes(b"")
+            draft.unlink(missing_ok=True)
+            draft.touch()
             self.copy_to(draft)
             draft.replace(f"{self.path}.{datetime.now():%Y%m%d-%H%M%S}.backup")
         finally:
@@ -314,8 +333,12 @@ def _is_wal(connection: sqlite3.Connection) -> bool:
 
 def _uses_wal(path: Path) -> bool:
     """Read the format's version in the header, where asking SQLite would start a log."""
-    with path.open("rb") as file:
-        return file.read(19)[18:] == b"\x02"
+    try:
+        with outside_sqlite(path), path.open("rb") as file:
+            return file.read(19)[18:] == b"\x02"
+    except InUseError as error:
+        # That connection would have made a log for a file in WAL mode, unless it is still.
+        return error.hold.is_still
 
 
 def _writable(path: Path) -> bool:

@@ -8,11 +8,12 @@ import secrets
 import shutil
 import zipfile
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 
+from gmaoa_gui._live_catalogs import InUseError, outside_sqlite
 from gmaoa_gui.errors import FileError
 
 # A file's bytes, or a function that fills the empty file that it is given.
@@ -39,10 +40,11 @@ def write_files(contents: Mapping[Path, Content], *, keep: bool = False) -> list
     drafts: dict[Path, tuple[Path, Path]] = {}
     backups: dict[Path, Path] = {}
     litter: list[Path] = []
-    path = Path()
+    path, guards = Path(), ExitStack()
     try:
         for path, content in contents.items():
             target = _target(path)
+            guards.enter_context(outside_sqlite(target))
             drafts[path] = _draft(target, content, litter), target
         for path in drafts if keep else ():
             draft, target = drafts[path]
@@ -53,6 +55,8 @@ def write_files(contents: Mapping[Path, Content], *, keep: bool = False) -> list
             if path in backups:
                 litter.remove(backups[path])
             draft.replace(target)
+    except InUseError as error:
+        raise FileError(f"Cannot write {path}. {error} Choose another name.") from error
     except (OSError, ValueError, RuntimeError) as error:
         if path in backups and drafts[path][0].exists():
             litter.append(backups[path])
@@ -62,6 +66,7 @@ def write_files(contents: Mapping[Path, Content], *, keep: bool = False) -> list
         )
         raise FileError(f"Cannot write {path}: {cause}.{hint}") from error
     finally:
+        guards.close()
         for leftover in litter:
             with suppress(OSError):
                 leftover.unlink(missing_ok=True)

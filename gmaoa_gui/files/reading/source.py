@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
+from gmaoa_gui._live_catalogs import outside_sqlite
 from gmaoa_gui.errors import FileError, RequestError
 from gmaoa_gui.files.limits import MOST_BYTES
 from gmaoa_gui.files.reading.code_pages import CODE_PAGES, likely_pages
@@ -40,7 +41,7 @@ def load(path: Path) -> bytes:
         if path.is_dir():
             raise FileError("It is a folder. Give the name of a file.")
         check_size(path.stat().st_size)
-        with path.open("rb") as file:
+        with outside_sqlite(path), path.open("rb") as file:
             content = file.read(MOST_BYTES + 1)
     except (OSError, ValueError) as error:
         raise FileError(f"{getattr(error, 'strerror', None) or error}.") from error
