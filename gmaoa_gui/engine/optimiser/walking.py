@@ -8,10 +8,13 @@ import numpy as np
 from numpy.random import RandomState
 from numpy.typing import NDArray
 
+from gmaoa_gui.arrays._model import Model
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.arrays.word_lengths import word_counts
-from gmaoa_gui.engine._kernels.optimising import aberration, exchange
+from gmaoa_gui.engine._exchange import Exchange
+from gmaoa_gui.engine._kernels.bits import RUN
+from gmaoa_gui.engine._kernels.optimising import aberration
 from gmaoa_gui.engine._kernels.optimising.column import Walk
 from gmaoa_gui.engine._kernels.optimising.pairs import Orbits
 from gmaoa_gui.engine._kernels.optimising.vectors import LANES
@@ -113,22 +116,9 @@ def lower_aberration(
 def raise_efficiency(
     start: Design, steps: int, tenure: int, patience: int, random: RandomState, flag: Flag
 ) -> Design:
-    starts = np.cumsum([0, *start.levels], dtype=np.int64)
-    cells, size = start.rows + starts[:-1], int(starts[-1])
-    state = exchange.Exchange(
-        starts=starts,
-        cells=cells,
-        best=cells.copy(),
-        inverse=np.empty((size, size)),
-        images=np.empty((start.runs, size)),
-        barred=np.zeros((start.runs, size), np.int64),
-        change=np.empty(size),
-        image=np.empty(size),
-        random=_seed(random),
-        flag=flag,
-    )
-    exchange.exchange(state, steps, tenure, patience)
-    return Design(state.best - starts[:-1], start.levels)
+    search = Exchange(Model.of(start.levels), start.runs)
+    best = search.iterate(start.rows, steps, tenure, patience, random, lambda: flag[0] != RUN)
+    return Design(best.rows, start.levels)
 
 
 def _depth(runs: int, levels: Levels, strength: int) -> int:

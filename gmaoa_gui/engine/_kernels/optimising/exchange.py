@@ -1,168 +1,393 @@
-"""Raising det(X′X) of the main effects by a tabu search over single cells.
+"""Raising det(K + X′WX) by a tabu search that changes one factor in one run, or one whole plot.
 
-X has a column for each level of each factor, and V is a generalized inverse of X′X. Moving run x by
-d multiplies the determinant by (1 + u)² + d′Vd·(1 − x′Vx), where u = d′Vx. Only the four basic
-operations are used, in a fixed order, so every computer does the same.
+X is the model's matrix, K what is known already, and W allows for blocks and whole plots. With
+V the inverse and z the run's row of Z = WX, adding d to the run's row of X multiplies the
+determinant by (1 + d′Vz)² + d′Vd·(w − z′Vz), where w is on the diagonal of W.
+
+Arrays end in the run, so that the inner loops are vectorised without reordering any sum.
 """
 
+from math import log
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gmaoa_gui.engine._kernels.bits import RUN, random_below, read_flag
-from gmaoa_gui.engine._kernels.jit import Words, entry_point, kernel
+from gmaoa_gui.engine._kernels.jit import Words, entry_point, inline, kernel
 
 Reals = NDArray[np.float64]
 
-# Added to the diagonal, so that a singular start can be improved too.
-_RIDGE = 1e-8
-_TIE = 1e-6
-_STEPS_TO_REFRESH = 400
+# Computers round differently, by far less than this, and the first of equal moves is taken.
+_TIE = 1e-7
+# Closer to singular than this, rounding would steer the search.
+_LEAST_RATIO = 0.02
+_STEPS_TO_REFRESH = 200
 
 
-class Exchange(NamedTuple):
-    starts: Words  # [factor] its first column of X, and then their number
-    cells: Words  # [run, factor] the column of X that it has
+class Problem(NamedTuple):
+    levels: Words  # [factor]
+    table: Reals  # [level, coded column]
+    owners: Words  # [coded column] its factor
+    parts: Words  # [column of X] the coded columns whose product it is
+    columns: Words  # [factor] the columns of X that it is in
+    widths: Words  # [factor] how many those are
+    moves: Words  # [move] a factor, and the shift of its level
+    known: Reals  # K
+    weights: Reals  # W
+    plots: Words  # [plot] its first run, and then the number of runs
+    is_hard: Words  # [factor]
+    loads: Words  # [condition, factor, level] it holds if a run's loads exceed its bound
+    bounds: Words  # [condition]
+    rules: Words  # [rule] its first condition, and then their number
+
+
+class State(NamedTuple):
+    rows: Words  # [run, factor]
     best: Words
+    matrix: Reals  # X as [column, run]
+    weighted: Reals  # Z
+    images: Reals  # VZ
     inverse: Reals  # V
-    images: Reals  # [run] Vx
-    barred: Words  # [run, column of X] the step until which it may not go there
-    change: Reals  # Vd
-    image: Reals
-    random: Words
-    flag: Words
+    spare: Reals  # [run] w − z′Vz
+    changes: Reals  # [move, place among its columns, run] d
+    allowed: Reals  # [move, run] 1 or 0
+    ratios: Reals  # [move, run]
+    free_at: Reals  # [factor, run] the step from which it may move again
+    by_run: Reals  # three vectors to work in
+    by_column: Reals  # and two more
+    residual: Reals  # W − ZVZ′ for the runs of one plot
+    square: Reals
+    record: Reals  # the logarithm of the best determinant, and that design's third moment
 
 
 @entry_point
-def exchange(state: Exchange, steps: int, tenure: int, patience: int) -> None:
-    """Leave the most efficient design that was met in `best`; of equals, the least aliased."""
-    cells, starts, inverse, images = state.cells, state.starts, state.inverse, state.images
-    runs, factors = cells.shape
-    record, aliasing, idle, value, due = 0.0, 0, 0, 0.0, 0
-    for step in range(1, steps + 1):
-        if idle > patience:
-            # Go back to the best, and disturb it.
-            for run in range(runs):
-                for factor in range(factors):
-                    cells[run, factor] = state.best[run, factor]
-            for _ in range(2 + random_below(state.random, 1 + runs * factors // 6)):
-                factor = random_below(state.random, factors)
-                a, b = random_below(state.random, runs), random_below(state.random, runs)
-                cells[a, factor], cells[b, factor] = cells[b, factor], cells[a, factor]
-            idle, due = 0, 0
-        if step >= due:
-            if read_flag(state.flag) != RUN:
-                return
-            value, due = _refresh(state), step + _STEPS_TO_REFRESH
-        idle += 1
-        if value > record * (1 - _TIE):
-            moment = _third_moment(state)
-            if value > record * (1 + _TIE) or moment < aliasing:
-                record, aliasing, idle = value, moment, 0
+def walk(
+    problem: Problem, state: State, tenures: Words, kicks: Words, patience: int, breaks_ties: bool
+) -> int:
+    """Go on until `patience` steps bring nothing better, and return the number of steps.
+
+    There is at most one step for each of the `tenures`. The first are drawn by the `kicks`, and
+    the best design after those is left in `best`. A singular start leaves the record as it is.
+    """
+    runs = len(state.rows)
+    _load(problem, state)
+    value, last, due = _refresh(problem, state), 0, _STEPS_TO_REFRESH
+    for step in range(len(tenures) + 1):
+        if value == -np.inf:
+            return step
+        if step >= len(kicks) and value > state.record[0] - _TIE:
+            moment = _third_moment(problem, state) if breaks_ties else 0
+            if value > state.record[0] + _TIE or moment < state.record[1]:
+                state.record[0], state.record[1], last = value, moment, step
                 for run in range(runs):
-                    for factor in range(factors):
-                        state.best[run, factor] = cells[run, factor]
-        most, mover, moved, new = 0.0, -1, 0, np.int64(0)
-        enough = record * (1 + _TIE) / value
-        for run in range(runs):
-            spare = 1.0
-            for factor in range(factors):
-                spare -= images[run, cells[run, factor]]
-            for factor in range(factors):
-                old = np.uint64(cells[run, factor])
-                base, square = 1 - images[run, old], inverse[old, old]
-                for level in range(np.uint64(starts[factor]), np.uint64(starts[factor + 1])):
-                    length = square + inverse[level, level] - 2 * inverse[old, level]
-                    ratio = (base + images[run, level]) ** 2 + length * spare
-                    if ratio > most and level != old:  # noqa: SIM102
-                        if state.barred[run, level] < step or ratio > enough:
-                            most, mover, moved, new = ratio, run, factor, np.int64(level)
-        if most < 0.01:
-            idle = patience + 1
-            continue
-        state.barred[mover, cells[mover, moved]] = step + 1 + random_below(state.random, tenure)
-        _move(state, mover, moved, new, most)
-        value *= most
-        if most > 100:
-            # The design was singular, and the update has lost its precision.
-            due = 0
+                    for factor in range(len(problem.levels)):
+                        state.best[run, factor] = state.rows[run, factor]
+        if step - last >= patience or step == len(tenures):
+            return step
+        _rate(problem, state)
+        if step < len(kicks):
+            chosen = _any_move(state, kicks[step])
+        else:
+            enough = np.exp(min(state.record[0] - value, 100) + _TIE)
+            chosen = _best_move(problem, state, step + 1, enough)
+        move, run = chosen // runs, chosen % runs
+        factor, ratio = problem.moves[move, 0], state.ratios[move, run]
+        if ratio < _LEAST_RATIO + _TIE:
+            return step
+        state.free_at[factor, run] = step + 3 + tenures[step]
+        if problem.is_hard[factor]:
+            _move_plot(problem, state, move, run)
+        else:
+            _update(problem, state, move, run, ratio)
+            _move(problem, state, move, run)
+        value += log(ratio)
+        # After a large ratio the design was nearly singular, and the update has lost its precision.
+        if problem.is_hard[factor] or ratio > 100 or step >= due:
+            value, due = _refresh(problem, state), step + _STEPS_TO_REFRESH
+    return len(tenures)
 
 
 @kernel
-def _move(state: Exchange, run: int, factor: int, new: np.int64, ratio: float) -> None:
-    """Update V and Vx by Woodbury's identity."""
-    inverse, images, change, image = state.inverse, state.images, state.change, state.image
-    old, size, leverage = state.cells[run, factor], len(change), 0.0
-    for column in state.cells[run]:
-        leverage += images[run, column]
-    for a in range(size):
-        change[a], image[a] = inverse[new, a] - inverse[old, a], images[run, a]
-    both = (1 + image[new] - image[old]) / ratio
-    by_change, by_image = (1 - leverage) / ratio, (change[old] - change[new]) / ratio
-    state.cells[run, factor] = new
-    for a in range(size):
-        images[run, a] += change[a]
+def _rate(problem: Problem, state: State) -> None:
+    """Find each move's ratio of determinants. That of a whole plot stands at its first run."""
+    along, length, pulled = state.by_run[0], state.by_run[1], state.by_run[2]
+    runs, inverse, spare = len(state.rows), state.inverse, state.spare
+    for move in range(len(problem.moves)):
+        factor, ratios, allowed = problem.moves[move, 0], state.ratios[move], state.allowed[move]
+        columns, width = problem.columns[factor], problem.widths[factor]
+        for run in range(runs):
+            along[run], length[run], ratios[run] = 1.0, 0.0, 0.0
+        if problem.is_hard[factor]:
+            continue
+        for a in range(width):
+            own, image = state.changes[move, a], state.images[columns[a]]
+            multiple = inverse[columns[a], columns[a]]
+            for run in range(runs):
+                pulled[run] = multiple * own[run]
+            for b in range(a):
+                other, multiple = state.changes[move, b], 2 * inverse[columns[a], columns[b]]
+                for run in range(runs):
+                    pulled[run] += multiple * other[run]
+            for run in range(runs):
+                along[run] += own[run] * image[run]
+                length[run] += own[run] * pulled[run]
+        for run in range(runs):
+            ratios[run] = (along[run] * along[run] + length[run] * spare[run]) * allowed[run]
+    for plot in range(len(problem.plots) - 1):
+        first, size = problem.plots[plot], problem.plots[plot + 1] - problem.plots[plot]
+        for a in range(size):
+            for b in range(a + 1):
+                rest = problem.weights[first + a, first + b]
+                for column in range(len(inverse)):
+                    rest -= state.weighted[column, first + a] * state.images[column, first + b]
+                state.residual[a, b] = state.residual[b, a] = rest
+        for move in range(len(problem.moves)):
+            if problem.is_hard[problem.moves[move, 0]]:
+                state.ratios[move, first] = _plot_ratio(problem, state, move, first, size)
+
+
+@kernel
+def _plot_ratio(problem: Problem, state: State, move: int, first: int, size: int) -> float:
+    """With the changes D and Q = D′ZV in their columns, it is |1 + Q′, V; −D′RD, 1 + Q|."""
+    factor, square, changes = problem.moves[move, 0], state.square, state.changes[move]
+    columns, width, pulled = problem.columns[factor], problem.widths[factor], state.by_run[2]
+    for run in range(first, first + size):
+        if not state.allowed[move, run]:
+            return 0.0
+    for a in range(width):
+        for i in range(size):
+            pulled[i] = 0.0
+            for j in range(size):
+                pulled[i] += state.residual[i, j] * changes[a, first + j]
+        for b in range(width):
+            along, rest = 1.0 * (a == b), 0.0
+            for i in range(size):
+                along += changes[a, first + i] * state.images[columns[b], first + i]
+                rest += changes[b, first + i] * pulled[i]
+            square[b, a], square[a, width + b] = along, state.inverse[columns[a], columns[b]]
+            square[width + a, b], square[width + a, width + b] = -rest, along
+    ratio = 1.0
+    for a in range(2 * width):
+        pivot = a
+        for b in range(a + 1, 2 * width):
+            if abs(square[b, a]) > abs(square[pivot, a]):
+                pivot = b
+        if abs(square[pivot, a]) < 1e-12:
+            return 0.0
+        for c in range(a, 2 * width):
+            square[a, c], square[pivot, c] = square[pivot, c], square[a, c]
+        ratio *= square[a, a]
+        for b in range(a + 1, 2 * width):
+            multiple = square[b, a] / square[a, a]
+            for c in range(a + 1, 2 * width):
+                square[b, c] -= multiple * square[a, c]
+    return abs(ratio)
+
+
+@kernel
+def _best_move(problem: Problem, state: State, step: int, enough: float) -> int:
+    """A cell that has just moved rests, unless its ratio is `enough` for a record."""
+    runs, highest = len(state.rows), state.by_run[0]
+    for run in range(runs):
+        highest[run] = 0.0
+    for move in range(len(problem.moves)):
+        ratios, free_at = state.ratios[move], state.free_at[problem.moves[move, 0]]
+        for run in range(runs):
+            ratio = ratios[run] if (free_at[run] <= step) | (ratios[run] > enough) else 0.0
+            ratios[run], highest[run] = ratio, ratio if ratio > highest[run] else highest[run]
+    most = 0.0
+    for run in range(runs):
+        most = max(most, highest[run])
+    least, chosen = most - _TIE * max(1.0, most), state.ratios.size
+    for run in range(runs):
+        if highest[run] >= least:
+            move = 0
+            while state.ratios[move, run] < least:
+                move += 1
+            chosen = min(chosen, move * runs + run)
+    return chosen
+
+
+@kernel
+def _any_move(state: State, draw: int) -> int:
+    runs, count = len(state.rows), state.ratios.size
+    for tried in range(count):
+        chosen = (draw + tried) % count
+        if state.ratios[chosen // runs, chosen % runs] > 10 * _LEAST_RATIO + _TIE:
+            return chosen
+    return 0
+
+
+@kernel
+def _update(problem: Problem, state: State, move: int, mover: int, ratio: float) -> None:
+    """Update V, VZ and the spare weights by Woodbury's identity."""
+    inverse, images, spare, weights = (
+        state.inverse,
+        state.images,
+        state.spare,
+        problem.weights[mover],
+    )
+    change, image, runs = state.by_column[0], state.by_column[1], len(state.rows)
+    along, across, factor = state.by_run[0], state.by_run[1], problem.moves[move, 0]
+    for column in range(len(inverse)):
+        change[column], image[column] = 0.0, images[column, mover]
+    for run in range(runs):
+        along[run], across[run] = 0.0, 0.0
+    for place in range(problem.widths[factor]):
+        column, step = problem.columns[factor, place], state.changes[move, place, mover]
+        _add(change, inverse[column], step)
+        _add(along, images[column], step)
+    for column in range(len(inverse)):
+        _add(across, state.weighted[column], image[column])
+    length, reach, slack = 0.0, along[mover], spare[mover]
+    for place in range(problem.widths[factor]):
+        length += state.changes[move, place, mover] * change[problem.columns[factor, place]]
+    both, by_change, by_image = (1 + reach) / ratio, slack / ratio, -length / ratio
+    for run in range(runs):
+        # Each run's z gains its weight times d.
+        u, v = along[run] + weights[run] * length, across[run] + weights[run] * reach
+        first, second = by_change * u + both * v, both * u + by_image * v
+        spare[run] += first * u + second * v - weights[run] * (along[run] + u)
+        along[run], across[run] = weights[run] - first, -second
+    for a in range(len(inverse)):
+        _add_two(images[a], along, change[a], across, image[a])
         first = by_change * change[a] + both * image[a]
         second = both * change[a] + by_image * image[a]
-        for b in range(size):
-            inverse[a, b] -= first * change[b] + second * image[b]
-    for other in range(len(images)):
-        along, across = 0.0, 0.0
-        for column in state.cells[other]:
-            along += change[np.uint64(column)]
-            across += image[np.uint64(column)]
-        first, second = by_change * along + both * across, both * along + by_image * across
-        for b in range(size):
-            images[other, b] -= first * change[b] + second * image[b]
+        _add_two(inverse[a], change, -first, image, -second)
 
 
 @kernel
-def _refresh(state: Exchange) -> float:
-    """Compute V and Vx afresh, and return a multiple of the determinant that stays in range."""
-    inverse, starts, size = state.inverse, state.starts, len(state.change)
-    runs, determinant = len(state.cells), 1.0
+def _move(problem: Problem, state: State, move: int, run: int) -> None:
+    factor = problem.moves[move, 0]
+    for place in range(problem.widths[factor]):
+        column, step = problem.columns[factor, place], state.changes[move, place, run]
+        state.matrix[column, run] += step
+        _add(state.weighted[column], problem.weights[run], step)
+    level = state.rows[run, factor] + problem.moves[move, 1]
+    state.rows[run, factor] = level % problem.levels[factor]
+    # Without products or rules, one factor's moves do not depend on the others' levels.
+    is_alone = problem.parts.shape[1] == 1 and not len(problem.bounds)
+    _list_moves(problem, state, run, factor if is_alone else -1)
+
+
+@kernel
+def _move_plot(problem: Problem, state: State, move: int, first: int) -> None:
+    plot = 0
+    while problem.plots[plot] != first:
+        plot += 1
+    for run in range(first, problem.plots[plot + 1]):
+        _move(problem, state, move, run)
+
+
+@kernel
+def _list_moves(problem: Problem, state: State, run: int, only: int) -> None:
+    row = state.rows[run]
+    for move in range(len(problem.moves)):
+        factor = problem.moves[move, 0]
+        if only >= 0 and factor != only:
+            continue
+        old = row[factor]
+        new = old + problem.moves[move, 1]
+        row[factor] = new if new < problem.levels[factor] else new - problem.levels[factor]
+        for place in range(problem.widths[factor]):
+            column = problem.columns[factor, place]
+            state.changes[move, place, run] = (
+                _cell(problem, row, column) - state.matrix[column, run]
+            )
+        state.allowed[move, run] = 0.0 if _is_forbidden(problem, row) else 1.0
+        row[factor] = old
+
+
+@inline
+def _cell(problem: Problem, row: Words, column: int) -> float:
+    value = 1.0
+    for part in problem.parts[column]:
+        value *= problem.table[row[problem.owners[part]], part]
+    return value
+
+
+@inline
+def _is_forbidden(problem: Problem, row: Words) -> bool:
+    for rule in range(len(problem.rules) - 1):
+        holds = True
+        for condition in range(problem.rules[rule], problem.rules[rule + 1]):
+            load = 0
+            for factor in range(len(row)):
+                load += problem.loads[condition, factor, row[factor]]
+            holds &= load > problem.bounds[condition]
+        if holds:
+            return True
+    return False
+
+
+@kernel
+def _load(problem: Problem, state: State) -> None:
+    runs = len(state.rows)
+    for column in range(len(state.inverse)):
+        for run in range(runs):
+            state.matrix[column, run] = _cell(problem, state.rows[run], column)
+            state.weighted[column, run] = 0.0
+        for run in range(runs):
+            _add(state.weighted[column], problem.weights[run], state.matrix[column, run])
+    for run in range(runs):
+        _list_moves(problem, state, run, -1)
+        for factor in range(len(problem.levels)):
+            state.free_at[factor, run] = 0
+
+
+@kernel
+def _refresh(problem: Problem, state: State) -> float:
+    """Compute V, VZ and the spare weights afresh, and return the determinant's logarithm."""
+    inverse, size, runs, value = state.inverse, len(state.inverse), len(state.rows), 0.0
     for a in range(size):
+        for b in range(a + 1):
+            total = problem.known[a, b]
+            for run in range(runs):
+                total += state.matrix[a, run] * state.weighted[b, run]
+            inverse[a, b] = inverse[b, a] = total
+    for a in range(size):
+        pivot, inverse[a, a] = inverse[a, a], 1.0
+        if pivot < _TIE:
+            return -np.inf
+        value += log(pivot)
         for b in range(size):
-            inverse[a, b] = _RIDGE * (a == b)
+            inverse[a, b] /= pivot
+        for other in range(size):
+            if other != a:
+                multiple, inverse[other, a] = inverse[other, a], 0.0
+                _add(inverse[other], inverse[a], -multiple)
     for run in range(runs):
-        for a in state.cells[run]:
-            for b in state.cells[run]:
-                inverse[a, b] += 1
-    for factor in range(len(starts) - 1):
-        for a in range(starts[factor], starts[factor + 1]):
-            # All but the first factor lose one level, which the others imply.
-            is_implied = factor > 0 and a == starts[factor]
-            pivot = 0.0 if is_implied else 1 / inverse[a, a]
-            if not is_implied:
-                scaled = inverse[a, a] * (starts[factor + 1] - starts[factor]) * 1.5 / runs
-                determinant = max(determinant * scaled, 1e-200)
-            inverse[a, a] = 1.0
-            for b in range(size):
-                state.change[b] = inverse[a, b] = inverse[a, b] * pivot
-            for other in range(size):
-                if other != a:
-                    multiple, inverse[other, a] = inverse[other, a], 0.0
-                    for b in range(size):
-                        inverse[other, b] -= multiple * state.change[b]
-    for run in range(runs):
+        state.spare[run] = problem.weights[run, run]
+    for a in range(size):
+        for run in range(runs):
+            state.images[a, run] = 0.0
         for b in range(size):
-            state.images[run, b] = 0.0
-        for a in state.cells[run]:
-            for b in range(size):
-                state.images[run, b] += inverse[a, b]
-    return determinant
+            _add(state.images[a], state.weighted[b], inverse[a, b])
+        for run in range(runs):
+            state.spare[run] -= state.images[a, run] * state.weighted[a, run]
+    return value
+
+
+@inline
+def _add(total: Reals, vector: Reals, multiple: float) -> None:
+    for i in range(len(total)):
+        total[i] += multiple * vector[i]
+
+
+@inline
+def _add_two(total: Reals, first: Reals, a: float, second: Reals, b: float) -> None:
+    for i in range(len(total)):
+        total[i] += a * first[i] + b * second[i]
 
 
 @kernel
-def _third_moment(state: Exchange) -> int:
+def _third_moment(problem: Problem, state: State) -> int:
     """Among designs that share A_1 and A_2, this rises with A_3 (Xu, 2003)."""
-    cells, moment = state.cells, 0
-    for run in range(len(cells)):
+    rows, moment = state.rows, 0
+    for run in range(len(rows)):
         for other in range(run):
             agreement = 0
-            for factor in range(cells.shape[1]):
-                levels = state.starts[factor + 1] - state.starts[factor]
-                agreement += levels * (cells[run, factor] == cells[other, factor])
+            for factor in range(rows.shape[1]):
+                agreement += problem.levels[factor] * (rows[run, factor] == rows[other, factor])
             moment += agreement * agreement * agreement
     return moment
