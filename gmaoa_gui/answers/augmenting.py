@@ -92,13 +92,13 @@ def add_runs(
         notes.append(f"The best foldover adds {count} runs, {_reversal(folded, runs)}.")
     elif count == 1:
         notes.append(
-            "One run was added. A block of one run shows nothing but its own shift, so it helps "
+            "One run is added. A block of one run shows nothing but its own shift, so it helps "
             "only if conditions have not changed, and you then give it the number of the last "
             "block. If they may have changed, add at least "
             f"{max(2, runs_to_add(design, interactions, blocks=blocks))}."
         )
     else:
-        notes.append(f"{count} runs were added as a new block.")
+        notes.append(f"{count} runs are added as a new block.")
     notes.append(_achievement(design, blocks, addition, interactions, runs))
     if add is not None and folded.efficiency:
         notes.append(

@@ -1,6 +1,7 @@
 """What each command of the menus and buttons does."""
 
 from collections.abc import Callable
+from dataclasses import asdict, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -12,11 +13,13 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QStatusBar, QWidget
 from gmaoa_gui.answers import evaluation
 from gmaoa_gui.answers.backing_up import back_up
 from gmaoa_gui.answers.experiment_runs import experiment_from
-from gmaoa_gui.answers.exporting import export_patterns
+from gmaoa_gui.answers.exporting import export, export_patterns
 from gmaoa_gui.catalog import upkeep
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.experiment.bench import sheet_options
 from gmaoa_gui.experiment.factors import default_factors
 from gmaoa_gui.experiment.model import Experiment
+from gmaoa_gui.experiment.run_sheet import SheetOptions
 from gmaoa_gui.files.experiment_file import EXTENSION
 from gmaoa_gui.files.reading import reader
 from gmaoa_gui.files.reading.roles import Role, guess_roles
@@ -35,7 +38,7 @@ from gmaoa_gui.ui.jobs.enumeration import EnumerationDialog
 from gmaoa_gui.ui.jobs.proof import ProofDialog
 from gmaoa_gui.ui.jobs.search import SearchDialog
 from gmaoa_gui.ui.panels import Panels
-from gmaoa_gui.ui.sheet.dialog import ExportDialog
+from gmaoa_gui.ui.sheet._saving import DESIGN_FORMATS, ask_where
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject
 from gmaoa_gui.ui.widgets import messages, wording
@@ -66,7 +69,7 @@ class Commands:
         panels.design.use.clicked.connect(self._use)
         panels.design.export.clicked.connect(self.export)
         panels.design.compare.clicked.connect(self.compare)
-        panels.need.better.clicked.connect(self.find_better)
+        panels.lookup.better.clicked.connect(self.find_better)
         panels.jobs.new.clicked.connect(self.enumerate)
         panels.jobs.resume.clicked.connect(self._resume)
         panels.jobs.delete.clicked.connect(self._delete_job)
@@ -83,7 +86,7 @@ class Commands:
         )
 
     def find_better(self) -> None:
-        subject, answer = self.panels.subject, self.panels.need.answer
+        subject, answer = self.panels.subject, self.panels.lookup.answer
         size: tuple[int, tuple[int, ...]] = 20, (2,) * 9
         if subject:
             size = subject.entry.design.runs, subject.entry.design.levels
@@ -92,17 +95,16 @@ class Commands:
         self._start(ProofDialog(self.panels, self._resources(), *size))
 
     def export(self) -> None:
-        def show(subjects: list[Subject]) -> None:
-            entries = [subject.entry for subject in subjects]
-            dialog = ExportDialog(self.panels, self._session, entries, subjects[0].factors)
-            dialog.saved.connect(self._say)
-            dialog.open()
-
         if self.panels.is_on_experiment:
             self.panels.show_sheet()
             self.panels.sheet.save_table()
         else:
-            self._with_some(show)
+            self._with_some(self._export)
+
+    def export_as_sheets(self) -> None:
+        """Write the designs that are selected in the catalog as the open experiment would."""
+        if experiment := self.panels.current.experiment:
+            self._with_some(partial(self._export, like=experiment))
 
     def compare(self) -> None:
         def show(subjects: list[Subject]) -> None:
@@ -281,6 +283,28 @@ class Commands:
             self._session.writer.call(
                 partial(evaluation.store, verdicts=verdicts), lambda _: self._say("Stored.")
             )
+
+    def _export(self, subjects: list[Subject], like: Experiment | None = None) -> None:
+        entries, is_one = [subject.entry for subject in subjects], len(subjects) == 1
+        options = SheetOptions((is_one and subjects[0].factors) or None)
+        if like and all(sorted(entry.design.levels) == sorted(like.levels) for entry in entries):
+            options = sheet_options(replace(like, groups=None))
+        elif like:
+            options = SheetOptions(**asdict(replace(like.plan, whole_plots=None)))
+        if like:
+            options = replace(options, responses=[response.name for response in like.responses])
+        stem = f"design-{entries[0].design.runs}-runs" if is_one else "designs"
+        if not (where := ask_where(self.panels, "Export", stem, DESIGN_FORMATS)):
+            return
+        path, kind = where
+        # A text file holds one design, so several go into a folder of its name.
+        to_folder = not is_one and kind not in ("xlsx", "oa")
+        path = path.with_suffix("") if to_folder else path
+        self._session.writer.call(
+            lambda catalog: export(catalog, entries, path, options, kind, to_folder=to_folder)[1],
+            self._saved(str(path)),
+            self._failed("Not saved"),
+        )
 
     def _save_patterns(self, subjects: list[Subject]) -> None:
         kinds = "CSV (*.csv);;LaTeX (*.tex)"

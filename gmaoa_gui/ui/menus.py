@@ -23,10 +23,11 @@ def add_menus(
 ) -> None:
     bar = window.menuBar()
     experiments, panels = commands.experiments, commands.panels
-    _fill(
+    _, _, as_sheets, *_ = _fill(
         bar.addMenu("&File"),
         ("&Open…", _Key.Open, commands.open),
         ("&Export…", "Ctrl+E", commands.export),
+        ("Export with the experiment's &factors and options…", "", commands.export_as_sheets),
         ("Export a table of &patterns…", "", commands.export_patterns),
         ("Open another &catalog…", "Ctrl+Shift+O", open_catalog),
         ("&Merge a catalog into this one…", "", commands.merge),
@@ -38,7 +39,7 @@ def add_menus(
         ("&Undo", _Key.Undo, experiments.undo),
         ("&Redo", _Key.Redo, experiments.redo),
         ("&Paste", _Key.Paste, commands.paste),
-        ("&Find by name", _Key.Find, commands.find),
+        ("&Find in the catalog", _Key.Find, commands.find),
         ("&Delete the selected designs…", _Key.Delete, commands.delete),
         ("&Settings…", "Ctrl+,", lambda: SettingsDialog(window, preferences).open()),
     )
@@ -69,6 +70,7 @@ def add_menus(
     def enable() -> None:
         """A disabled item leaves its keys to the table that has the cursor."""
         paste.setEnabled(panels.pages.currentWidget() not in (panels.sheet, panels.results))
+        as_sheets.setEnabled(panels.is_on_catalog and panels.current.experiment is not None)
         delete.setEnabled(panels.is_on_catalog)
         for action in on_experiment:
             action.setEnabled(panels.current.experiment is not None)

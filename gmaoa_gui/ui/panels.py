@@ -17,6 +17,8 @@ from PySide6.QtWidgets import (
 )
 
 from gmaoa_gui.catalog.entries import Entry
+from gmaoa_gui.ui.browse._answer_table import AnswerTable
+from gmaoa_gui.ui.browse._lookup import Lookup
 from gmaoa_gui.ui.browse.browser import DesignBrowser
 from gmaoa_gui.ui.browse.filters import FilterPanel
 from gmaoa_gui.ui.experiment.current import OpenExperiment
@@ -24,8 +26,6 @@ from gmaoa_gui.ui.experiment.design_page import DesignPage
 from gmaoa_gui.ui.experiment.results_page import ResultsPage
 from gmaoa_gui.ui.experiment.welcome import Welcome
 from gmaoa_gui.ui.jobs.panel import JobsPanel
-from gmaoa_gui.ui.need.answer_table import AnswerTable
-from gmaoa_gui.ui.need.panel import NeedPanel
 from gmaoa_gui.ui.sheet.page import SheetPage
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject
@@ -35,7 +35,6 @@ from gmaoa_gui.ui.widgets._metrics import letters, lines
 from gmaoa_gui.ui.widgets.controls import UndoKeys, scrolling
 
 _MOST_SELECTED = 5000
-_ANSWERS = "Designs for your factors"
 
 
 class Panels(QWidget):
@@ -45,11 +44,12 @@ class Panels(QWidget):
         super().__init__()
         self._session = session
         self._last_browsed: Subject | None = None
-        self._asked: object = None
-        self.need, self.filters = NeedPanel(session), FilterPanel()
+        # The search whose answer is on show, if that is not a file or a job's design.
+        self._answered: object = None
+        self.lookup, self.filters = Lookup(session), FilterPanel()
         self.browser, self.answers = DesignBrowser(session, self.filters.value()), AnswerTable()
         self.design, self.jobs = DesignPanel(session), JobsPanel(session.jobs)
-        self.side, self.lists = QTabWidget(), QStackedWidget()
+        self.lists = QStackedWidget()
         self.current, self.welcome = OpenExperiment(session), Welcome()
         self.plan, self.sheet = DesignPage(session, self.current), SheetPage(session, self.current)
         self.results = ResultsPage(session, self.current)
@@ -63,17 +63,15 @@ class Panels(QWidget):
         self.current.switched.connect(self._show_experiment)
         self.current.saving_changed.connect(self._show_saving)
         self.pages.currentChanged.connect(self._turn_page)
-        self.plan.design.export.clicked.connect(self.show_sheet)
+        self.plan.design.use.clicked.connect(self.show_sheet)
         self.results.runs_wanted.connect(self.sheet.add_runs)
         self.jobs.height_wanted.connect(self._make_room)
         session.jobs.ended.connect(lambda: None if self.is_on_catalog else self.jobs.rest())
-        self.need.answered.connect(self._show_answer)
-        self.need.cleared.connect(self._show_catalog)
-        self.side.currentChanged.connect(
-            lambda i: self._show_catalog() if i else self.need.look_up()
-        )
+        self.lookup.answered.connect(self._show_answer)
+        self.lookup.cleared.connect(self._show_catalog)
         self.filters.changed.connect(self.browser.set_filter)
-        self.filters.changed.connect(self._show_catalog)
+        self.filters.changed.connect(self.lookup.ask)
+        session.designs_changed.connect(self._look_up_again)
         self.browser.reset_wanted.connect(self.filters.clear)
         self.browser.chosen.connect(self._browsed)
         self.answers.chosen.connect(self.design.display)
@@ -107,8 +105,8 @@ class Panels(QWidget):
     def show_subjects(
         self, title: str, subjects: list[Subject], row: int = 0, if_none: str = ""
     ) -> None:
-        if title != _ANSWERS:
-            self.pages.setCurrentWidget(self.catalog)
+        self._answered = None
+        self.pages.setCurrentWidget(self.catalog)
         self.lists.setCurrentWidget(self.answers)
         self.answers.fill(title, subjects, row, if_none)
 
@@ -137,21 +135,18 @@ class Panels(QWidget):
 
     def focus_search(self) -> None:
         self.pages.setCurrentWidget(self.catalog)
-        (self.filters.text if self.side.currentIndex() else self.need.name).setFocus()
+        self.filters.text.setFocus()
 
     def _lay_out(self) -> None:
         browse = QWidget()
         column = QVBoxLayout(browse)
         column.addWidget(self.filters)
-        column.addStretch()
-        self.side.addTab(self.need, "By size")
-        self.side.addTab(scrolling(browse), "Browse")
-        self.side.setMinimumWidth(letters(48))
+        column.addWidget(self.lookup, 1)
         self.lists.addWidget(self.browser)
         self.lists.addWidget(self.answers)
         right = _splitter(Qt.Orientation.Vertical, {self.lists: lines(13), self.design: lines(21)})
         self.catalog = _splitter(
-            Qt.Orientation.Horizontal, {self.side: letters(48), right: letters(160)}
+            Qt.Orientation.Horizontal, {scrolling(browse): letters(48), right: letters(160)}
         )
         self.catalog.setStretchFactor(1, 1)
         self.catalog.setContentsMargins(4, 4, 0, 0)
@@ -188,8 +183,7 @@ class Panels(QWidget):
                 policy = QSizePolicy.Policy.Preferred if is_shown else QSizePolicy.Policy.Ignored
                 page.setSizePolicy(policy, policy)
         self.jobs.rest()
-        if self.is_on_catalog and self.need.answer:
-            self.need.look_up()
+        self._look_up_again()
 
     def _show_experiment(self) -> None:
         is_open = self.current.experiment is not None
@@ -208,19 +202,24 @@ class Panels(QWidget):
         self.saving.setText(state if current.experiment and current.experiment.factors else "")
         self.saving.setToolTip(current.saving_problem or "Every change is saved in the catalog.")
 
-    def _show_answer(self, entries: list[Entry], choice: Entry | None, if_none: str) -> None:
-        asked = self.need.need, self.need.name.text()
-        is_repeat = asked == self._asked and self.lists.currentWidget() is self.answers
-        shown = self.answers.current
-        # A file or a job's design stays on show when the same need is only looked up again.
-        if self.side.currentIndex() or (is_repeat and self.answers.title.text() != _ANSWERS):
-            return
-        runs = shown.entry.design.runs if is_repeat and shown else choice and choice.design.runs
+    def _look_up_again(self) -> None:
+        if self.is_on_catalog and self._answered:
+            self.lookup.ask(self.lookup.wanted)
+
+    def _show_answer(self, title: str, entries: list[Entry], if_none: str) -> None:
+        shown = self.answers.current if self._answered == self.lookup.wanted else None
+        runs = shown.entry.design.runs if shown else 0
         row = next((i for i, entry in enumerate(entries) if entry.design.runs == runs), 0)
-        self._asked = asked
-        self.show_subjects(_ANSWERS, list(map(Subject, entries)), row, if_none)
+        subjects = list(map(Subject, entries))
+        if not (shown and subjects == self.answers.model.rows):
+            self.answers.fill(title, subjects, row, if_none)
+        self._answered = self.lookup.wanted
+        self.filters.set_browsing(False)
+        self.lists.setCurrentWidget(self.answers)
 
     def _show_catalog(self) -> None:
+        self._answered = None
+        self.filters.set_browsing(True)
         self.lists.setCurrentWidget(self.browser)
         self.design.display(self._last_browsed)
 

@@ -66,7 +66,7 @@ def test_an_experiment_is_found_again(bundled, person):
     table.setCurrentIndex(table.model().index(0, HARD))
     person.qtbot.keyClick(table, Qt.Key.Key_Space)
     settled(person)
-    person.click(panels.plan.design.export)
+    person.click(panels.plan.design.use)
     rows = saved_rows(person)
     order = [int(row["StdOrder"]) for row in rows]
     assert order != sorted(order) == list(range(1, len(rows) + 1))
@@ -80,7 +80,7 @@ def test_an_experiment_is_found_again(bundled, person):
     person.wait(lambda: panels.plan.design.subject)
     assert person.experiment == before and "Adhesive trial" in person.window.windowTitle()
     assert (before.interactions, before.hard_to_change) == ((("Glue", "Soak"),), ("Oven",))
-    assert panels.plan.requirements.interactions.text() == "Glue × Soak"
+    assert panels.plan.requirements.interactions.whole == "Glue × Soak"
     assert panels.sheet.form.seed.value() == before.plan.seed is not None
     assert saved_rows(person) == rows
     panels.plan.design.tabs.setCurrentIndex(2)
@@ -103,7 +103,7 @@ def test_a_list_with_no_orthogonal_array_in_its_budget_ends_in_a_sheet(bundled, 
         texts.append(views.view.explanation.text())
     assert "correlation" in texts[0] and "between Knob" in texts[0]
     assert "only nearly orthogonal" in views.summary.text()
-    person.click(views.export)
+    person.click(views.use)
     assert len(saved_rows(person)) == int(row[0]) <= 30
     assert "D-efficiency" in panels.sheet.notes.toPlainText()
     design = read_file(person.folder / "sheet.csv").designs[0].design
@@ -264,7 +264,7 @@ def test_the_printed_sheet_holds_every_cell(qapp, tmp_path, monkeypatch, factors
 
 
 def test_a_catalog_design_gets_a_sheet_that_copying_locks(person):
-    person.window.panels.need.groups[0][0].setValue(2)
+    person.type(person.window.panels.filters.text, "2^2")
     person.click(person.window.panels.design.use)
     page = person.window.panels.sheet
     person.click(page.copy)
@@ -272,6 +272,6 @@ def test_a_catalog_design_gets_a_sheet_that_copying_locks(person):
     assert not page.form.isEnabled()
     person.click(page.lock.button)
     person.click(person.dialog(QMessageBox).findChild(QPushButton, "yes"))
-    page.form.blocks.setValue(2)
+    person.type(person.window.panels.plan.requirements.blocks, "2\r")
     person.wait(lambda: person.experiment.sheet)
     assert person.experiment.sheet.blocks == ("1", "1", "2", "2")

@@ -1,6 +1,7 @@
 import csv
 import time
 
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMenu, QMessageBox, QPushButton
@@ -10,7 +11,9 @@ from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine import compilation
 from gmaoa_gui.engine.search.scope import Scope
 from gmaoa_gui.engine.series import Series
+from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.files.reading.reader import read_file
+from gmaoa_gui.files.typed_factors import pasted_factors
 from gmaoa_gui.jobs.compiling import SEARCH_KERNELS
 from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from gmaoa_gui.jobs.optimising import OPTIMISER_KERNELS
@@ -49,7 +52,6 @@ def test_from_an_enumeration_to_a_csv(person, tmp_path):
     )
     assert "Proven best" in window.panels.design.summary.text()
     person.click(window.panels.design.export)
-    person.click(person.dialog().save)
     person.wait((tmp_path / "sheet.csv").exists)
     assert (
         read_file(tmp_path / "sheet.csv").designs[0].design.word_counts
@@ -59,18 +61,18 @@ def test_from_an_enumeration_to_a_csv(person, tmp_path):
     person.wait(lambda: window.panels.jobs.height() == closed)
 
 
-def test_from_factors_to_a_randomised_sheet(bundled, person, tmp_path):
-    window, need = person.window, person.window.panels.need
-    person.type(need.groups[0][0], "7")
-    person.click(need.more)
-    person.type(need.groups[1][0], "1")
-    person.type(need.budget, "30")
-    person.wait(lambda: need.answer and "24 runs" in need.advice.text())
-    person.click(window.panels.design.export)
-    dialog = person.dialog()
+def test_from_levels_to_a_randomised_sheet(bundled, person, tmp_path):
+    panels = person.window.panels
+    person.window.commands.find()
+    person.type(panels.filters.most_runs, "20")
+    person.type(panels.filters.text, "3 2^7")
+    person.wait(lambda: panels.lookup.answer and not panels.design.subject)
+    person.type(panels.filters.most_runs, "30")
+    person.click(panels.design.use)
     cells = "".join(f"Dose {j}\tµg\t0.20\t0.50\n" for j in range(7)) + "Oil\t\tolive\tpalm\tsoy\n"
-    person.paste(dialog.editor, cells)
-    person.click(dialog.save)
+    person.paste(panels.plan.requirements.factors, cells)
+    person.type(panels.sheet.responses, "Yield (%, dry), Purity\r")
+    person.click(panels.sheet.save)
     person.wait((tmp_path / "sheet.csv").exists)
     rows = list(
         csv.DictReader((tmp_path / "sheet.csv").read_text(encoding="utf-8-sig").splitlines())
@@ -79,13 +81,46 @@ def test_from_factors_to_a_randomised_sheet(bundled, person, tmp_path):
     assert order != sorted(order) == list(range(1, 25))
     assert [row["Dose 0 (µg)"] for row in rows].count("0.20") == 12
     assert [row["Oil"] for row in rows].count("soy") == 8
-    person.wait(lambda: bundled.setting("factors 2^7 3^1"))
+    assert list(rows[0])[-2:] == ["Yield (%, dry)", "Purity"]
+
+
+@pytest.mark.parametrize("name", ["some.csv", "some.xlsx", "some.oa"])
+def test_several_designs_are_exported_at_once(bundled, person, tmp_path, name):
+    panels, commands = person.window.panels, person.window.commands
+    commands.experiments.start(Experiment(factors=pasted_factors("V\nW\nX\nY\nZ")))
+    commands.find()
+    person.type(panels.filters.most_runs, "16")
+    person.type(panels.filters.text, "2^5")
+    person.wait(lambda: len(panels.answers.model.rows) == 3)
+    panels.answers.table.selectAll()
+    person.saves_as = name
+    commands.export() if name == "some.oa" else commands.export_as_sheets()
+    person.window.session.writer.flush()
+    paths = list((tmp_path / "some").iterdir()) if name == "some.csv" else [tmp_path / name]
+    if name == "some.oa":
+        # Such a file holds arrays of one size.
+        assert "size" in person.dialog(QMessageBox).text()
+        return
+    found = [own for path in paths for own in read_file(path).designs]
+    assert sorted(own.design.runs for own in found) == [8, 12, 16]
+    assert {tuple(own.columns) for own in found} == {tuple("VWXYZ")}
+
+
+def test_the_search_box_takes_names_and_ids_too(bundled, person):
+    panels = person.window.panels
+    person.type(panels.filters.text, "plackett burman 12")
+    person.wait(lambda: panels.answers.current)
+    entry = panels.answers.current.entry
+    assert entry.design.levels == (2,) * 11
+    person.type(panels.filters.text, entry.id)
+    person.wait(lambda: panels.lists.currentWidget() is panels.browser and not panels.browser.busy)
+    assert len(panels.browser.model.rows) == 1
 
 
 def test_every_view_and_a_comparison(bundled, person, tmp_path):
     window = person.window
-    person.type(window.panels.need.groups[0][0], "11")
-    person.wait(lambda: window.panels.need.answer)
+    person.type(window.panels.filters.text, "2^11")
+    person.wait(lambda: window.panels.lookup.answer)
     window.panels.answers.table.selectRow(0)
     texts = []
     for index in range(window.panels.design.tabs.count()):
@@ -172,10 +207,11 @@ def test_every_menu_item_works(bundled, person, monkeypatch, tmp_path):
         return titles
 
     *files, backup, _ = menus["&File"]
+    assert not files.pop(2).isEnabled()
     others = [action for title in ("&Edit", "&Design", "&View", "&Help") for action in menus[title]]
     assert not others.pop(0).isEnabled() and not others.pop(0).isEnabled()
     assert dialogs_of(*files, *others) == [
-        *("Export a run sheet", "Open the pasted cells", "Delete 1 design?", "Settings"),
+        *("Open the pasted cells", "Delete 1 design?", "Settings"),
         *("Which designs?", "Find a better one", "New enumeration", "New search", "Glossary"),
     ]
     assert "A1" in (tmp_path / "sheet.csv").read_text(encoding="utf-8-sig")

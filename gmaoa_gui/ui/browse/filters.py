@@ -18,7 +18,13 @@ from gmaoa_gui.catalog.browse import Filter
 from gmaoa_gui.catalog.entries import Status
 from gmaoa_gui.ui.widgets.controls import spin_box, tip
 
-_STRENGTHS = {"Any": None, "III or higher": 2, "IV or higher": 3, "V or higher": 4}
+_STRENGTHS = {
+    "Any": None,
+    "III or higher": 2,
+    "IV or higher": 3,
+    "V or higher": 4,
+    "VI or higher": 5,
+}
 _STATUSES = {
     "Any": None,
     "Proven best here": Status.GMA,
@@ -33,7 +39,13 @@ class FilterPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.text = QLineEdit(placeholderText="Name or id", clearButtonEnabled=True)
+        self.text = QLineEdit(placeholderText="3^1 2^7, L18, or an id", clearButtonEnabled=True)
+        self.text.setToolTip(
+            tip(
+                "Levels such as 3^1 2^7: one factor with three levels, and seven with two. "
+                "Or a name: L18, PB12, resolution IV."
+            )
+        )
         self.least_runs = _limit(9999, "The fewest runs to list.")
         self.most_runs = _limit(9999, "The most runs that you can afford.")
         self.least_factors = _limit(MOST_FACTORS, "The fewest factors to list.")
@@ -62,9 +74,9 @@ class FilterPanel(QWidget):
         form.setContentsMargins(0, 0, 0, 0)
         form.addRow("Search", self.text)
         form.addRow("Runs", _span(self.least_runs, self.most_runs))
+        form.addRow("Resolution", self.strength)
         form.addRow("Factors", _span(self.least_factors, self.most_factors))
         form.addRow("Levels", self.levels)
-        form.addRow("Resolution", self.strength)
         form.addRow("Status", self.status)
         form.addRow(self.best_only)
         form.addRow(self.favourites)
@@ -95,6 +107,14 @@ class FilterPanel(QWidget):
             best_only=self.best_only.isChecked() and not self.favourites.isChecked(),
             favourites=self.favourites.isChecked(),
         )
+
+    def set_browsing(self, is_browsing: bool) -> None:
+        """The other filters do not apply to the answer for a list of levels or a name."""
+        for control in (
+            *(self.least_factors, self.most_factors, self.levels),
+            *(self.status, self.best_only, self.favourites),
+        ):
+            control.setEnabled(is_browsing)
 
     def clear(self) -> None:
         self.text.clear()

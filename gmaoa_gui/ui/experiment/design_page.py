@@ -1,5 +1,6 @@
 """The experiment's first page: what is asked for, the short list, and views of the design."""
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from gmaoa_gui.answers.choices import Choice
@@ -14,12 +15,13 @@ from gmaoa_gui.ui.views.evidence import EvidenceView
 from gmaoa_gui.ui.views.matrix import MatrixView
 from gmaoa_gui.ui.views.panel import VIEWS, DesignPanel
 from gmaoa_gui.ui.views.power import PowerView
-from gmaoa_gui.ui.widgets._metrics import letters
+from gmaoa_gui.ui.widgets._metrics import letters, lines
 from gmaoa_gui.ui.widgets.controls import scrolling
 from gmaoa_gui.ui.widgets.empty_state import EmptyState
 
 _PLAINEST = MatrixView, CorrelationView, PowerView, EvidenceView
 _MOST_COMPARED = 4
+_LEAST_LINES = 24
 
 
 class DesignPage(QSplitter):
@@ -28,8 +30,8 @@ class DesignPage(QSplitter):
         self._current = current
         self.requirements, self.list = RequirementsPanel(current), ShortList(session, current)
         self.design = DesignPanel(session, tuple(dict.fromkeys((*_PLAINEST, *VIEWS))))
-        self.design.use.hide()
-        self.design.export.setText("Run sheet →")
+        self.design.export.hide()
+        self.design.use.setText("Run sheet →")
         self._empty, self._pages, right = EmptyState(), QStackedWidget(), QWidget()
         self._empty.setFrameShape(EmptyState.Shape.NoFrame)
         self._pages.addWidget(self._empty)
@@ -50,6 +52,11 @@ class DesignPage(QSplitter):
             first = max(0, min(listed.index(choices[0]) - 1, len(listed) - _MOST_COMPARED))
             choices = listed[first : first + _MOST_COMPARED]
         return list(map(self._subject, choices))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Under open jobs the list scrolls, and leaves room for its advice."""
+        super().resizeEvent(event)
+        self.list.show_at_most(8 if self.height() > lines(_LEAST_LINES) else 3)
 
     def _subject(self, choice: Choice) -> Subject:
         experiment = self._current.experiment

@@ -33,7 +33,6 @@ _COLUMNS = (
     Column("", numeric=False),
 )
 _EFFORTS = {"For 30 seconds": 30, "For 5 minutes": 300, "For an hour": 3600}
-_MOST_ROWS_SHOWN = 6
 
 
 class ShortList(QWidget):
@@ -50,6 +49,7 @@ class ShortList(QWidget):
         self._own: Choice | None = None
         self._own_of: object = None
         self._fault, self._is_filling = "", False
+        self._most_rows = 8
         self.choices: list[Choice] = []
         self.model = GridModel(_COLUMNS)
         self.table, self.advice = Table(self.model, "Designs for these factors"), Notice()
@@ -74,6 +74,10 @@ class ShortList(QWidget):
     def selected(self) -> list[Choice]:
         rows = sorted(index.row() for index in self.table.selectionModel().selectedRows())
         return [self.choices[row] for row in rows]
+
+    def show_at_most(self, rows: int) -> None:
+        self._most_rows = rows
+        self.table.setFixedHeight(self.table.height_of(min(len(self.model.rows), rows)))
 
     def _lay_out(self) -> None:
         menu = QMenu(self.longer)
@@ -164,7 +168,7 @@ class ShortList(QWidget):
         if rows != self.model.rows:
             self.model.update(rows)
             self.table.fit_contents(12)
-            self.table.setFixedHeight(self.table.height_of(min(len(rows), _MOST_ROWS_SHOWN)))
+            self.show_at_most(self._most_rows)
         self.table.setVisible(bool(rows))
         own = self.current
         if own is None:
@@ -179,9 +183,7 @@ class ShortList(QWidget):
             return f"These views leave out the {experiment.sheet.added} runs that were added later."
         if offers is None or (self.search.activity and not offers.choices):
             return ""
-        parts = [
-            wording.without_flags(offers.advice([factor.name for factor in experiment.factors]))
-        ]
+        parts = [offers.advice([factor.name for factor in experiment.factors])]
         if own and experiment.is_chosen and offers.beat(own):
             runs = own.entry.design.runs
             parts.insert(0, f"A better design of {runs} runs is listed. Select it to use it.")

@@ -1,6 +1,5 @@
 """Adding runs to a sheet: to tell interactions apart, or to make up for lost runs."""
 
-import re
 from collections.abc import Sequence
 
 from PySide6.QtCore import QSignalBlocker, Signal
@@ -103,7 +102,7 @@ class AddRunsDialog(Dialog):
             with QSignalBlocker(self.count):
                 self.count.setValue(len(rows))
         self.preview.display(self.sheet.header, rows)
-        self.notice.say(re.sub("(were|was) added", "would be added", " ".join(notes)))
+        self.notice.say(" ".join(notes))
         self.add.setEnabled(True)
 
     def _refuse(self, text: str) -> None:

@@ -1,5 +1,6 @@
 """The experiment's run sheet: its options, and taking it to the bench."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,8 @@ from PySide6.QtWidgets import (
     QApplication,
     QFileDialog,
     QHBoxLayout,
+    QLabel,
+    QLineEdit,
     QPlainTextEdit,
     QPushButton,
     QVBoxLayout,
@@ -19,21 +22,20 @@ from gmaoa_gui.answers.exporting import write_plan
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.bench import untestable
-from gmaoa_gui.experiment.model import Experiment, Pair, Sheet
+from gmaoa_gui.experiment.model import Experiment, Pair, Response, Sheet
 from gmaoa_gui.files import writers
 from gmaoa_gui.files.workbook import unique_name
 from gmaoa_gui.ui.experiment.current import OpenExperiment
 from gmaoa_gui.ui.experiment.lock import LockBar
 from gmaoa_gui.ui.sheet import printing
+from gmaoa_gui.ui.sheet._options import SheetForm
+from gmaoa_gui.ui.sheet._saving import SHEET_FORMATS, ask_where
 from gmaoa_gui.ui.sheet.add_runs import AddRunsDialog
-from gmaoa_gui.ui.sheet.form import FORMATS, PlanForm
 from gmaoa_gui.ui.sheet.table import SheetTable
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.widgets import messages, wording
 from gmaoa_gui.ui.widgets._metrics import letters
 from gmaoa_gui.ui.widgets.controls import Notice, heading, primary_button, tip
-
-_FILTERS = {f"{title} (*{writers.FORMATS[kind]})": kind for title, kind in FORMATS.items()}
 
 
 def suggested_name(experiment: Experiment, extension: str) -> str:
@@ -48,7 +50,10 @@ class SheetPage(QWidget):
     def __init__(self, session: Session, current: OpenExperiment) -> None:
         super().__init__()
         self._session, self._current = session, current
-        self.form, self.lock, self.table = PlanForm(), LockBar(current), SheetTable("Run sheet")
+        self.form, self.lock, self.table = SheetForm(), LockBar(current), SheetTable("Run sheet")
+        self.responses = QLineEdit(placeholderText="Yield (%); Purity")
+        self.responses.setAccessibleName("Responses")
+        self.responses.setToolTip(tip("What you will measure. Each gets a column for its results."))
         self.title, self.notice = heading(), Notice()
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.notes.setAccessibleName("Notes on the sheet")
@@ -67,7 +72,12 @@ class SheetPage(QWidget):
         side.setFixedWidth(letters(44))
         left, right, layout = QVBoxLayout(side), QVBoxLayout(), QHBoxLayout(self)
         left.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.lock, self.form):
+        for widget in (
+            self.lock,
+            self.form,
+            QLabel("Responses, between semicolons"),
+            self.responses,
+        ):
             left.addWidget(widget)
         left.addWidget(self.notes, 1)
         top.addWidget(self.title, 1)
@@ -81,14 +91,14 @@ class SheetPage(QWidget):
         layout.addLayout(right, 1)
         self.form.changed.connect(lambda: current.edit(plan=self.form.plan()))
         self.table.copied.connect(lambda: current.mark(is_issued=True) if self._ready() else None)
+        self.responses.editingFinished.connect(self._name_responses)
         current.changed.connect(self._show)
 
     def save_table(self) -> None:
         if experiment := self._ready():
-            name, kinds = suggested_name(experiment, ".csv"), ";;".join(_FILTERS)
-            path, kind = QFileDialog.getSaveFileName(self, "Save the run sheet", name, kinds)
-            if path:
-                place, chosen = _place_and_format(Path(path), _FILTERS.get(kind, "csv"))
+            name = suggested_name(experiment, "")
+            if where := ask_where(self, "Save the run sheet", name, SHEET_FORMATS):
+                place, chosen = where
                 work = partial(write_plan, experiment=experiment, path=place, kind=chosen)
                 self._issue(work, f"Saved {place}.")
 
@@ -118,6 +128,18 @@ class SheetPage(QWidget):
             dialog = AddRunsDialog(self, self._session, experiment, pairs, runs)
             dialog.added.connect(self._lengthen)
             dialog.open()
+
+    def _name_responses(self) -> None:
+        experiment, text = self._current.experiment, self.responses.text()
+        if experiment and self.responses.isModified():
+            self.responses.setModified(False)
+            names = filter(
+                None, map(str.strip, re.split(";" if ";" in text else r",(?![^(]*\))", text))
+            )
+            known = {response.name: response for response in experiment.responses}
+            responses = tuple(known.get(name) or Response(name) for name in names)
+            self._current.set_responses(responses or experiment.responses)
+            self._show()
 
     def _ready(self) -> Experiment | None:
         """Keep the design from being replaced while a dialog is open."""
@@ -164,8 +186,11 @@ class SheetPage(QWidget):
         if experiment is None:
             return
         sheet = experiment.sheet
-        self.form.display(experiment.plan, bool(experiment.hard_to_change))
+        self.form.show_plan(experiment.plan)
         self.form.setEnabled(not experiment.is_locked)
+        self.responses.setEnabled(not experiment.has_results)
+        if not self.responses.isModified():
+            self.responses.setText("; ".join(response.name for response in experiment.responses))
         for button in self._buttons:
             button.setEnabled(sheet is not None)
         self.table.display(*(experiment.table() if sheet else ((), ())))
@@ -178,13 +203,3 @@ class SheetPage(QWidget):
             "" if experiment.design else "Go back to Design, to enter factors and choose a design."
         )
         self.notice.say(problem or hint or untestable(experiment), warning=not hint)
-
-
-def _place_and_format(path: Path, chosen: str) -> tuple[Path, str]:
-    """An extension that was typed overrules the list of formats."""
-    extension = path.suffix.lower()
-    if extension == writers.FORMATS[chosen]:
-        return path, chosen
-    if extension in (".csv", ".tsv", ".txt", ".xlsx"):
-        return path, writers.format_of(path)
-    return path.with_name(path.name + writers.FORMATS[chosen]), chosen

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QPlainTextEdit
 
 from gmaoa_gui.arrays.measures.efficiency import losses
 from gmaoa_gui.catalog import upkeep
-from gmaoa_gui.catalog.entries import Entry
+from gmaoa_gui.catalog.entries import Entry, Status
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
@@ -40,7 +40,9 @@ class EvidenceView(View):
 
     def compute(self, subject: Subject) -> tuple[str, str]:
         entry = subject.entry
-        evidence = entry.evidence.replace(entry.losses, losses(entry.design, subject.names))
+        evidence = entry.evidence
+        if entry.status is Status.NEARLY_ORTHOGONAL:
+            evidence = f"{entry.status.meaning} {losses(entry.design, subject.names)}"
         lines = [subject.verdict, f"{evidence} {entry.gap}"]
         if entry.proof and entry.proof.command:
             lines.append(f"To repeat the proof:  {entry.proof.command}")

@@ -31,8 +31,8 @@ class DesignPanel(QWidget):
         self._session, self._kinds = session, views
         self.subject: Subject | None = None
         self.summary = paragraph()
-        self.compare, self.export = QPushButton("Compare"), primary_button("Export…")
-        self.use = QPushButton("Start an experiment")
+        self.compare, self.export = QPushButton("Compare"), QPushButton("Export…")
+        self.use = primary_button("Start an experiment")
         self.tabs = QTabWidget()
         # The views give way to whatever else needs the room.
         self.tabs.setMinimumHeight(1)
@@ -44,8 +44,8 @@ class DesignPanel(QWidget):
         top = QHBoxLayout()
         top.addWidget(self.summary, 1)
         top.addWidget(self.compare)
-        top.addWidget(self.use)
         top.addWidget(self.export)
+        top.addWidget(self.use)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 2, 8, 2)
         layout.addLayout(top)

@@ -1,6 +1,5 @@
 """The plain words and the number formats that the window uses for designs."""
 
-import re
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
@@ -59,12 +58,6 @@ def duration(seconds: float) -> str:
         return f"{seconds:.1f} s"
     minutes, rest = divmod(int(seconds), 60)
     return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
-
-
-def without_flags(text: str) -> str:
-    """Reword advice that was written for the command line."""
-    text = text.replace("With --nearly-orthogonal", "With nearly orthogonal designs")
-    return re.sub(r" \(--[a-z-]+\)", "", text)
 
 
 def dated(name: str, time: str) -> str:

@@ -1,1 +1,0 @@
-"""Stating what is needed, and the designs that answer it."""

@@ -1,0 +1,47 @@
+"""The window's released classes that have lost their jobs still do them."""
+
+import pytest
+
+from gmaoa_gui.experiment.model import Plan
+from gmaoa_gui.files.reading.reader import read_file
+from gmaoa_gui.ui.threads.session import Session
+
+
+@pytest.fixture
+def session(qapp, bundled):
+    opened = Session()
+    yield opened
+    opened.close()
+
+
+def test_a_need_is_answered_and_exported(session, qapp, qtbot, tmp_path):
+    from gmaoa_gui.ui.export.dialog import ExportDialog
+    from gmaoa_gui.ui.need_panel import NeedPanel
+
+    panel = NeedPanel(session)
+    panel.budget.setValue(12)
+    with qtbot.waitSignal(panel.answered, timeout=60_000) as heard:
+        panel.groups[0][0].setValue(4)
+    entries, choice, _ = heard.args
+    assert [entry.design.runs for entry in entries] == [8, 12] and choice in entries
+    assert panel.need == panel.answer.need
+    dialog = ExportDialog(panel, session, entries[:1])
+    qapp.clipboard().setText("".join(f"{name}\t\ta\tb\n" for name in "WXYZ"))
+    dialog.editor.paste()
+    dialog.blocks.setValue(2)
+    assert dialog.options().blocks == 2
+    with qtbot.waitSignal(dialog.saved, timeout=60_000):
+        dialog.save_to(tmp_path / "sheet.csv")
+    (found,) = read_file(tmp_path / "sheet.csv").designs
+    assert (found.design.runs, list(found.columns)) == (8, list("WXYZ"))
+
+
+def test_the_form_holds_a_whole_plan(qapp):
+    from gmaoa_gui.ui.sheet.form import PlanForm
+
+    from gmaoa_gui.ui.widgets.wording import without_flags
+
+    form, plan = PlanForm(), Plan(7, 2, 1, 3, True, 6, "jmp")
+    form.display(plan, True)
+    assert form.plan() == plan
+    assert without_flags("A longer search (--seconds) may.") == "A longer search may."
