@@ -155,12 +155,17 @@ def d_value(information: Matrix, parameters: int | None = None) -> float:
 
 def within(columns: Matrix, groups: Sequence[int] | Rows) -> Matrix:
     """Subtract the mean of each group of runs."""
-    _, members, sizes = np.unique(groups, return_inverse=True, return_counts=True)
-    if len(sizes) == 1:
+    labels, members = np.unique(groups, return_inverse=True)
+    if len(labels) == 1:
         return columns - columns.mean(axis=0)
-    sums = np.zeros((len(sizes), columns.shape[1]))
-    np.add.at(sums, members, columns)
-    return columns - (sums / sizes[:, np.newaxis])[members]
+    return columns - group_means(columns, members)[members]
+
+
+def group_means(values: Matrix | Rows, groups: Rows) -> Matrix:
+    """The groups are numbered from 0, and none is empty."""
+    sums = np.zeros((groups.max() + 1, *values.shape[1:]))
+    np.add.at(sums, groups, values)
+    return (sums.T / np.bincount(groups)).T
 
 
 def rank(matrix: Matrix) -> int:

@@ -1,28 +1,18 @@
 """Main effects and two-factor interactions as columns, and how they are confounded."""
 
 from collections.abc import Sequence
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 
-from gmaoa_gui.arrays._model import Matrix, contrasts
+from gmaoa_gui.arrays._aliases import alias_list
+from gmaoa_gui.arrays._model import Matrix, Model
 from gmaoa_gui.arrays.design import Design
 
 Pairs = Sequence[tuple[int, int]]
 
 NEGLIGIBLE = 1e-9
 _MOST_CELLS = 5_000_000
-
-
-def main_effects(design: Design) -> list[Matrix]:
-    return [contrasts(s)[column] for s, column in zip(design.levels, design.rows.T, strict=True)]
-
-
-def model_matrix(design: Design, interactions: Pairs = ()) -> Matrix:
-    """Return the columns of the mean, the main effects and these interactions."""
-    main = main_effects(design)
-    pairs = [interaction(main[a], main[b]) for a, b in interactions]
-    return np.hstack([np.ones((design.runs, 1)), *main, *pairs])
 
 
 class Effects:
@@ -32,19 +22,12 @@ class Effects:
     """
 
     def __init__(self, design: Design, names: Sequence[str]) -> None:
-        blocks, degrees = main_effects(design), np.array(design.levels) - 1
-        parts = [
-            [name + f"[{degree + 1}]" * (s > 2) for degree in range(s - 1)]
-            for name, s in zip(names, design.levels, strict=True)
-        ]
+        degrees = np.array(design.levels) - 1
         interactions = np.cumsum(degrees * (np.cumsum(degrees) - degrees))
         self.interacting = max(1, int((interactions * design.runs <= _MOST_CELLS).sum()))
-        self.names = [name for part in parts for name in part]
-        self.main_count = len(self.names)
-        for a, b in combinations(range(self.interacting), 2):
-            self.names += [f"{x}×{y}" for x, y in product(parts[a], parts[b])]
-            blocks.append(interaction(blocks[a], blocks[b]))
-        self.columns = np.hstack(blocks)
+        model = Model.of(design.levels, combinations(range(self.interacting), 2))
+        self.names, self.main_count = model.column_names(names), int(degrees.sum())
+        self.columns = model.matrix(design.rows)[:, 1:]
         centred = self.columns - self.columns.mean(axis=0)
         self._unit = centred / np.maximum(np.linalg.norm(centred, axis=0), NEGLIGIBLE)
 
@@ -54,9 +37,8 @@ class Effects:
 
     def confounded_with(self, effect: int) -> list[tuple[str, float]]:
         """Return the other effects that are correlated with this one, the strongest first."""
-        row = self._unit[:, effect] @ self._unit
-        order = np.argsort(-np.round(abs(row), 9), kind="stable").tolist()
-        return [(self.names[j], row[j]) for j in order if j != effect and abs(row[j]) > NEGLIGIBLE]
+        found = alias_list(self._unit, np.ones(len(self.names), np.int64), effect, NEGLIGIBLE)
+        return [(self.names[j], correlation) for j, correlation in found]
 
     def alias_matrix(self) -> Matrix | None:
         """Return each main effect's bias from each interaction; None if they cannot be fitted."""
@@ -65,7 +47,3 @@ class Effects:
             return None
         model = np.insert(self.columns[:, : self.main_count], 0, 1, axis=1)
         return np.linalg.solve(model.T @ model, model.T @ rest)[1:].astype(np.float64)
-
-
-def interaction(first: Matrix, second: Matrix) -> Matrix:
-    return (first[:, :, np.newaxis] * second[:, np.newaxis]).reshape(len(first), -1)

@@ -6,12 +6,12 @@ from typing import Any
 import click
 
 from gmaoa_gui.answers.analysing import analyse_file, check_report_name, write_report
+from gmaoa_gui.arrays._model import Term
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli.output import json_option, print_json, print_table
 from gmaoa_gui.cli.reading import columns_option, table_options
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.analysis.fitting import Fit
-from gmaoa_gui.experiment.analysis.layout import Term
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.study import Study
 from gmaoa_gui.experiment.analysis.wording.phrases import Sentence

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmaoa_gui.experiment.analysis.layout import TOLERANCE, Term, basis
+from gmaoa_gui.arrays._aliases import alias_list
+from gmaoa_gui.arrays._model import Term
+from gmaoa_gui.experiment.analysis.layout import TOLERANCE, basis
 from gmaoa_gui.experiment.analysis.strata import Stratum
 
 _WEAKEST = 0.1
@@ -25,17 +27,9 @@ class Alias(NamedTuple):
 
 def aliases_of(stratum: Stratum, term: Term, *, partial: bool = False) -> list[Alias]:
     """Return the main effects and two-factor interactions that are aliased, the strongest first."""
-    place = stratum.terms.index(term)
-    products = stratum.columns_of([place]).T @ stratum.columns
-    sizes = np.empty(len(stratum.terms))
-    for group in stratum.groups:
-        own = products[:, group.columns].reshape(len(products), -1, group.degrees).swapaxes(0, 1)
-        is_single = own.shape[1:] == (1, 1)
-        sizes[group.terms] = own[:, 0, 0] if is_single else np.linalg.matrix_norm(own, ord=2)
-    sizes[place] = 0
-    order = np.argsort(-np.round(np.abs(sizes), 6), kind="stable")
-    order = order[np.abs(sizes[order]) > (_WEAKEST if partial else 1 - TOLERANCE)]
-    return [Alias(stratum.terms[t], round(float(sizes[t]), 9)) for t in order]
+    weakest = _WEAKEST if partial else 1 - TOLERANCE
+    found = alias_list(stratum.columns, stratum.degrees, stratum.terms.index(term), weakest)
+    return [Alias(stratum.terms[t], round(size, 9)) for t, size in found]
 
 
 def higher_aliases(stratum: Stratum, term: Term) -> list[Alias] | None:
@@ -47,9 +41,14 @@ def higher_aliases(stratum: Stratum, term: Term) -> list[Alias] | None:
     own = basis(stratum.reduce(layout.columns(term)))
     if any(np.abs(own.T @ block).max() > TOLERANCE for block in stratum.blocks.values()):
         return None
-    aliases = []
-    for other in islice(combinations(range(len(layout.factors)), len(term)), _MOST_HIGHER):
-        products = own.T @ basis(stratum.reduce(layout.columns(other)))
-        if other != term and products.size and (size := np.linalg.norm(products, 2)) >= _WEAKEST:
-            aliases.append(Alias(other, round(float(size), 9)))
-    return sorted(aliases, key=lambda alias: -alias.correlation)
+    peers = islice(combinations(range(len(layout.factors)), len(term)), _MOST_HIGHER)
+    terms, blocks = [term], [own]
+    for other in peers:
+        # Keeping only those that overlap it bounds the memory.
+        columns = stratum.reduce(layout.columns(other))
+        if other != term and np.abs(own.T @ columns).max(initial=0) > TOLERANCE:
+            terms.append(other)
+            blocks.append(basis(columns))
+    degrees = np.array([block.shape[1] for block in blocks])
+    found = alias_list(np.hstack(blocks), degrees, 0, _WEAKEST - TOLERANCE)
+    return [Alias(terms[t], round(abs(size), 9)) for t, size in found]

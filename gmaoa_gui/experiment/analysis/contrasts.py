@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from gmaoa_gui.arrays._model import Matrix
+from gmaoa_gui.arrays._model import Matrix, Term
 from gmaoa_gui.experiment.analysis.fitting import pure_error
-from gmaoa_gui.experiment.analysis.layout import TOLERANCE, Term, without
+from gmaoa_gui.experiment.analysis.layout import TOLERANCE, without
 from gmaoa_gui.experiment.analysis.strata import Stratum
 
 _FEWEST_FOR_LENTH = 5

@@ -9,16 +9,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmaoa_gui.arrays._model import Matrix
+from gmaoa_gui.arrays._model import Matrix, Term, within
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.analysis.aliasing import Alias, aliases_of, higher_aliases
 from gmaoa_gui.experiment.analysis.contrasts import Contrasts, contrasts_of
 from gmaoa_gui.experiment.analysis.fitting import Estimate, Fit, Interval, pure_error
-from gmaoa_gui.experiment.analysis.layout import TOLERANCE, Layout, Term
+from gmaoa_gui.experiment.analysis.layout import TOLERANCE, Layout
 from gmaoa_gui.experiment.analysis.search import Search
 from gmaoa_gui.experiment.analysis.selection import (
-    Model,
     Selection,
+    Terms,
     best_of_each_size,
     explore,
     in_order,
@@ -98,7 +98,7 @@ class Analysis:
     contrasts: tuple[Contrasts, ...]
     has_lenth_intervals: bool
     # Interactions that the blocks hide.
-    hidden: Model
+    hidden: Terms
 
     @property
     def layout(self) -> Layout:
@@ -130,7 +130,7 @@ def analyse_response(layout: Layout, name: str, results: ArrayLike) -> Analysis:
     higher = _higher_order(layout, values, floor)
     known = tuple(term for term, (verdict, _) in higher.items() if verdict is Verdict.ACTIVE)
     strata = split(layout, known)
-    selections, adjusted = _select(strata, values, floor)
+    selections, adjusted = _select(strata, known, values, floor)
 
     def fit(terms: Sequence[Term]) -> Fit:
         return Fit(layout, values, in_order(terms), floor)
@@ -212,21 +212,27 @@ def _rounding_error(values: Matrix) -> float:
 
 
 def _select(
-    strata: list[Stratum], values: Matrix, floor: float
+    strata: list[Stratum], known: Terms, values: Matrix, floor: float
 ) -> tuple[list[Selection], list[Matrix]]:
     """Also return the results as each stratum saw them."""
     rate = FALSE_ALARMS / max(1, sum(bool(s.terms) and s.freedom > 1 for s in strata))
-    within, selections, adjusted = strata[0], [], [values]
-    selections.append(select(within, within.response(values, floor), rate))
+    layout, adjusted = strata[0].layout, [values]
+    selections = [select(strata[0], strata[0].response(values, floor), rate)]
     for between in strata[1:]:
-        # Unless every whole plot is balanced, the effects within them also move their means.
-        columns = np.hstack(
-            [values[:, None][:, :0], *map(within.layout.columns, selections[0].model)]
+        adjusted.append(
+            values - _effects_within_plots(layout, values, [*known, *selections[0].model])
         )
-        slopes = np.linalg.lstsq(within.reduce(columns), within.reduce(values), rcond=TOLERANCE)[0]
-        adjusted.append(values - columns @ slopes)
         selections.append(select(between, between.response(adjusted[1], floor), rate))
     return selections, adjusted
+
+
+def _effects_within_plots(layout: Layout, values: Matrix, terms: Sequence[Term]) -> Matrix:
+    """Unless every whole plot is balanced, these effects and the curvature move their means."""
+    plots = np.asarray(layout.plots)
+    columns = np.column_stack([layout.is_centre, *map(layout.columns, terms)]).astype(float)
+    columns = columns[:, np.abs(within(columns, plots)).max(axis=0) > TOLERANCE]
+    slopes = np.linalg.lstsq(within(columns, plots), within(values, plots), rcond=TOLERANCE)[0]
+    return columns @ slopes
 
 
 def _higher_order(
@@ -246,7 +252,7 @@ def _higher_order(
     return found
 
 
-def _rivals(strata: list[Stratum], selections: list[Selection], model: Model) -> list[Model]:
+def _rivals(strata: list[Stratum], selections: list[Selection], model: Terms) -> list[Terms]:
     """Heredity is a guess, so an interaction's aliases are rivals whatever their parents."""
     rivals = []
     for stratum, selection in zip(strata, selections, strict=True):
@@ -283,7 +289,7 @@ def _is_better_reference(everything: Fit, strata: list[Stratum]) -> bool:
 
 
 def _verdicts(
-    layout: Layout, selections: list[Selection], contrasts: Sequence[Contrasts], rivals: list[Model]
+    layout: Layout, selections: list[Selection], contrasts: Sequence[Contrasts], rivals: list[Terms]
 ) -> dict[Term, Verdict]:
     possible = {term for rival in rivals for term in rival}
     for selection, own in zip(selections, contrasts, strict=True):
@@ -352,7 +358,7 @@ def _with_lenth_interval(effect: Effect, contrasts: Contrasts) -> Effect:
 
 def _best_models(
     layout: Layout, values: Matrix, floor: float, selections: list[Selection]
-) -> tuple[Sequence[Model], int | None]:
+) -> tuple[Sequence[Terms], int | None]:
     """Also return the size up to which every model was tried, or None if that is every size."""
     best = selections[0].best
     if layout.plots is not None:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from gmaoa_gui.arrays._model import Term
 from gmaoa_gui.experiment.analysis.contrasts import Contrast, Contrasts
 from gmaoa_gui.experiment.analysis.effects import Analysis, Effect, Verdict
-from gmaoa_gui.experiment.analysis.layout import Term
 
 _MOST_BARS = 15
 _MOST_LABELS = 10

@@ -7,14 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtrc, stdtrit
 
-from gmaoa_gui.arrays._model import Matrix
+from gmaoa_gui.arrays._model import Matrix, Term, group_means, within
 from gmaoa_gui.experiment.analysis.layout import (
     TOLERANCE,
     Layout,
     Numbers,
-    Term,
     basis,
-    group_means,
     numbered,
     without,
 )
@@ -62,8 +60,8 @@ class Fit:
         self.rank = basis(self._matrix).shape[1]
         self.error_degrees, self.plot_degrees, self.variance_ratio = layout.runs - self.rank, 0, 0.0
         if layout.plots is not None:
-            within = self._matrix - group_means(self._matrix, layout.plots)[layout.plots]
-            self.plot_degrees = int(layout.plots.max()) + 1 + basis(within).shape[1] - self.rank
+            inside = basis(within(self._matrix, layout.plots)).shape[1]
+            self.plot_degrees = int(layout.plots.max()) + 1 + inside - self.rank
             self.error_degrees -= self.plot_degrees
             if self.plot_degrees and self.error_degrees:
                 self.variance_ratio = self._likeliest_ratio()
@@ -148,8 +146,12 @@ class Fit:
     def means(self, factors: Term) -> Matrix:
         """The mean at each setting of these factors, without what the other terms add to it."""
         own = [i for term in self.terms if set(term) <= set(factors) for i in self._places[term]]
-        values = self.residuals + self._matrix[:, [0, *own]] @ self.coefficients[[0, *own]]
-        shape = [len(self.layout.factors[f].labels) for f in factors]
+        values = self._matrix[:, [0, *own]] @ self.coefficients[[0, *own]]
+        # What the model lacks of them is in the residuals. In unequal whole plots, so is the
+        # error of the plots, which the estimates have allowed for.
+        if sum(set(term) <= set(factors) for term in self.terms) < 2 ** len(factors) - 1:
+            values = values + self.residuals
+        shape = [self.layout.sizes[f] for f in factors]
         cells = self.layout.levels[:, factors]
         is_used = (cells >= 0).all(axis=1)
         sums, counts = np.zeros(shape), np.zeros(shape)
@@ -228,8 +230,7 @@ def interval(value: float, variance: float, degrees: float) -> Interval | None:
 def pure_error(layout: Layout, values: Matrix) -> tuple[float, int]:
     """The sum of squares among runs with the same settings, less blocks, and its degrees."""
     cells = numbered(map(tuple, layout.levels.tolist()))
-    both = np.column_stack([values, layout.block_columns])
-    both -= group_means(both, cells)[cells]
+    both = within(np.column_stack([values, layout.block_columns]), cells)
     blocks = basis(both[:, 1:])
     degrees = layout.runs - int(cells.max()) - 1 - blocks.shape[1]
     return float((without(both[:, 0], blocks) ** 2).sum()), degrees

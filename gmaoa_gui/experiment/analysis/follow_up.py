@@ -6,6 +6,7 @@ import numpy as np
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._forbidden import is_forbidden
 from gmaoa_gui.experiment.analysis.effects import Analysis
 from gmaoa_gui.experiment.analysis.fitting import Fit
 from gmaoa_gui.experiment.analysis.layout import Numbers, basis, without
@@ -51,6 +52,8 @@ def follow_up(analysis: Analysis) -> FollowUp | None:
             ):
                 break
     except RequestError:
+        return None
+    if is_forbidden(layout.forbidden, runs).any():
         return None
     labels = [factor.labels for factor in layout.factors]
     rows = tuple(tuple(own[level] for own, level in zip(labels, run, strict=True)) for run in runs)

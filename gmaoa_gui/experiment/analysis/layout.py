@@ -9,17 +9,15 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gmaoa_gui.arrays._model import Matrix, contrasts
-from gmaoa_gui.arrays.measures.effects import interaction
+from gmaoa_gui.arrays._model import CENTRE, Matrix, Model, Term, group_means, rank, term_name
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._forbidden import Rule
+from gmaoa_gui.experiment.analysis._allowed import allowed_pairs
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.terms import checked_interactions
 
-# One factor's number for a main effect, two for an interaction.
-Term = tuple[int, ...]
 Numbers = NDArray[np.int64]
 
-CENTRE = -1
 # Columns have a length of about 1, so anything shorter than this is rounding.
 TOLERANCE = 1e-6
 _MOST_CELLS = 4_000_000
@@ -31,7 +29,8 @@ class Layout:
 
     `blocks` and `plots` number the runs' groups from 0; `plots` is None without whole plots.
     `places` say where each run is in the sheet, such as "run 5" or "line 6", and `order` how many
-    runs came before it, with or without a result. `planned` are the plan's interactions.
+    runs came before it, with or without a result. `planned` are the plan's interactions, and
+    `forbidden` its rules for runs that cannot be made, parsed for these `factors`.
     """
 
     factors: tuple[Factor, ...]
@@ -41,6 +40,7 @@ class Layout:
     places: tuple[str, ...]
     order: Numbers
     planned: tuple[Term, ...] = ()
+    forbidden: tuple[Rule, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "planned", checked_interactions(self.planned, len(self.factors)))
@@ -55,18 +55,24 @@ class Layout:
         plots: Iterable[Hashable] | None = None,
         places: Sequence[str] | None = None,
         planned: Iterable[Term] = (),
+        forbidden: Iterable[Rule] = (),
     ) -> Self:
         """Blocks and whole plots may have any labels. Whole plots lie within blocks."""
         rows = np.array(levels, np.int64).reshape(-1, len(factors))
         groups = np.zeros(len(rows), np.int64) if blocks is None else numbered(blocks)
         nested = None if plots is None else numbered(zip(groups, plots, strict=True))
         names = places or [f"run {i + 1}" for i in range(len(rows))]
-        order = np.arange(len(rows))
-        return cls(tuple(factors), rows, groups, nested, tuple(names), order, tuple(planned))
+        order, plan = np.arange(len(rows)), (tuple(planned), tuple(forbidden))
+        return cls(tuple(factors), rows, groups, nested, tuple(names), order, *plan)
 
     @property
     def runs(self) -> int:
         return len(self.levels)
+
+    @cached_property
+    def sizes(self) -> tuple[int, ...]:
+        """Each factor's number of levels."""
+        return tuple(len(factor.labels) for factor in self.factors)
 
     @property
     def is_centre(self) -> NDArray[np.bool_]:
@@ -88,19 +94,30 @@ class Layout:
         return len(term) == 1 or term in self.planned
 
     @property
-    def interactions(self) -> list[Term]:
-        """Every pair of factors, or only the planned if their columns would not fit in memory."""
-        degrees = np.array([len(factor.labels) - 1 for factor in self.factors])
+    def has_too_many_pairs(self) -> bool:
+        """Whether the columns of all the interactions would not fit in memory."""
+        degrees = np.array(self.sizes) - 1
         columns = (degrees.sum() ** 2 - (degrees**2).sum()) // 2
-        is_small = columns * self.runs <= _MOST_CELLS
-        return list(combinations(range(len(self.factors)), 2) if is_small else self.planned)
+        return bool(columns * self.runs > _MOST_CELLS)
+
+    @property
+    def interactions(self) -> list[Term]:
+        """Every pair of factors that can interact, or only the planned if they are too many."""
+        pairs = self.planned if self.has_too_many_pairs else combinations(range(len(self.sizes)), 2)
+        ruled_out = set(self.ruled_out)
+        return [pair for pair in pairs if pair not in ruled_out]
+
+    @property
+    def ruled_out(self) -> list[Term]:
+        """The interactions that no allowed runs could tell from their factors' main effects."""
+        return [pair for pair, kept in self._contrasts_left.items() if not kept]
 
     @cached_property
     def key(self) -> tuple[object, ...]:
         """Equal for layouts that differ only in their names."""
         plots = None if self.plots is None else self.plots.tobytes()
-        sizes = tuple(len(factor.labels) for factor in self.factors)
-        return sizes, self.levels.tobytes(), self.blocks.tobytes(), plots, self.planned
+        plan = self.planned, self.forbidden
+        return self.sizes, self.levels.tobytes(), self.blocks.tobytes(), plots, plan
 
     @cached_property
     def block_columns(self) -> Matrix:
@@ -114,16 +131,30 @@ class Layout:
         return np.column_stack([np.ones(self.runs), self.block_columns, self.is_centre])
 
     def name(self, term: Term) -> str:
-        return " × ".join(self.factors[f].name for f in term)
+        return term_name(term, [factor.name for factor in self.factors], " × ")
 
     def columns(self, term: Term, levels: Numbers | None = None) -> Matrix:
         """Return a term's contrasts at these runs, or at other settings."""
-        levels = self.levels if levels is None else levels
-        product = np.ones((len(levels), 1))
-        for f in term:
-            own = contrasts(len(self.factors[f].labels))[levels[:, f]]
-            product = interaction(product, own * (levels[:, [f]] != CENTRE))
-        return product
+        columns = self._model.columns(term, self.levels if levels is None else levels)
+        return columns[:, kept] if (kept := self._contrasts_left.get(term)) else columns
+
+    @cached_property
+    def _contrasts_left(self) -> dict[Term, list[int]]:
+        """An interaction loses a contrast with each pair of levels that the rules forbid."""
+        left = dict[Term, list[int]]()
+        corners = self.levels[~self.is_centre]
+        for pair, allowed in allowed_pairs(self.sizes, self.forbidden):
+            cells = np.unique(np.vstack([allowed[:, pair], corners[:, pair]]), axis=0)
+            own = Model.of([self.sizes[f] for f in pair], [(0, 1)])
+            if len(cells) < own.parameters:
+                matrix, span = own.matrix(cells), own.spans[-1]
+                ranks = [rank(matrix[:, :end]) for end in range(span.start, span.stop + 1)]
+                left[pair] = np.flatnonzero(np.diff(ranks)).tolist()
+        return left
+
+    @cached_property
+    def _model(self) -> Model:
+        return Model.of(self.sizes, self.planned)
 
     def is_between_plots(self, term: Term) -> bool:
         return self.plots is not None and is_constant(self.columns(term), self.plots)
@@ -168,12 +199,6 @@ class Layout:
 def numbered(labels: Iterable[Hashable]) -> Numbers:
     numbers: dict[Hashable, int] = {}
     return np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.int64)
-
-
-def group_means(values: Matrix | Numbers, groups: Numbers) -> Matrix:
-    sums = np.zeros((groups.max() + 1, *values.shape[1:]))
-    np.add.at(sums, groups, values)
-    return (sums.T / np.bincount(groups)).T
 
 
 def is_constant(values: Matrix | Numbers, groups: Numbers) -> bool:

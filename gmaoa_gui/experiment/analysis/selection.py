@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gmaoa_gui.arrays._model import Term
 from gmaoa_gui.experiment.analysis.chance import log_p
-from gmaoa_gui.experiment.analysis.layout import Term, basis
+from gmaoa_gui.experiment.analysis.layout import basis
 from gmaoa_gui.experiment.analysis.noise import threshold
 from gmaoa_gui.experiment.analysis.search import Effort, Models, Search, work_per_model
 from gmaoa_gui.experiment.analysis.strata import Response, Stratum
 
-Model = tuple[Term, ...]
+Terms = tuple[Term, ...]
 _Members = tuple[int, ...]
 
 # A model is a rival unless chance would explain it this many times more easily.
@@ -33,11 +34,11 @@ class Selection:
     each size; those of up to `exhaustive` terms are the best there are.
     """
 
-    model: Model = ()
-    sure: Model = ()
-    rivals: tuple[Model, ...] = ()
-    hinted: Model = ()
-    best: tuple[Model, ...] = ()
+    model: Terms = ()
+    sure: Terms = ()
+    rivals: tuple[Terms, ...] = ()
+    hinted: Terms = ()
+    best: tuple[Terms, ...] = ()
     exhaustive: int = 0
 
 
@@ -85,7 +86,7 @@ def explore(search: Search) -> list[Models]:
     return list(search.models(Effort(whole, width, max(2, width // 4))))
 
 
-def best_of_each_size(stratum: Stratum, pool: list[Models]) -> tuple[tuple[Model, ...], int]:
+def best_of_each_size(stratum: Stratum, pool: list[Models]) -> tuple[tuple[Terms, ...], int]:
     """Also return the size up to which every model was tried."""
     best, exhaustive = [], 0
     for size, models in enumerate(pool, 1):
@@ -249,9 +250,9 @@ def _least(pool: Sequence[Models]) -> _Step:
     return min(steps, default=_Step(np.inf, ()))
 
 
-def _named(stratum: Stratum, members: Sequence[int]) -> Model:
+def _named(stratum: Stratum, members: Sequence[int]) -> Terms:
     return in_order([stratum.terms[t] for t in members])
 
 
-def in_order(terms: Sequence[Term]) -> Model:
+def in_order(terms: Sequence[Term]) -> Terms:
     return tuple(sorted(terms, key=lambda term: (len(term), term)))

@@ -1,14 +1,14 @@
 """The settings at which the chosen model predicts the largest, the smallest or a target result."""
 
 from dataclasses import dataclass
-from itertools import product
-from math import prod
 from typing import Literal
 
 import numpy as np
 
 from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._forbidden import Rule, is_forbidden
+from gmaoa_gui.experiment.analysis._allowed import Region
 from gmaoa_gui.experiment.analysis.effects import Analysis
 from gmaoa_gui.experiment.analysis.fitting import Fit, Prediction
 from gmaoa_gui.experiment.analysis.layout import Numbers
@@ -20,7 +20,6 @@ _WORDS: dict[str, Goal] = {
     **dict.fromkeys(("largest", "max", "maximum"), "largest"),
     **dict.fromkeys(("smallest", "min", "minimum"), "smallest"),
 }
-_MOST_TRIED = 20_000
 _MOST_STARTS = 30
 
 
@@ -28,7 +27,8 @@ _MOST_STARTS = 30
 class Setting:
     """`labels` holds a level for each factor of the model, and `runs` counts the runs made there.
 
-    One factor may be set `between` two of its levels, to meet a target.
+    One factor may be set `between` two of its levels, to meet a target. Those that are `tied` are
+    not in the model, and have a label only because another might make the run a forbidden one.
     """
 
     goal: Goal
@@ -38,6 +38,7 @@ class Setting:
     between: str | None = None
     is_exhaustive: bool = True
     is_out_of_reach: bool = False
+    tied: tuple[str, ...] = ()
 
 
 def parse_goal(given: str | float) -> Goal:
@@ -56,13 +57,11 @@ def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
     factors = sorted({f for term in fit.terms for f in term})
     if not factors:
         return None
-    sizes = [len(layout.factors[f].labels) for f in factors]
-    is_exhaustive = prod(sizes) <= _MOST_TRIED
-    if is_exhaustive:
-        options = np.zeros((prod(sizes), len(layout.factors)), np.int64)
-        options[:, factors] = list(product(*map(range, sizes)))
-    else:
-        options = _climbed(fit, goal, factors)
+    region = Region.around(factors, layout.sizes, layout.forbidden)
+    everything = region.settings()
+    options = _climbed(fit, goal, region) if everything is None else everything
+    if not len(options):
+        return None
     expected = fit.expected(fit.rows(options))
     if np.isnan(expected).all():
         return None
@@ -71,10 +70,16 @@ def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
     if (
         isinstance(goal, float)
         and not analysis.is_curved
-        and (found := _between(fit, goal, options, factors))
+        and (found := _between(fit, goal, options, region))
     ):
         best, row, between, label = found
-    labels = {layout.factors[f].name: layout.factors[f].labels[best[f]] for f in factors}
+    tied = [f for f in region.factors if f not in factors]
+    if everything is not None and not between:
+        alike = everything[(everything[:, factors] == best[factors]).all(axis=1)]
+        tied = [f for f in tied if not _is_free(f, alike, region)]
+    labels = {layout.factors[f].name: layout.factors[f].labels[best[f]] for f in factors + tied}
+    # Climbing finds the best of main effects alone, unless a rule bars the way.
+    is_plain = isinstance(goal, str) and not region.rules and max(map(len, fit.terms)) == 1
     runs = int((layout.levels[:, factors] == best[factors]).all(axis=1).sum())
     prediction = fit.predict(row)
     slack = np.sqrt(fit.variance) / 10
@@ -84,10 +89,17 @@ def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
         prediction,
         0 if between else runs,
         between,
-        is_exhaustive or (isinstance(goal, str) and all(len(term) == 1 for term in fit.terms)),
+        everything is not None or is_plain,
         isinstance(goal, float)
         and not np.nanmin(expected) - slack <= goal <= np.nanmax(expected) + slack,
+        tuple(layout.factors[f].name for f in tied),
     )
+
+
+def _is_free(factor: int, settings: Numbers, region: Region) -> bool:
+    """Whether each of these settings is there with every level of the factor."""
+    rest = np.unique(np.delete(settings, factor, axis=1), axis=0)
+    return len(rest) * region.sizes[factor] == len(settings)
 
 
 def _loss(expected: Matrix, goal: Goal) -> Matrix:
@@ -98,36 +110,37 @@ def _loss(expected: Matrix, goal: Goal) -> Matrix:
     return np.where(np.isnan(loss), np.inf, loss)
 
 
-def _changes(fit: Fit, setting: Numbers, factors: list[int]) -> Numbers:
-    """Every setting that differs from this one in at most one factor."""
-    moves = [(f, level) for f in factors for level in range(len(fit.layout.factors[f].labels))]
+def _changes(setting: Numbers, region: Region) -> Numbers:
+    """Every allowed setting that differs from this one in at most one factor."""
+    moves = [(f, level) for f in region.factors for level in range(region.sizes[f])]
     changed = np.tile(setting, (len(moves), 1))
     changed[np.arange(len(moves)), [f for f, _ in moves]] = [level for _, level in moves]
-    return changed
+    return changed[~is_forbidden(region.rules, changed)]
 
 
-def _climbed(fit: Fit, goal: Goal, factors: list[int]) -> Numbers:
+def _climbed(fit: Fit, goal: Goal, region: Region) -> Numbers:
     """From the best runs, change one factor at a time while that helps. Keep the starts too."""
     runs = np.maximum(fit.layout.levels, 0)
-    ends = []
-    for setting in runs[np.argsort(_loss(fit.fitted, goal))[:_MOST_STARTS]]:
+    is_allowed = ~is_forbidden(region.rules, runs)
+    runs, ends = runs[is_allowed], []
+    for setting in runs[np.argsort(_loss(fit.fitted[is_allowed], goal))[:_MOST_STARTS]]:
         least = np.inf
         while True:
-            changed = _changes(fit, setting, factors)
+            changed = _changes(setting, region)
             losses = _loss(fit.expected(fit.rows(changed)), goal)
             if losses.min() >= least:
                 break
             setting, least = changed[losses.argmin()], losses.min()
         ends.append(setting)
-    return np.vstack([ends, runs])
+    return np.vstack([*ends, runs])
 
 
 def _between(
-    fit: Fit, target: float, options: Numbers, factors: list[int]
+    fit: Fit, target: float, options: Numbers, region: Region
 ) -> tuple[Numbers, Matrix, str, str] | None:
     """Move one numeric factor part of the way to its next level, if that meets the target."""
     for setting in options[:_MOST_STARTS]:
-        changed = _changes(fit, setting, factors)
+        changed = _changes(setting, region)
         changed = changed[np.abs(changed - setting).sum(axis=1) == 1]
         row, rows = fit.rows(setting[None]), fit.rows(changed)
         miss = target - fit.expected(row)[0]
@@ -141,8 +154,15 @@ def _between(
             # The levels 1, 2, 3 of a factor are as likely to be names as amounts.
             if start is None or end is None or len(factor.labels) > 2:
                 continue
+            if any(_may_forbid_a_band(rule, f) for rule in region.rules):
+                continue
             if abs(steps[i]) > abs(miss) and steps[i] * miss > 0:
                 share, span = miss / steps[i], float(end - start)
                 value = round(float(start) + share * span, 3 - int(np.floor(np.log10(abs(span)))))
                 return setting, row[0] + share * (rows[i] - row[0]), factor.name, f"{value:.12g}"
     return None
+
+
+def _may_forbid_a_band(rule: Rule, factor: int) -> bool:
+    """Between two allowed levels, it takes two conditions on the factor to forbid anything."""
+    return sum(f == factor for condition in rule.conditions for f, _ in condition.weights) > 1

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gmaoa_gui.arrays._model import Matrix
-from gmaoa_gui.experiment.analysis.layout import Layout, Term, basis, group_means, without
+from gmaoa_gui.arrays._model import Matrix, Term, group_means
+from gmaoa_gui.experiment.analysis.layout import Layout, basis, without
 
 
 class Group(NamedTuple):

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gmaoa_gui.arrays._model import CENTRE
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.analysis.effects import analyse_response
-from gmaoa_gui.experiment.analysis.layout import CENTRE, Layout
+from gmaoa_gui.experiment.analysis.layout import Layout
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.results import is_numeric, numbers_of
 from gmaoa_gui.experiment.analysis.settings import parse_goal

@@ -17,6 +17,8 @@ class Advice(Phrases):
     def advice(self, settings: Sequence[Setting], added: FollowUp | None) -> Iterator[Sentence]:
         for setting in settings:
             yield from self._setting(setting)
+        if settings and self._layout.forbidden:
+            yield Sentence("Only the settings that the rules allow were compared.")
         if not settings:
             yield Sentence(
                 "No factor is shown to matter, so no settings can be recommended. Wider levels or "
@@ -57,6 +59,10 @@ class Advice(Phrases):
         if prediction.run_interval:
             text += f"; a single run should give {self._span(prediction.run_interval)}"
         yield Sentence(f"{text}.")
+        if setting.tied:
+            yield Sentence(
+                f"{listed(setting.tied)} {are(setting.tied)} set only to avoid a forbidden run."
+            )
         if setting.is_out_of_reach:
             yield Sentence(
                 "The target is beyond what the model predicts at any levels tried.", True
@@ -80,9 +86,8 @@ class Advice(Phrases):
             for term in (effect.factors, *(alias.term for alias in effect.aliases))
             for f in term
         }
-        unset = {
-            f: x.name for f, x in enumerate(self._layout.factors) if x.name not in setting.labels
-        }
+        in_model = set(setting.labels) - set(setting.tied)
+        unset = {f: x.name for f, x in enumerate(self._layout.factors) if x.name not in in_model}
         if doubtful := [name for f, name in unset.items() if f in suspects]:
             yield Sentence(f"The model leaves out {listed(doubtful)}, which may yet matter.")
         if free := [name for f, name in unset.items() if f not in suspects]:

@@ -65,7 +65,7 @@ class Findings(Phrases):
                 f"{100 * analysis.hinted.r_squared:.1f}%, but among so many models noise alone "
                 "could give such a gain."
             )
-        testable = set(self._layout.planned_model) - set(analysis.hidden)
+        testable = set(self._layout.planned_model) - {*analysis.hidden, *self._layout.ruled_out}
         if untested := [e.factors for e in self._with(Verdict.UNTESTED) if e.factors in testable]:
             yield Sentence(
                 f"{self._names(untested)} cannot be tested: the runs leave no error to judge "
@@ -78,6 +78,11 @@ class Findings(Phrases):
             yield Sentence(
                 f"{hidden} cannot be told from the differences between blocks.",
                 any(map(self._layout.is_planned, analysis.hidden)),
+            )
+        if ruled_out := self._layout.ruled_out:
+            yield Sentence(
+                f"{self._names(ruled_out)} cannot be told from the main effects, because some of "
+                "the levels may not be run together."
             )
 
     def _described(self, effect: Effect) -> str:

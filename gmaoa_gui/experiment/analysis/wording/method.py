@@ -1,7 +1,6 @@
 """How the findings were reached."""
 
 from collections.abc import Iterator
-from math import comb
 
 import numpy as np
 
@@ -44,7 +43,7 @@ class Method(Phrases):
                 f"The search was not exhaustive: it tried every model of up to {size} "
                 f"term{'s' * (size != 1)}, and built larger ones from the best of those."
             )
-        if len(self._layout.interactions) < comb(len(self._layout.factors), 2):
+        if self._layout.has_too_many_pairs:
             tried = "the planned terms" if self._layout.planned else "main effects"
             notes.append(f"The interactions are too many to search: only {tried} were tried.")
         return notes

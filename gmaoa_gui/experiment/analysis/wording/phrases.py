@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gmaoa_gui.arrays._model import Term
 from gmaoa_gui.experiment.analysis.effects import Analysis, Effect, Verdict
 from gmaoa_gui.experiment.analysis.fitting import Interval
-from gmaoa_gui.experiment.analysis.layout import Term
 from gmaoa_gui.experiment.terms import listed
 
 MOST_NAMED = 12

@@ -1,8 +1,8 @@
 """The effects and the models as tables."""
 
+from gmaoa_gui.arrays._model import Term
 from gmaoa_gui.experiment.analysis.effects import Verdict
 from gmaoa_gui.experiment.analysis.fitting import Fit
-from gmaoa_gui.experiment.analysis.layout import Term
 from gmaoa_gui.experiment.analysis.wording.phrases import Phrases, Table, importance, p_value
 
 _MOST_QUIET_INTERACTIONS = 10
