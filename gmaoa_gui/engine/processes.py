@@ -71,10 +71,14 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     answers, requests = os.fdopen(os.dup(1), "wb"), SimpleQueue[bytes]()
     # Solvers write to the standard output of their own accord.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    _discard(1, os.O_WRONLY)
+    # On Windows, whatever asks about the standard input waits behind a pending read of it, and
+    # importing numpy does ask.
+    stream = os.fdopen(os.dup(0), "rb")
+    _discard(0, os.O_RDONLY)
 
     def listen() -> None:
-        with suppress(EOFError, OSError, pickle.UnpicklingError), os.fdopen(0, "rb") as stream:
+        with suppress(EOFError, OSError, pickle.UnpicklingError), stream:
             while True:
                 requests.put(pickle.load(stream))
         os._exit(0)
@@ -88,6 +92,12 @@ def serve() -> None:
             answer = False, error if isinstance(error, GmaoaError) else RuntimeError(repr(error))
         pickle.dump(answer, answers)
         answers.flush()
+
+
+def _discard(descriptor: int, mode: int) -> None:
+    null = os.open(os.devnull, mode)
+    os.dup2(null, descriptor)
+    os.close(null)
 
 
 def _spawn() -> subprocess.Popen[bytes]:
