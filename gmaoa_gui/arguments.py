@@ -23,6 +23,8 @@ T = TypeVar("T")
 _MOST_BITS = 14_000
 _MOST_ITEMS = 1_000_000
 _MATRIX_KINDS = set(get_args(ArrayLike) or [ArrayLike]) - {int, float, str, bool}
+_FLAGS = dict.fromkeys(("true", "yes", "y", "on", "1"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "n", "off", "0", ""), False)
 _NAMES = {
     int: "a whole number",
     float: "a number",
@@ -69,6 +71,14 @@ def build(kind: type[T], options: Mapping[str, Any]) -> T:
     if isinstance(options.get("seed"), str | float | bool):
         hints.pop("seed")
     return kind(**_converted(options, hints))
+
+
+def check_flags(options: Any) -> None:
+    """Make each `bool` field of a frozen dataclass True or False, from its `__post_init__`."""
+    for field in dataclasses.fields(options):
+        if field.type is bool and not isinstance(value := getattr(options, field.name), bool):
+            flag = _converted({field.name: value}, {field.name: bool})[field.name]
+            object.__setattr__(options, field.name, flag)
 
 
 def _converted(values: Mapping[str, Any], hints: Mapping[str, Any]) -> dict[str, Any]:
@@ -158,6 +168,14 @@ def _number(value: Any) -> float:
     return float(value)
 
 
+def _flag(value: Any) -> bool:
+    if isinstance(value, str):
+        value = _FLAGS.get(value.strip().casefold(), value)
+    if value is not None and (getattr(value, "shape", ()) != () or value not in (0, 1)):
+        raise ValueError
+    return bool(value)
+
+
 def _text(value: Any) -> str:
     if not isinstance(value, str) or "\0" in value:
         raise TypeError
@@ -167,7 +185,7 @@ def _text(value: Any) -> str:
 _CONVERTERS: dict[Any, Callable[[Any], Any]] = {
     int: _whole,
     float: _number,
-    bool: bool,
+    bool: _flag,
     str: _text,
     Path: lambda value: Path(_text(os.fspath(value))),
 }

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from gmaoa_gui.arguments import check_flags
 from gmaoa_gui.arrays.bounds import rao_bound
 from gmaoa_gui.arrays.levels import Levels, run_multiple
 from gmaoa_gui.catalog.entries import Entry
@@ -30,6 +31,7 @@ class Need:
     nearly_orthogonal: bool = False
 
     def __post_init__(self) -> None:
+        check_flags(self)
         if self.strength < 1:
             raise RequestError(f"The strength must be at least 1, not {self.strength}.")
         for runs in (self.runs, self.max_runs):

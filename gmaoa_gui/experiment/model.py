@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any, Self
 
+from gmaoa_gui.arguments import check_flags
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.errors import RequestError
@@ -51,6 +52,9 @@ class Plan:
     foldover: bool = False
     whole_plots: int | None = None
     layout: str = "plain"
+
+    def __post_init__(self) -> None:
+        check_flags(self)
 
 
 @dataclass(frozen=True)
@@ -112,6 +116,9 @@ class Experiment:
     alpha: float = 0.05
     power: float = 0.8
     groups: Groups | None = None
+
+    def __post_init__(self) -> None:
+        check_flags(self)
 
     @property
     def levels(self) -> Levels:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gmaoa_gui.arguments import check_flags
 from gmaoa_gui.arrays._model import CENTRE
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures.efficiency import losses
@@ -53,6 +54,9 @@ class SheetOptions:
     hard_to_change: Sequence[str] = ()
     whole_plots: int | None = None
     interactions: Sequence[tuple[int, int]] = ()
+
+    def __post_init__(self) -> None:
+        check_flags(self)
 
 
 @dataclass(frozen=True, repr=False)
