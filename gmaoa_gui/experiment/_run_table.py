@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._cells import Column, value_of
+from gmaoa_gui.experiment._pandas import data_frame
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import number_of, unguard_formula
 
@@ -199,11 +199,7 @@ class RunTable:
 
     def to_frame(self) -> Any:
         """Return a pandas data frame, in which a column that holds only numbers is numeric."""
-        try:
-            import pandas
-        except ImportError as error:
-            raise RequestError("A data frame needs pandas: pip install pandas.") from error
-        frame = pandas.DataFrame(dict(enumerate(_typed(c.cells) for c in self.columns)))
+        frame = data_frame(dict(enumerate(_typed(c.cells) for c in self.columns)))
         return frame.set_axis([column.name for column in self.columns], axis="columns")
 
     def __repr__(self) -> str:

@@ -9,7 +9,7 @@ from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.analysis.contrasts import pseudo_standard_error
 from gmaoa_gui.experiment.analysis.effects import Verdict, analyse_response
 from gmaoa_gui.experiment.analysis.outcome import Outcome
-from gmaoa_gui.experiment.analysis.results import numbers_of
+from gmaoa_gui.experiment.analysis.results import read_results
 from gmaoa_gui.experiment.analysis.wording.phrases import Sentence
 from gmaoa_gui.files.report.drawing import svg
 from tests.analysis.designs import active, full, layout, mixed_24, noise, paley, regular, signal
@@ -154,9 +154,9 @@ def test_an_exact_fit_adds_no_terms_and_rounding_makes_none_certain():
 
 @pytest.mark.parametrize("cell", ["n/a", "-", "<0.1", "12 g", "nan", "inf", "1e999", "1,234"])
 def test_a_cell_that_is_no_number_is_named_and_missing(cell):
-    values, notes = numbers_of("Peel", ["1.5", cell, "−2"], ["run 1", "run 2", "run 3"])
+    values, notes = read_results("Peel", ["1.5", cell, "−2"], ["run 1", "run 2", "run 3"])
     assert np.array_equal(values, [1.5, np.nan, -2], equal_nan=True)
-    assert notes[-1] == f"Peel: {cell!r} in run 2 is not a number, and counts as missing."
+    assert str(notes[-1]) == f"Peel: {cell!r} in run 2 is not a number, and counts as missing."
 
 
 @pytest.mark.parametrize(
@@ -173,7 +173,7 @@ def test_a_cell_that_is_no_number_is_named_and_missing(cell):
     ],
 )
 def test_a_number_that_could_be_read_in_two_ways_is_left_out(cells, expected):
-    assert np.array_equal(numbers_of("y", cells.split(" "), "ab")[0], expected, equal_nan=True)
+    assert np.array_equal(read_results("y", cells.split(" "), "ab")[0], expected, equal_nan=True)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -4,7 +4,7 @@ import numpy as np
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures import effects
-from gmaoa_gui.experiment.analysis import selection
+from gmaoa_gui.experiment.analysis import results, selection
 
 
 def test_the_columns_of_a_design():
@@ -20,3 +20,9 @@ def test_the_columns_of_a_design():
 
 def test_a_model_is_a_tuple_of_terms():
     assert selection.Model([(0,), (0, 1)]) == ((0,), (0, 1))
+
+
+def test_notes_on_results_are_text():
+    values, notes = results.numbers_of("y", ["2", "n/a"], ["run 1", "run 2"])
+    assert np.array_equal(values, [2, np.nan], equal_nan=True)
+    assert notes == ["y: 'n/a' in run 2 is not a number, and counts as missing."]

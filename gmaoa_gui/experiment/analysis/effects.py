@@ -9,8 +9,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmaoa_gui._notes import Note
 from gmaoa_gui.arrays._model import Matrix, Term, within
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.analysis._notes import SearchCut, TooManyPairs
 from gmaoa_gui.experiment.analysis.aliasing import Alias, aliases_of, higher_aliases
 from gmaoa_gui.experiment.analysis.contrasts import Contrasts, contrasts_of
 from gmaoa_gui.experiment.analysis.fitting import Estimate, Fit, Interval, pure_error
@@ -25,6 +27,7 @@ from gmaoa_gui.experiment.analysis.selection import (
     select,
 )
 from gmaoa_gui.experiment.analysis.strata import Stratum, split
+from gmaoa_gui.experiment.terms import listed
 
 FALSE_ALARMS = 0.05
 FEWEST_RESULTS = 3
@@ -64,6 +67,14 @@ class Effect:
     degrees: int
     is_whole_plot: bool
     correlated: tuple[Alias, ...]
+
+    def __repr__(self) -> str:
+        facts = [str(self.verdict)]
+        if self.estimate is not None:
+            facts.append(f"estimate {self.estimate:.4g}")
+        if self.p is not None:
+            facts.append(f"p = {self.p:.2g}")
+        return f"<Effect {' × '.join(self.term)}: {', '.join(facts)}>"
 
     @property
     def active(self) -> bool:
@@ -112,6 +123,26 @@ class Analysis:
     @property
     def alternatives(self) -> list[Fit]:
         return [*self.rivals, *([self.hinted] if self.hinted else [])]
+
+    @property
+    def search_limits(self) -> list[Note]:
+        notes: list[Note] = [] if self.exhaustive is None else [SearchCut(self.exhaustive)]
+        if self.layout.has_too_many_pairs:
+            notes.append(TooManyPairs(bool(self.layout.planned)))
+        return notes
+
+    @property
+    def summary(self) -> str:
+        """Such as "Peel: Heat and Glue active; Grit possible"."""
+        parts = []
+        for verdict in (Verdict.ACTIVE, Verdict.POSSIBLE):
+            names = [self.layout.name(e.factors) for e in self.effects if e.verdict is verdict]
+            if names or verdict is Verdict.ACTIVE:
+                parts.append(f"{listed(names) or 'nothing'} {verdict}")
+        return f"{self.name}: {'; '.join(parts)}"
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {self.summary}>"
 
     @cached_property
     def curvature(self) -> Estimate | None:
@@ -310,13 +341,13 @@ def _effects(
     terms = [t for t in stratum.terms if len(stratum.terms) <= _MOST_LISTED or is_planned(t)]
     terms = list({*terms, *(term for term in verdicts if term in stratum.blocks)})
     terms.sort(key=lambda t: (t not in model.terms, not is_planned(t), t not in verdicts, t))
-    effects, listed = [], set[Term]()
+    effects, named = [], set[Term]()
     for term in terms:
-        if term in listed and not is_planned(term):
+        if term in named and not is_planned(term):
             continue
         aliases = aliases_of(stratum, term, partial=term in verdicts)
         degrees = stratum.blocks[term].shape[1]
-        listed |= {a.term for a in aliases if a.is_full and degrees == 1 and len(a.term) > 1}
+        named |= {a.term for a in aliases if a.is_full and degrees == 1 and len(a.term) > 1}
         effect = _effect(reference, term, verdicts.get(term, Verdict.NOT_SHOWN), aliases)
         if effect.estimate is None and reference is not model:
             effect = _effect(model, term, verdicts.get(term, Verdict.NOT_SHOWN), aliases)

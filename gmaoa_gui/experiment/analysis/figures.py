@@ -69,6 +69,9 @@ class Figure:
     caption: str
     charts: tuple[Chart, ...]
 
+    def __repr__(self) -> str:
+        return f"<Figure: {self.title}>"
+
 
 _COLOURS = {Verdict.ACTIVE: 0, Verdict.POSSIBLE: 1, Verdict.NOT_SHOWN: None}
 

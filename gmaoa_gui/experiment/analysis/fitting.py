@@ -17,6 +17,7 @@ from gmaoa_gui.experiment.analysis.layout import (
     without,
 )
 from gmaoa_gui.experiment.analysis.strata import centres_are_plots
+from gmaoa_gui.experiment.terms import listed
 
 Interval = tuple[float, float]
 
@@ -75,6 +76,10 @@ class Fit:
         self.coefficients[0] += values.mean()
         self.residual_sum = float((without(self._white_values, self._axes) ** 2).sum())
         self.variance = self._variance(self.residual_sum, layout.runs - self.rank)
+
+    def __repr__(self) -> str:
+        terms = listed(list(map(self.layout.name, self.terms))) or "the mean"
+        return f"<Fit of {terms}: R² = {self.r_squared:.3f}>"
 
     @property
     def fitted(self) -> Matrix:

@@ -13,8 +13,9 @@ from gmaoa_gui.arrays._model import CENTRE, Matrix, Model, Term, group_means, ra
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._forbidden import Rule
 from gmaoa_gui.experiment.analysis._allowed import allowed_pairs
+from gmaoa_gui.experiment.analysis._notes import GuessedPlots
 from gmaoa_gui.experiment.factors import Factor
-from gmaoa_gui.experiment.terms import checked_interactions
+from gmaoa_gui.experiment.terms import checked_interactions, listed
 
 Numbers = NDArray[np.int64]
 
@@ -45,6 +46,9 @@ class Layout:
     def __post_init__(self) -> None:
         object.__setattr__(self, "planned", checked_interactions(self.planned, len(self.factors)))
 
+    def __repr__(self) -> str:
+        return f"<Layout of {self.summary}>"
+
     @classmethod
     def of(
         cls,
@@ -68,6 +72,21 @@ class Layout:
     @property
     def runs(self) -> int:
         return len(self.levels)
+
+    @property
+    def summary(self) -> str:
+        count = len(self.factors)
+        text = f"{self.runs} runs of {count} {'factor' if count == 1 else 'factors'}"
+        groups = {"blocks": self.blocks, "whole plots": self.plots}
+        if parts := [
+            f"{own.max() + 1} {name}"
+            for name, own in groups.items()
+            if own is not None and own.any()
+        ]:
+            text += f", in {listed(parts)}"
+        if centres := int(self.is_centre.sum()):
+            text += f", with {centres} at the centre"
+        return text
 
     @cached_property
     def sizes(self) -> tuple[int, ...]:
@@ -185,15 +204,11 @@ class Layout:
         sizes = np.array([len(list(group)) for _, group in groupby(settings)])
         # In a sheet that was sorted, neighbours were not run together, and too many whole plots
         # would understate their error.
-        if is_ordered or (sizes.min() > 1 and not (sizes % sizes.min()).any()):
-            plots, how = np.repeat(np.arange(len(sizes)), sizes), "each stretch of runs"
-        else:
-            plots, how = settings, "all the runs"
-        names = ", ".join(self.factors[f].name for f in hard)
-        return replace(self, plots=plots), [
-            f"There is no WholePlot column, so {how} with the same {names} made one whole plot: "
-            f"{plots.max() + 1} whole plots. Add the column if the work was done otherwise."
-        ]
+        is_by_stretch = is_ordered or bool(sizes.min() > 1 and not (sizes % sizes.min()).any())
+        plots = np.repeat(np.arange(len(sizes)), sizes) if is_by_stretch else settings
+        names = tuple(self.factors[f].name for f in hard)
+        note = GuessedPlots(names, int(plots.max()) + 1, is_by_stretch)
+        return replace(self, plots=plots), [str(note)]
 
 
 def numbered(labels: Iterable[Hashable]) -> Numbers:

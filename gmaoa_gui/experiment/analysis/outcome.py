@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
+from gmaoa_gui._notes import Note
+from gmaoa_gui.experiment._pandas import data_frame
 from gmaoa_gui.experiment.analysis.effects import Analysis, Effect
 from gmaoa_gui.experiment.analysis.figures import Figure, figures
 from gmaoa_gui.experiment.analysis.follow_up import FollowUp, follow_up
@@ -18,12 +21,20 @@ from gmaoa_gui.experiment.analysis.wording.tables import Tables
 class Outcome:
     """Without a `goal`, there are settings for both the largest and the smallest result.
 
-    `warnings` name the results that are missing or are not numbers.
+    `warnings` name the results that are missing or are not numbers; `faults` hold their facts.
     """
 
     analysis: Analysis
     goal: Goal | None = None
     warnings: tuple[str, ...] = ()
+    faults: tuple[Note, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Outcome of {self.analysis.summary}>"
+
+    def to_frame(self) -> Any:
+        """Return the effects as a pandas data frame, one in each row."""
+        return data_frame(Tables(self.analysis).records())
 
     @property
     def name(self) -> str:

@@ -5,9 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gmaoa_gui._notes import Note
 from gmaoa_gui.arrays._model import Matrix
+from gmaoa_gui.experiment.analysis._notes import (
+    AmbiguousMark,
+    DecimalComma,
+    MissingResults,
+    NotNumbers,
+)
 from gmaoa_gui.experiment.labels import number_of
-from gmaoa_gui.experiment.terms import listed
 
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 # Thousands set off by spaces, or by another mark than the decimals', can be read in only one way.
@@ -15,8 +21,6 @@ _GROUPED = re.compile(
     r"[+\-−]?[1-9][0-9]{0,2}(?P<mark>[\s'’]|,(?=.*\.)|\.(?=.*,))[0-9]{3}((?P=mark)[0-9]{3})*"
     r"([.,][0-9]+)?"
 )
-_MOST_NAMED = 30
-_LONGEST_SHOWN = 40
 
 
 def is_number(cell: str) -> bool:
@@ -28,7 +32,9 @@ def is_numeric(cells: Sequence[str]) -> bool:
     return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
 
 
-def numbers_of(name: str, cells: Sequence[str], places: Sequence[str]) -> tuple[Matrix, list[str]]:
+def read_results(
+    name: str, cells: Sequence[str], places: Sequence[str]
+) -> tuple[Matrix, list[Note]]:
     """Return the results, with NaN where there is none, and notes on those."""
     cells = [cell.strip() for cell in cells]
     numbers = [cell for cell in cells if is_number(cell)]
@@ -38,19 +44,11 @@ def numbers_of(name: str, cells: Sequence[str], places: Sequence[str]) -> tuple[
         refused |= {cell for cell in numbers if cell.endswith("%")}
     usable = {cell: _value(cell) for cell in set(numbers) - refused}
     values = np.array([usable.get(cell, np.nan) for cell in cells], float)
-    faulty = [
-        f"{cell[:_LONGEST_SHOWN]!r} in {place}"
-        for cell, place, value in zip(cells, places, values, strict=True)
-        if cell and np.isnan(value)
-    ]
-    if faulty:
-        verb = "are not numbers, and count" if len(faulty) > 1 else "is not a number, and counts"
-        notes.append(f"{name}: {listed(faulty, _MOST_NAMED)} {verb} as missing.")
-    if empty := [place for cell, place in zip(cells, places, strict=True) if not cell]:
-        notes.append(
-            f"{name}: {len(empty)} of {len(cells)} results {'is' if len(empty) == 1 else 'are'} "
-            f"missing ({listed(empty)}). The analysis is of the other runs."
-        )
+    placed = list(zip(cells, places, strict=True))
+    if faulty := [(cell, place) for cell, place in placed if cell and cell not in usable]:
+        notes.append(NotNumbers(name, *zip(*faulty, strict=True)))
+    if empty := tuple(place for cell, place in placed if not cell):
+        notes.append(MissingResults(name, empty, len(cells)))
     return values, notes
 
 
@@ -61,7 +59,7 @@ def _value(cell: str) -> float:
     return np.nan if number is None else float(number)
 
 
-def _doubtful(name: str, numbers: Sequence[str]) -> tuple[set[str], list[str]]:
+def _doubtful(name: str, numbers: Sequence[str]) -> tuple[set[str], list[Note]]:
     """Return the cells, such as 1,234 beside 987, whose mark may be for thousands, and notes."""
     marks = {cell: found[1] for cell in numbers if (found := _THOUSANDS_OR_DECIMAL.fullmatch(cell))}
     plain = [cell for cell in numbers if cell not in marks]
@@ -72,11 +70,5 @@ def _doubtful(name: str, numbers: Sequence[str]) -> tuple[set[str], list[str]]:
     if not cells:
         return set(), []
     if len(set(cells)) == len(set(numbers)):
-        return set(), [
-            f"{name}: the comma in {cells[0]} was read as a decimal mark. If it marks thousands, "
-            "write the results without it."
-        ]
-    return set(cells), [
-        f"{name}: the mark in {cells[0]} could be for thousands or for decimals. Write such "
-        "numbers without a mark for thousands, or with a fourth decimal."
-    ]
+        return set(), [DecimalComma(name, cells[0])]
+    return set(cells), [AmbiguousMark(name, cells[0])]

@@ -2,23 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from gmaoa_gui._notes import sentences
 from gmaoa_gui.arrays._model import CENTRE
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._pandas import data_frame
+from gmaoa_gui.experiment.analysis._notes import AmbiguousMark, NotNumbers
 from gmaoa_gui.experiment.analysis.effects import analyse_response
 from gmaoa_gui.experiment.analysis.layout import Layout
 from gmaoa_gui.experiment.analysis.outcome import Outcome
-from gmaoa_gui.experiment.analysis.results import is_numeric, numbers_of
+from gmaoa_gui.experiment.analysis.results import is_numeric, read_results
 from gmaoa_gui.experiment.analysis.settings import parse_goal
-from gmaoa_gui.experiment.analysis.wording.method import Method
 from gmaoa_gui.experiment.analysis.wording.phrases import Table
+from gmaoa_gui.experiment.analysis.wording.tables import Tables
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import number_of
 from gmaoa_gui.experiment.model import Experiment, Response
-from gmaoa_gui.experiment.terms import listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,26 +42,28 @@ class Study:
     def notes(self) -> list[str]:
         """All that qualifies the findings, the gravest first."""
         warnings = (text for outcome in self.responses for text in outcome.warnings)
-        searches = (
-            text for outcome in self.responses for text in Method(outcome.analysis).search_notes()
-        )
-        return list(dict.fromkeys([*self.doubts, *warnings, *self.remarks, *searches]))
+        limits = (note for outcome in self.responses for note in outcome.analysis.search_limits)
+        return list(sentences([*self.doubts, *warnings, *self.remarks, *limits]))
 
     @property
     def summary(self) -> str:
-        layout, count = self.layout, len(self.layout.factors)
-        groups = {"blocks": layout.blocks, "whole plots": layout.plots}
-        parts = [
-            f"{own.max() + 1} {name}"
-            for name, own in groups.items()
-            if own is not None and own.any()
-        ]
-        centres = int(layout.is_centre.sum())
-        return (
-            f"{layout.runs} runs of {count} factor{'s' * (count > 1)}"
-            + f", in {listed(parts)}" * bool(parts)
-            + f", with {centres} at the centre" * bool(centres)
-            + "."
+        return f"{self.layout.summary}."
+
+    def __repr__(self) -> str:
+        lines = [f"Study of {self.title}: {self.summary}"]
+        lines += [f"  {outcome.analysis.summary}" for outcome in self.responses]
+        if count := len(self.doubts) + sum(len(outcome.warnings) for outcome in self.responses):
+            lines.append(f"  {count} {'warning' if count == 1 else 'warnings'}: see .notes")
+        return "\n".join(lines)
+
+    def to_frame(self) -> Any:
+        """Return the effects on every response as a pandas data frame, one in each row."""
+        return data_frame(
+            [
+                {"response": outcome.name, **record}
+                for outcome in self.responses
+                for record in Tables(outcome.analysis).records()
+            ]
         )
 
 
@@ -73,12 +77,13 @@ class Outcomes(NamedTuple):
 def outcome_of(layout: Layout, response: Response) -> Outcome:
     """The response's values are text, one for each run of the layout."""
     goal = parse_goal(response.goal) if response.goal.strip() else None
-    values, warnings = numbers_of(response.name, response.values, layout.places)
+    values, faults = read_results(response.name, response.values, layout.places)
     try:
-        return Outcome(analyse_response(layout, response.name, values), goal, tuple(warnings))
+        analysis = analyse_response(layout, response.name, values)
     except RequestError as error:
-        faults = [text for text in warnings if "number" in text.removeprefix(response.name)]
-        raise RequestError(" ".join([str(error), *faults])) from error
+        causes = [note for note in faults if isinstance(note, NotNumbers | AmbiguousMark)]
+        raise RequestError(" ".join([str(error), *sentences(causes)])) from error
+    return Outcome(analysis, goal, sentences(faults), tuple(faults))
 
 
 def outcomes_of(layout: Layout, responses: Sequence[Response]) -> Outcomes:

@@ -37,16 +37,7 @@ class Method(Phrases):
                 yield Sentence(self._lenth(contrasts))
 
     def search_notes(self) -> list[str]:
-        notes = []
-        if (size := self._analysis.exhaustive) is not None:
-            notes.append(
-                f"The search was not exhaustive: it tried every model of up to {size} "
-                f"term{'s' * (size != 1)}, and built larger ones from the best of those."
-            )
-        if self._layout.has_too_many_pairs:
-            tried = "the planned terms" if self._layout.planned else "main effects"
-            notes.append(f"The interactions are too many to search: only {tried} were tried.")
-        return notes
+        return list(map(str, self._analysis.search_limits))
 
     def _error(self) -> str:
         fit = self._analysis.reference

@@ -11,6 +11,7 @@ from gmaoa_gui.experiment.analysis.fitting import Interval
 from gmaoa_gui.experiment.terms import listed
 
 MOST_NAMED = 12
+_LEAST_P = 0.0001
 
 
 class Sentence(NamedTuple):
@@ -65,4 +66,9 @@ def are(items: Sequence[object]) -> str:
 
 
 def p_value(p: float) -> str:
-    return "< 0.0001" if p < 0.0001 else f"= {p:.2g}"
+    """What follows "p" in a sentence."""
+    return p_alone(p) if p < _LEAST_P else f"= {p_alone(p)}"
+
+
+def p_alone(p: float) -> str:
+    return f"< {_LEAST_P}" if p < _LEAST_P else f"{p:.2g}"

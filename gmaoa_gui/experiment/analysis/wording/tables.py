@@ -1,9 +1,11 @@
 """The effects and the models as tables."""
 
+from math import nan
+
 from gmaoa_gui.arrays._model import Term
 from gmaoa_gui.experiment.analysis.effects import Verdict
 from gmaoa_gui.experiment.analysis.fitting import Fit
-from gmaoa_gui.experiment.analysis.wording.phrases import Phrases, Table, importance, p_value
+from gmaoa_gui.experiment.analysis.wording.phrases import Phrases, Table, importance, p_alone
 
 _MOST_QUIET_INTERACTIONS = 10
 
@@ -25,7 +27,7 @@ class Tables(Phrases):
                 if e.estimate is None
                 else self.number(e.estimate) + " (range)" * (e.degrees > 1),
                 self._span(e.interval) if e.interval else "",
-                "" if e.p is None else p_value(e.p).removeprefix("= "),
+                "" if e.p is None else p_alone(e.p),
                 self._names([alias.term for alias in e.aliases], 4),
             )
             for e in effects
@@ -34,6 +36,25 @@ class Tables(Phrases):
         return Table(
             ("Effect", "Verdict", "Estimate", "95% interval", "p", "Aliases"), rows, (2, 3, 4)
         )
+
+    def records(self) -> list[dict[str, object]]:
+        """Every effect, with numbers as numbers and NaN for what is unknown."""
+        return [
+            {
+                "term": self._layout.name(e.factors),
+                "verdict": str(e.verdict),
+                "estimate": nan if e.estimate is None else e.estimate,
+                "lower": e.interval[0] if e.interval else nan,
+                "upper": e.interval[1] if e.interval else nan,
+                "p": nan if e.p is None else e.p,
+                "sum_of_squares": nan if e.sum_of_squares is None else e.sum_of_squares,
+                "degrees": e.degrees,
+                "planned": self._layout.is_planned(e.factors),
+                "whole_plot": e.is_whole_plot,
+                "aliases": ", ".join(self._layout.name(alias.term) for alias in e.aliases),
+            }
+            for e in self._analysis.effects
+        ]
 
     def side_by_side(self) -> Table | None:
         """The chosen model beside the others that the runs do not rule out."""
