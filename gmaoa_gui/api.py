@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from gmaoa_gui import arguments
 from gmaoa_gui.answers import evaluation, exporting, finding
+from gmaoa_gui.answers._sources import GivenRuns, Planned
 from gmaoa_gui.answers.advice import advice
 from gmaoa_gui.answers.analysing import Goals, analyse_file, check_report_name, write_report
 from gmaoa_gui.answers.augmenting import Augmented, augment_file
@@ -199,7 +200,7 @@ def export(design: Entry | ArrayLike, path: Path | str, **options: Any) -> None:
 
 @checked
 def augment(
-    path: Path | str,
+    path: GivenRuns,
     output: Path | str | None = None,
     add: int | None = None,
     interactions: str | Sequence[str] = "",
@@ -210,11 +211,25 @@ def augment(
     cell_range: str | None = None,
     encoding: str | None = None,
     seed: int | None = None,
+    experiment: Planned | None = None,
+    factors: Path | str | None = None,
 ) -> Augmented:
-    """Add the best runs, or the best foldover, to a sheet. With no `output`, only return them."""
+    """Add the best runs, or the best foldover, to a sheet. With no `output`, only return them.
+
+    The sheet and its plan are given as to `analyse`.
+    """
     where = {"sheet": sheet, "cell_range": cell_range, "encoding": encoding}
     added = augment_file(
-        path, output, add, interactions, foldover=foldover, columns=columns, seed=seed, **where
+        path,
+        output,
+        add,
+        interactions,
+        foldover=foldover,
+        columns=columns,
+        seed=seed,
+        experiment=experiment,
+        factors=factors,
+        **where,
     )
     log_kept(added.notes)
     return added
@@ -222,7 +237,7 @@ def augment(
 
 @checked
 def analyse(
-    path: Path | str,
+    path: GivenRuns,
     columns: Sequence[str | int] | None = None,
     *,
     responses: str | Sequence[str | int] = (),
@@ -233,9 +248,14 @@ def analyse(
     sheet: str | None = None,
     cell_range: str | None = None,
     encoding: str | None = None,
+    experiment: Planned | None = None,
+    factors: Path | str | None = None,
+    interactions: str | Sequence[str] = (),
 ) -> Study:
-    """Say which effects are active in a filled-in sheet.
+    """Say which effects are active in a filled-in sheet, a data frame or an experiment.
 
+    `experiment` is the plan of a sheet that carries none: an `Experiment`, its file, or what `plan`
+    returned. `factors` names a set-up file instead, and `interactions` is like "A:B,A:C".
     `report` names an HTML file to write, or a PDF file if `pdf` is `ui.results.pdf.pdf_of`.
     """
     if report is not None:
@@ -249,6 +269,9 @@ def analyse(
             hard_to_change=hard_to_change,
             goal=goal,
             catalog=catalog,
+            experiment=experiment,
+            factors=factors,
+            interactions=interactions,
             **where,
         )
         if report is not None:

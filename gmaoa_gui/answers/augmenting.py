@@ -2,23 +2,40 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from gmaoa_gui.answers.exporting import protect
+from gmaoa_gui.answers._sources import (
+    GivenRuns,
+    Planned,
+    plan_given,
+    protect_sources,
+    table_of_runs,
+    title_of,
+)
 from gmaoa_gui.arrays._model import Model
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures.efficiency import percent
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._cells import is_text
+from gmaoa_gui.experiment._run_table import RunKind, RunTable
+from gmaoa_gui.experiment._taking_over import taken_over
 from gmaoa_gui.experiment.augmenting import Addition, augment, best_foldover, runs_to_add
-from gmaoa_gui.experiment.terms import Interactions, listed, parse_terms, term_name
-from gmaoa_gui.files.continuing import continued, write_table
-from gmaoa_gui.files.reading.reader import read_runs
+from gmaoa_gui.experiment.model import Experiment
+from gmaoa_gui.experiment.terms import (
+    Interactions,
+    checked_interactions,
+    listed,
+    parse_terms,
+    term_name,
+)
+from gmaoa_gui.files.continuing import lengthened, write_table
+from gmaoa_gui.files.experiment_file import EXTENSION, write_experiment
+from gmaoa_gui.files.reading.contents import Where
 from gmaoa_gui.files.reading.roles import Role
-from gmaoa_gui.files.reading.runs import RunKind, Runs
+from gmaoa_gui.files.reading.sheet import role_notes
 
 Row = tuple[str, ...]
 
@@ -27,17 +44,18 @@ _MEASURED = re.compile(r"(?!#).*\d")
 
 @dataclass(frozen=True)
 class Augmented:
-    """The table with a block column: the user's rows are `kept`, and the new ones are `rows`."""
+    """The longer `table` has a block column. Its old rows are `kept`, and the new are `rows`."""
 
     header: Row
     kept: tuple[Row, ...]
     rows: tuple[Row, ...]
     addition: Addition
     notes: tuple[str, ...]
+    table: RunTable | None = field(default=None, compare=False)
 
 
 def augment_file(
-    path: Path | str,
+    path: GivenRuns,
     output: Path | str | None,
     add: int | None = None,
     interactions: str | Iterable[str] = "",
@@ -48,22 +66,62 @@ def augment_file(
     cell_range: str | None = None,
     encoding: str | None = None,
     seed: int | None = None,
+    experiment: Planned | None = None,
+    factors: Path | str | None = None,
 ) -> Augmented:
-    """Add `add` runs, or the best foldover, to the sheet in a file, and write it to `output`."""
+    """Add `add` runs, or the best foldover, to a table of runs, and write it to `output`.
+
+    The `interactions` add to those of the plan, if there is one.
+    """
     if output is not None:
-        protect([Path(output)], Path(path), "the sheet with your results")
-    runs = read_runs(path, columns, sheet=sheet, cell_range=cell_range, encoding=encoding)
-    pairs = parse_terms(interactions, runs.factors)
-    result = add_runs(runs, add, pairs, foldover=foldover, seed=seed)
-    notes = [*runs.doubts, *result.notes, *runs.notes]
-    if output is not None:
-        rows = [result.header, *result.kept, *result.rows]
-        notes += write_table(rows, Path(output), runs.table.separator)
-    return replace(result, notes=tuple(notes))
+        protect_sources([Path(output)], path, experiment, factors)
+    where = Where(sheet, cell_range, encoding)
+    table = table_of_runs(path, columns, (), plan_given(experiment, factors), where)
+    named = parse_terms(interactions, table.factors)
+    pairs = checked_interactions((*named, *table.pairs), len(table.factors))
+    result = with_more_runs(table, add, pairs, foldover=foldover, seed=seed)
+    assert result.table is not None
+    longer = replace(result.table, plan=table.plan and _naming(table.plan, table, named))
+    notes = [*table.doubts, *result.notes]
+    if table.origin:
+        notes += [*table.notes, *role_notes(table)]
+    if output is not None and Path(output).suffix.lower() == EXTENSION:
+        notes += write_experiment(taken_over(longer, title_of(path)), output)
+    elif output is not None:
+        separator = table.origin.separator if table.origin else ""
+        notes += write_table([longer.header, *longer.rows], Path(output), separator, longer.plan)
+    return replace(result, notes=tuple(notes), table=longer)
 
 
-def add_runs(
-    runs: Runs,
+def runs_without_results(experiment: Experiment) -> list[int]:
+    """Count from 0. Before any result is in, no run is taken to lack one."""
+    rows = zip(*(response.values for response in experiment.responses), strict=True)
+    empty = [i for i, values in enumerate(rows) if not "".join(values).strip()]
+    return empty if experiment.has_results else []
+
+
+def fewest_to_add(experiment: Experiment, interactions: Interactions, lost: Collection[int]) -> int:
+    done = _done(experiment.run_table(), lost)
+    return runs_to_add(done[0], interactions, blocks=done[1]) if done else 1
+
+
+def longer_sheet(
+    experiment: Experiment, add: int | None, interactions: Interactions, lost: Collection[int]
+) -> tuple[RunTable, tuple[str, ...]]:
+    """Return the sheet with `add` more runs, or else the best foldover, and what they achieve."""
+    old = replace(experiment, responses=()).run_table()
+    seed = len(old.rows) + (experiment.plan.seed or 0)
+    new = with_more_runs(old, add, interactions, foldover=add is None, lost=lost, seed=seed)
+    rows = (*new.kept, *new.rows)
+    note = (
+        f"Runs {len(old.rows) + 1} to {len(rows)} were added later, randomised "
+        f"with the seed {seed}. What is said above is about the runs before them."
+    )
+    return RunTable(new.header, rows, (*old.notes, note), old.added + len(new.rows)), new.notes
+
+
+def with_more_runs(
+    runs: RunTable,
     add: int | None = None,
     interactions: Interactions = (),
     *,
@@ -75,16 +133,12 @@ def add_runs(
     if foldover == (add is not None):
         raise RequestError("Give either a number of runs to add, as in --add 4, or --foldover.")
     lost = _without_results(runs) if lost is None else lost
-    done = [i for i in runs.rows(RunKind.DESIGN) if i not in lost]
-    if not done:
+    if (done := _done(runs, lost)) is None:
         raise RequestError("Every run is lost, so there is nothing to add to. Plan a new design.")
-    design = Design(runs.levels[done], runs.design.levels)
-    groups = runs.groups(Role.BLOCK) or [0] * len(runs.kinds)
-    blocks = [groups[i] for i in done]
-    notes = []
+    (design, blocks), notes = done, []
     if lost:
-        lines = listed([str(runs.table.lines[i]) for i in sorted(lost)])
-        notes.append(f"Runs with no result stay in the sheet, but count as lost: line {lines}.")
+        lines = f"{runs.side} {listed([str(runs.lines[i]) for i in sorted(lost)])}"
+        notes.append(f"Runs with no result stay in the sheet, but count as lost: {lines}.")
     folded = best_foldover(design, interactions, blocks=blocks)
     addition = folded if add is None else augment(design, add, interactions, blocks=blocks)
     count = addition.runs.runs
@@ -109,17 +163,35 @@ def add_runs(
         notes.append("The new runs are not randomised. Give a seed before you carry them out.")
     else:
         notes.append(f"The new runs are randomised with the seed {seed}.")
-    header, *rows = continued(runs, addition.runs, seed)
-    return Augmented(header, tuple(rows[:-count]), tuple(rows[-count:]), addition, tuple(notes))
+    longer = lengthened(runs, addition.runs, seed)
+    kept, new = longer.rows[:-count], longer.rows[-count:]
+    return Augmented(longer.header, kept, new, addition, tuple(notes), longer)
 
 
-def _without_results(runs: Runs) -> set[int]:
+def _done(runs: RunTable, lost: Collection[int]) -> tuple[Design, list[int]] | None:
+    """Return the runs that count, and their blocks."""
+    rows = [i for i in runs.runs(RunKind.DESIGN) if i not in lost]
+    if not rows:
+        return None
+    blocks = runs.numbered(Role.BLOCK) or [0] * len(runs.rows)
+    return Design(runs.levels()[rows], runs.array.levels), [blocks[i] for i in rows]
+
+
+def _naming(plan: Experiment, table: RunTable, pairs: Interactions) -> Experiment:
+    """Runs that were added for some interactions make those part of the plan."""
+    known = {factor.name for factor in plan.factors}
+    named = [(table.factors[a].name, table.factors[b].name) for a, b in pairs]
+    new = [p for p in named if known.issuperset(p) and not {p, p[::-1]} & set(plan.interactions)]
+    return replace(plan, interactions=(*plan.interactions, *new))
+
+
+def _without_results(runs: RunTable) -> set[int]:
     """Return the runs that lack every result of which any is missing.
 
     A column with no gaps may be a covariate, and one that is mostly words holds remarks.
     """
-    rows, gaps = runs.rows(RunKind.DESIGN), []
-    for column in runs.columns(Role.RESPONSE) + runs.columns(Role.UNSURE):
+    rows, gaps = runs.runs(RunKind.DESIGN), []
+    for column in runs.having(Role.RESPONSE, Role.UNSURE):
         # A result such as "about 14" or "<5" was measured, and a lone dash was not.
         missing = {i for i in rows if not _MEASURED.match(column.cells[i])}
         odd = missing | {i for i in rows if is_text(column.values[i])}
@@ -128,14 +200,18 @@ def _without_results(runs: Runs) -> set[int]:
     return set.intersection(*gaps) if gaps else set()
 
 
-def _reversal(folded: Addition, runs: Runs) -> str:
+def _reversal(folded: Addition, runs: RunTable) -> str:
     if len(folded.reversed) == len(runs.factors):
         return "with every factor reversed"
     return f"with {listed([runs.factors[j].name for j in folded.reversed], 40)} reversed"
 
 
 def _achievement(
-    design: Design, blocks: list[int], addition: Addition, interactions: Interactions, runs: Runs
+    design: Design,
+    blocks: list[int],
+    addition: Addition,
+    interactions: Interactions,
+    runs: RunTable,
 ) -> str:
     effects = listed(["the main effects", *(term_name(t, runs.factors) for t in interactions)])
     if addition.efficiency:

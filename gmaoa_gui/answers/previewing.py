@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from gmaoa_gui.answers.evaluation import Verdict, evaluate
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import GmaoaError
+from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.files.reading.contents import Contents, Where, contents_of
 from gmaoa_gui.files.reading.grid import Grid
-from gmaoa_gui.files.reading.reader import interpret, table_runs
+from gmaoa_gui.files.reading.reader import coded_table, interpret
 from gmaoa_gui.files.reading.roles import Guess, Role, guess
-from gmaoa_gui.files.reading.runs import Runs
 from gmaoa_gui.files.reading.table import Table
 
 _ARRAY_ROWS = 200
@@ -25,7 +25,7 @@ class Preview:
     grid: Grid
     table: Table | None = None
     guessed: Guess | None = None
-    runs: Runs | None = None
+    runs: RunTable | None = None
     verdicts: list[Verdict] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     fault: str = ""
@@ -66,7 +66,7 @@ def preview(
         )
         shown.verdicts, shown.notes = evaluate(catalog, reading.designs, origin), reading.notes
         if shown.table and len(shown.contents.tables) == len(reading.designs) == 1:
-            shown.runs = table_runs(shown.table, given=roles, all_runs=all_runs)
+            shown.runs = coded_table(shown.table, given=roles, all_runs=all_runs)
     except GmaoaError as error:
         shown.fault = str(error)
     return shown

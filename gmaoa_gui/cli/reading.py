@@ -31,6 +31,16 @@ columns_option = click.option(
 )
 
 
+def plan_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that say what a sheet's cells mean: `experiment` and `factors`."""
+    for name, metavar, text in (
+        ("--factors", "SETUP.csv", "The factors and their levels, for a sheet that has no plan."),
+        ("--experiment", "FILE.gmaoa", "The sheet's plan.  [default: the workbook's own]"),
+    ):
+        command = click.option(name, metavar=metavar, help=text)(command)
+    return command
+
+
 def table_options(command: Callable[..., None]) -> Callable[..., None]:
     """Add the options that say where a file's table is: `sheet`, `cell_range` and `encoding`."""
     for *names, metavar, text in (

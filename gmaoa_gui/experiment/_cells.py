@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property, lru_cache
-from unicodedata import normalize
+from unicodedata import combining, normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,6 +57,12 @@ class Column:
         cells = dict.fromkeys(self.cells)
         codes = {cell: numbers.setdefault(value_of(cell), len(numbers)) for cell in cells}
         return np.fromiter(map(codes.__getitem__, self.cells), np.intp)
+
+
+def plain(text: str) -> str:
+    """Keep only letters and digits, without case or accents."""
+    bare = "".join(c for c in normalize("NFD", text.casefold()) if not combining(c))
+    return re.sub(r"[\W_]", "", normalize("NFC", bare))
 
 
 def is_text(value: Value) -> bool:

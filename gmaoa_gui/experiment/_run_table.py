@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from gmaoa_gui.arrays._model import CENTRE
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.experiment._cells import Column, value_of
+from gmaoa_gui.experiment._cells import Column, plain, value_of
 from gmaoa_gui.experiment._pandas import data_frame
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import number_of, unguard_formula
@@ -23,7 +24,10 @@ if TYPE_CHECKING:
 
 Cells = tuple[str, ...]
 
-CENTRE = -1
+STANDARD_ORDER = re.compile(
+    r"(std|standard)(order|ord)?|runnoinstdorder|stdrfolge|ordenest|ordrestd|ordempad|标准序"
+)
+_STANDARD = re.compile(rf"std|^({STANDARD_ORDER.pattern})$")
 _MOST_SHOWN = 200
 # A spreadsheet may show block 1 as 1.0. R's blocks .1 and .10 are two, so numbers will not do.
 _NO_DECIMALS = re.compile(r"(?<=\d)[.,]0+$")
@@ -160,6 +164,20 @@ class RunTable:
         sizes = [len(factor.labels) for factor in self.factors]
         return Design(self.levels()[self.runs(RunKind.DESIGN)], sizes)
 
+    @property
+    def pairs(self) -> tuple[tuple[int, int], ...]:
+        """The plan's interactions, as far as their factors are this table's."""
+        planned = self.plan.factors if self.plan else ()
+        own = {j: self.factors.index(f) for j, f in enumerate(planned) if f in self.factors}
+        pairs = self.plan.pairs if self.plan else ()
+        return tuple((own[a], own[b]) for a, b in pairs if a in own and b in own)
+
+    @property
+    def hard(self) -> tuple[int, ...]:
+        """The factors that the plan calls hard to change."""
+        names = self.plan.hard_to_change if self.plan else ()
+        return tuple(f for f, factor in enumerate(self.factors) if factor.name in names)
+
     def column(self, name: str) -> Cells | None:
         return self.columns[self.header.index(name)].cells if name in self.header else None
 
@@ -178,8 +196,22 @@ class RunTable:
     def levels(self, factors: Sequence[Factor] | None = None) -> NDArray[np.int64]:
         """Return [run, factor] levels from 0, and CENTRE for a cell that is no label."""
         if factors is not None:
-            return replace(self, factors=tuple(factors), settings=())._levels.copy()
+            is_same = [f.heading for f in factors] == [f.heading for f in self.factors]
+            settings = self.settings if is_same else ()
+            return replace(self, factors=tuple(factors), settings=settings)._levels.copy()
         return self._levels
+
+    def order_of_work(self) -> tuple[list[int], Column | None]:
+        """Return the rows as they were run, and the column that says so, if there is one."""
+        rows = self.runs(RunKind.DESIGN, RunKind.CENTRE)
+        orders = [c for c in self.having(Role.ORDER) if not _STANDARD.search(plain(c.heading))]
+        for column in sorted(orders, key=lambda column: not is_run_order(column)):
+            # A run that was added by hand may have no number, and then came last.
+            blank = Decimal("Infinity") if is_run_order(column) else None
+            numbers = {i: number_of(column.cells[i]) if column.cells[i] else blank for i in rows}
+            if None not in numbers.values() and set(numbers.values()) != {blank}:
+                return sorted(rows, key=lambda i: numbers[i] or 0), column
+        return rows, None
 
     def with_columns(self, columns: Iterable[tuple[str, Cells]], role: Role) -> Self:
         """Add columns on the right."""
@@ -227,6 +259,10 @@ class RunTable:
     def _groups(self, role: Role) -> Cells | None:
         columns = ([_NO_DECIMALS.sub("", cell) for cell in c.cells] for c in self.having(role))
         return tuple(map(" / ".join, zip(*columns, strict=True))) or None
+
+
+def is_run_order(column: Column) -> bool:
+    return plain(column.heading) in ("runorder", "runno")
 
 
 def levels_of(factor: Factor, cells: Iterable[str]) -> dict[str, int]:

@@ -2,46 +2,59 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import combinations
 from pathlib import Path
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment.labels import unguard_formula
+from gmaoa_gui.experiment._run_table import RunKind, RunTable
+from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.experiment.run_sheet import jmp_pattern, lot
 from gmaoa_gui.files import writers
+from gmaoa_gui.files._carried_plan import plan_rows
 from gmaoa_gui.files.atomic import write_file
 from gmaoa_gui.files.reading.roles import STANDARD_ORDER, Role, plain_name
-from gmaoa_gui.files.reading.runs import RunKind, Runs
 from gmaoa_gui.files.reading.table import Column
 from gmaoa_gui.files.workbook import workbook_bytes
 
 _BLOCK = re.compile(r"bl(oc)?k.*")
 
 
-def continued(runs: Runs, new: Design, seed: int | None) -> list[tuple[str, ...]]:
-    """Return the header, the table's rows, and the new runs as a block with empty results."""
-    added, columns = _NewRuns(runs, new, seed), []
-    for column, role in zip(runs.table.columns, runs.roles, strict=True):
-        heading = column.heading if runs.table.has_header else column.name
-        old = map(unguard_formula, column.cells)
-        columns.append([heading, *old, *added.cells(column, role)])
-    if not any(_BLOCK.fullmatch(plain_name(column)) for column in runs.columns(Role.BLOCK)):
-        blocks = runs.groups(Role.BLOCK) or [0] * len(runs.kinds)
-        taken = {column.heading.casefold() for column in runs.table.columns}
-        heading = "Blocks" if "block" in taken else "Block"
-        columns.append([heading, *(str(b + 1) for b in blocks + [max(blocks) + 1] * new.runs)])
-    return list(zip(*columns, strict=True))
+def lengthened(table: RunTable, new: Design, seed: int | None) -> RunTable:
+    """Add the new runs as a block with empty results."""
+    added = _NewRuns(table, new, seed)
+    rows = zip(*map(added.cells, table.columns, table.roles), strict=True)
+    origin = table.origin
+    if origin:
+        after = range(origin.lines[-1] + 1, origin.lines[-1] + 1 + new.runs)
+        origin = replace(origin, lines=(*origin.lines, *after))
+    longer = replace(
+        table,
+        header=table.header if any(table.header) else tuple(c.name for c in table.columns),
+        rows=(*table.rows, *rows),
+        added=table.added + new.runs,
+        given_kinds=(*table.kinds, *[RunKind.DESIGN] * new.runs),
+        origin=origin,
+    )
+    if any(_BLOCK.fullmatch(plain_name(column)) for column in table.having(Role.BLOCK)):
+        return longer
+    blocks = table.numbered(Role.BLOCK) or [0] * len(table.rows)
+    heading = "Blocks" if "block" in map(str.casefold, table.header) else "Block"
+    cells = tuple(str(b + 1) for b in blocks + [max(blocks) + 1] * new.runs)
+    return longer.with_columns([(heading, cells)], Role.BLOCK)
 
 
-def write_table(rows: Sequence[Sequence[str]], path: Path, separator: str) -> list[str]:
+def write_table(
+    rows: Sequence[Sequence[str]], path: Path, separator: str, plan: Experiment | None = None
+) -> list[str]:
     """Write in the format of the extension, keeping semicolons if the table had them."""
     file_format = writers.format_of(path)
     if file_format == "oa":
         raise RequestError("An .oa file holds no results or blocks. Write CSV, TSV or XLSX.")
     if file_format == "xlsx":
-        content = workbook_bytes({"Runs": rows}, [])
+        content = workbook_bytes({"Runs": rows}, plan_rows({"Runs": plan}))
     else:
         if file_format == "csv" and separator == ";":
             file_format = "csv-semicolon"
@@ -50,11 +63,11 @@ def write_table(rows: Sequence[Sequence[str]], path: Path, separator: str) -> li
 
 
 class _NewRuns:
-    def __init__(self, runs: Runs, new: Design, seed: int | None) -> None:
+    def __init__(self, runs: RunTable, new: Design, seed: int | None) -> None:
         self._runs, self._sizes = runs, new.levels
-        self._old = {i: runs.levels[i].tolist() for i in runs.rows(RunKind.DESIGN)}
+        self._old = {i: runs.levels()[i].tolist() for i in runs.runs(RunKind.DESIGN)}
         # The factors that the sheet's whole plots hold still are held still in the new ones.
-        plots, hard = runs.groups(Role.WHOLE_PLOT), []
+        plots, hard = runs.numbered(Role.WHOLE_PLOT), []
         for j in range(new.factors) if plots else ():
             settings = {(plots[i], run[j]) for i, run in self._old.items() if plots}
             hard += [j] * (len(settings) == len({plot for plot, _ in settings}))
@@ -70,7 +83,10 @@ class _NewRuns:
     def cells(self, column: Column, role: Role) -> list[str]:
         count, factors = len(self._rows), self._runs.factor_columns
         if role is Role.FACTOR:
-            return self._like_old(column, [factors.index(column)])
+            # A planned level may be in none of the rows that are left.
+            f = factors.index(column)
+            pairs = zip(self._like_old(column, [f]), self._rows, strict=True)
+            return [cell or self._runs.factors[f].labels[row[f]] for cell, row in pairs]
         if role is Role.ORDER:
             is_standard = STANDARD_ORDER.fullmatch(plain_name(column))
             return _further(column, self._order if is_standard else range(count))
@@ -92,7 +108,7 @@ class _NewRuns:
 
     def _patterns(self, column: Column) -> list[str]:
         """The sheet's levels may be numbered in another order than they are read in."""
-        old = [(run, unguard_formula(column.cells[i])) for i, run in self._old.items()]
+        old = [(run, column.cells[i]) for i, run in self._old.items()]
         if all(cell == jmp_pattern(run, self._sizes) for run, cell in old):
             return [jmp_pattern(row, self._sizes) for row in self._rows]
         order = sorted(range(len(self._sizes)), key=lambda j: self._runs.factor_columns[j].place)
@@ -107,7 +123,7 @@ class _NewRuns:
     def _like_old(self, column: Column, factors: Sequence[int]) -> list[str]:
         """Copy the cell of the first old run that has the same levels of these factors."""
         cells = {
-            tuple(run[j] for j in factors): unguard_formula(column.cells[i])
+            tuple(run[j] for j in factors): column.cells[i]
             for i, run in reversed(self._old.items())
         }
         return [cells.get(tuple(row[j] for j in factors), "") for row in self._rows]

@@ -81,12 +81,12 @@ def write_workbook(
 ) -> list[str]:
     """Write each run sheet to a worksheet of that name, and all their facts to a last one."""
     _check_some(sheets)
-    tables, about, plans = {}, [], []
+    tables, about, plans = {}, [], {}
     for title, (name, sheet) in zip(sheet_titles(sheets), sheets.items(), strict=True):
         tables[title] = [sheet.header, *sheet.rows]
         about += [("Sheet", title), *_fact_rows(sheet, (facts or {}).get(name, {})), ("", "")]
-        plans += plan_rows(sheet.plan, title) if sheet.plan else []
-    return write_file(path, workbook_bytes(tables, about[:-1] + plans), keep=True)
+        plans[title] = sheet.plan
+    return write_file(path, workbook_bytes(tables, about[:-1] + plan_rows(plans)), keep=True)
 
 
 def write_folder(
@@ -164,7 +164,7 @@ def bare_design(sheet: RunTable) -> Design:
 
 def _sheet_bytes(sheet: RunTable, file_format: str, facts: Facts) -> bytes:
     if file_format == "xlsx":
-        about = _fact_rows(sheet, facts) + (plan_rows(sheet.plan, "Runs") if sheet.plan else [])
+        about = _fact_rows(sheet, facts) + plan_rows({"Runs": sheet.plan})
         return workbook_bytes({"Runs": [sheet.header, *sheet.rows]}, about)
     return text_bytes(sheet_text(sheet, file_format))
 

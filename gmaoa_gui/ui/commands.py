@@ -12,10 +12,11 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QStatusBar, QWidget
 
 from gmaoa_gui.answers import evaluation
 from gmaoa_gui.answers.backing_up import back_up
-from gmaoa_gui.answers.experiment_runs import experiment_from
 from gmaoa_gui.answers.exporting import export, export_patterns
 from gmaoa_gui.catalog import upkeep
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.experiment._run_table import RunTable
+from gmaoa_gui.experiment._taking_over import taken_over
 from gmaoa_gui.experiment.bench import sheet_options
 from gmaoa_gui.experiment.factors import default_factors
 from gmaoa_gui.experiment.model import Experiment
@@ -23,7 +24,6 @@ from gmaoa_gui.experiment.run_sheet import SheetOptions
 from gmaoa_gui.files.experiment_file import EXTENSION
 from gmaoa_gui.files.reading import reader
 from gmaoa_gui.files.reading.roles import Role, guess_roles
-from gmaoa_gui.files.reading.runs import Runs
 from gmaoa_gui.files.setup import Setup
 from gmaoa_gui.files.typed_factors import evident_setup
 from gmaoa_gui.files.writers import table_text
@@ -271,10 +271,10 @@ class Commands:
         self._session.analyst.call(work, show, self._failed("The design cannot be opened"))
 
     def _show_file(
-        self, origin: str, runs: Runs | None, verdicts: list[evaluation.Verdict], stores: bool
+        self, origin: str, runs: RunTable | None, verdicts: list[evaluation.Verdict], stores: bool
     ) -> None:
         key = verdicts[0].entry.id
-        self._sheets = {key: partial(experiment_from, runs, origin)} if runs else {}
+        self._sheets = {key: partial(taken_over, runs, origin)} if runs else {}
         subjects = [Subject(v.entry, v.found.factors, " ".join(v.sentences)) for v in verdicts]
         better = {v.better.id: Subject(v.better) for v in verdicts if v.better}
         title = f"From {origin}" + ", then the best known of that size" * bool(better)

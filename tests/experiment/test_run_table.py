@@ -7,9 +7,10 @@ import openpyxl
 import pytest
 
 from gmaoa_gui.answers.exporting import write_plan
+from gmaoa_gui.arrays._model import CENTRE
 from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.errors import FileError, RequestError
-from gmaoa_gui.experiment._run_table import CENTRE, Role, RunKind, RunTable
+from gmaoa_gui.experiment._run_table import Role, RunKind, RunTable
 from gmaoa_gui.experiment.bench import new_sheet
 from gmaoa_gui.experiment.document import from_text, to_text
 from gmaoa_gui.experiment.factors import Factor

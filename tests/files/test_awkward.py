@@ -17,10 +17,10 @@ from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Source
 from gmaoa_gui.cli.main import cli
 from gmaoa_gui.errors import FileError, GmaoaError
+from gmaoa_gui.experiment._run_table import RunKind
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions, build_sheet
-from gmaoa_gui.files.reading.reader import read_file, read_runs
-from gmaoa_gui.files.reading.runs import RunKind
+from gmaoa_gui.files.reading.reader import read_file, read_table
 from gmaoa_gui.files.setup import read_setup
 from tests.files.disguises import disguised
 from tests.files.test_layouts import CUBE, table
@@ -197,9 +197,9 @@ def test_a_claim_about_a_part_says_which_part(bundled, gmaoa, name):
 
 
 def test_each_run_has_its_kind():
-    runs = read_runs(AWKWARD / "axial-points.csv")
+    runs = read_table(AWKWARD / "axial-points.csv")
     assert runs.kinds == (RunKind.DESIGN,) * 4 + (RunKind.AXIAL,) * 4 + (RunKind.CENTRE,) * 2
-    assert read_runs(AWKWARD / "mixed-centres.csv").levels[17].tolist() == [-1, -1, 0, 1]
+    assert read_table(AWKWARD / "mixed-centres.csv").levels()[17].tolist() == [-1, -1, 0, 1]
 
 
 @pytest.mark.parametrize("footnote", ["B20", "ALL9000"], ids=["laid out", "streamed"])
@@ -222,13 +222,13 @@ def test_a_workbook_keeps_its_formats_errors_and_merged_headings(saved, footnote
         [None, "Run", "Factors", None, "Gloss"],
         [None, None, "Dose", "Wet"],
     ]
-    runs = read_runs(saved(workbook(dress, Runs=head + rows)))
+    runs = read_table(saved(workbook(dress, Runs=head + rows)))
     assert [(f.name, *f.labels) for f in runs.factors] == [
         ("Dose", "0.20", "0.40"),
         ("Wet", "25%", "75%"),
     ]
-    gloss = runs.table.columns[-1]
-    assert (runs.table.where(gloss, 2), gloss.cells[2]) == ("Line 7, column 5 (Gloss)", "#DIV/0!")
+    gloss = runs.columns[-1]
+    assert (runs.lines[2], gloss.place, gloss.name, gloss.cells[2]) == (7, 5, "Gloss", "#DIV/0!")
 
 
 def test_a_far_cell_costs_no_memory_and_spoils_no_xlsx(saved):

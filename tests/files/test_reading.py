@@ -8,7 +8,7 @@ import pytest
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import FileError, GmaoaError
-from gmaoa_gui.files.reading.reader import read_file, read_runs
+from gmaoa_gui.files.reading.reader import read_file, read_table
 from gmaoa_gui.files.reading.roles import Role
 from tests.published import plackett_burman_12
 
@@ -164,8 +164,8 @@ def test_every_run_is_kept_for_analysis(tmp_path):
     path = tmp_path / "filled.csv"
     rows = ["1,150,a,3.5", "1,180,a,", "2,150,b,n/a", "2,180,b,4.1", "3,150,a,3.9", "3,180,a,2.2"]
     path.write_text("\n".join(["Trial", "WholePlot,Heat,Glue,Peel", *rows]))
-    runs = read_runs(path)
-    assert runs.levels.T.tolist() == [[0, 1] * 3, [0, 0, 1, 1, 0, 0]]
-    assert runs.groups(Role.WHOLE_PLOT) == [0, 0, 1, 1, 2, 2] and not runs.groups(Role.BLOCK)
-    (peel,) = runs.columns(Role.RESPONSE)
-    assert (peel.cells[2], runs.table.where(peel, 2)) == ("n/a", "Line 5, column 4 (Peel)")
+    runs = read_table(path)
+    assert runs.levels().T.tolist() == [[0, 1] * 3, [0, 0, 1, 1, 0, 0]]
+    assert runs.numbered(Role.WHOLE_PLOT) == [0, 0, 1, 1, 2, 2] and not runs.numbered(Role.BLOCK)
+    (peel,) = runs.having(Role.RESPONSE)
+    assert (peel.cells[2], runs.lines[2], peel.place) == ("n/a", 5, 4)

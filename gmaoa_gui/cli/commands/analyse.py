@@ -9,7 +9,7 @@ from gmaoa_gui.answers.analysing import analyse_file, check_report_name, write_r
 from gmaoa_gui.arrays._model import Term
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli.output import json_option, print_json, print_table
-from gmaoa_gui.cli.reading import columns_option, table_options
+from gmaoa_gui.cli.reading import columns_option, plan_options, table_options
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.analysis.fitting import Fit
 from gmaoa_gui.experiment.analysis.outcome import Outcome
@@ -19,6 +19,13 @@ from gmaoa_gui.experiment.analysis.wording.phrases import Sentence
 
 @click.command("analyse")
 @click.argument("file")
+@plan_options
+@click.option(
+    "--interactions",
+    metavar="TERMS",
+    default="",
+    help="Expected beside those of the plan, such as Heat:Soak,Heat:Grit.",
+)
 @columns_option
 @click.option(
     "--response",
@@ -48,7 +55,10 @@ from gmaoa_gui.experiment.analysis.wording.phrases import Sentence
 def command(
     file: str, goals: tuple[str, ...], reports: tuple[str, ...], as_json: bool, **choices: Any
 ) -> None:
-    """Say which effects are active in a filled-in sheet, and what to do next."""
+    """Say which effects are active in a filled-in sheet, and what to do next.
+
+    FILE may also be a .gmaoa file with results.
+    """
     paths = list(map(check_report_name, reports))
     goal = {name.strip(): own for name, _, own in (text.rpartition("=") for text in goals)}
     # Only a report gives the design's evidence, and nothing else needs the catalog.

@@ -4,22 +4,25 @@ import click
 
 from gmaoa_gui.answers.augmenting import augment_file
 from gmaoa_gui.cli.output import json_option, print_json
-from gmaoa_gui.cli.reading import columns_option, table_options
+from gmaoa_gui.cli.reading import columns_option, plan_options, table_options
 from gmaoa_gui.errors import RequestError
 
 
 @click.command("augment")
 @click.argument("file")
-@click.option("-o", "--output", metavar="OUT", required=True, help="A .csv, .tsv or .xlsx file.")
+@click.option(
+    "-o", "--output", metavar="OUT", required=True, help="A .csv, .tsv, .xlsx or .gmaoa file."
+)
 @click.option("--add", type=int, metavar="N", help="Add the best N runs.")
 @click.option("--foldover", is_flag=True, help="Add the best foldover instead.")
 @click.option(
     "--interactions",
     metavar="TERMS",
     default="",
-    help="To be estimated beside the main effects, such as Heat:Soak,Heat:Grit.",
+    help="To be estimated beside the plan's effects, such as Heat:Soak,Heat:Grit.",
 )
 @click.option("--seed", type=int, help="Randomise the new runs.")
+@plan_options
 @columns_option
 @table_options
 @json_option

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gmaoa_gui._notes import sentences
-from gmaoa_gui.arrays._model import CENTRE
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._pandas import data_frame
+from gmaoa_gui.experiment._run_table import Role, RunTable
 from gmaoa_gui.experiment.analysis._notes import AmbiguousMark, NotNumbers
 from gmaoa_gui.experiment.analysis.effects import analyse_response
 from gmaoa_gui.experiment.analysis.layout import Layout
@@ -106,24 +106,23 @@ def data_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
 
 def layout_of(experiment: Experiment) -> tuple[Layout, list[str]]:
     """Return the runs of an experiment's sheet, and notes."""
-    sheet, factors = experiment.sheet, tuple(map(_low_to_high, experiment.factors))
-    if sheet is None:
-        raise RequestError(f"{experiment.name} has no run sheet yet. Choose a design first.")
-    columns = [
-        [
-            f.labels.index(cell) if cell in f.labels else CENTRE
-            for cell in sheet.column(f.heading) or ()
-        ]
-        for f in factors
-    ]
-    layout = Layout.of(
-        factors, list(zip(*columns, strict=True)), blocks=sheet.blocks, plots=sheet.whole_plots
-    )
+    table = experiment.run_table()
     # A sheet that came from a file may have been sorted.
-    if (order := sheet.column("RunOrder")) and all(cell.isdecimal() for cell in order):
-        layout = replace(layout, order=np.argsort(np.argsort(list(map(int, order)))))
-    hard = [f for f, factor in enumerate(factors) if factor.name in experiment.hard_to_change]
-    return layout.with_hard_factors(hard, is_ordered=True)
+    layout = replace(table_layout(table), order=np.argsort(table.order_of_work()[0]))
+    return layout.with_hard_factors(table.hard, is_ordered=True)
+
+
+def table_layout(table: RunTable, pairs: Sequence[tuple[int, int]] = ()) -> Layout:
+    """Lay out every row as it stands. The `pairs` are named beside the plan's interactions."""
+    factors = tuple(map(_low_to_high, table.factors))
+    return Layout.of(
+        factors,
+        table.levels(factors),
+        blocks=table.blocks,
+        plots=table.numbered(Role.WHOLE_PLOT),
+        places=[f"{table.side} {line}" for line in table.lines],
+        planned=(*pairs, *table.pairs),
+    )
 
 
 def _low_to_high(factor: Factor) -> Factor:

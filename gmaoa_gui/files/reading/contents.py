@@ -1,7 +1,7 @@
 """What a file holds before its columns have roles. The format is recognised by its content."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from math import inf
@@ -12,8 +12,11 @@ from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import MOST_LEVELS
 from gmaoa_gui.errors import FileError, RequestError
 from gmaoa_gui.experiment._cells import is_text
+from gmaoa_gui.experiment.model import Experiment
+from gmaoa_gui.files._carried_plan import packed_plans, unpacked_plan, with_own_factors
 from gmaoa_gui.files.limits import MOST_ROWS
 from gmaoa_gui.files.reading import hadamard, oapackage, source, worksheets
+from gmaoa_gui.files.reading._planned import Headed, headed, planned_table
 from gmaoa_gui.files.reading.delimited import SPACES, splittings
 from gmaoa_gui.files.reading.grid import MOST_LINES, Grid, too_large
 from gmaoa_gui.files.reading.header import find_header
@@ -42,6 +45,7 @@ class Contents:
 
     The rest lets a preview show the cells and try another place: the `grids` of all the sheets,
     the `content` that they came from, and the `fault` that kept any table from being found.
+    `misfit` says why the sheet could not be read by its plan, so that its table was guessed.
     """
 
     arrays: list[Found] = field(default_factory=list)
@@ -50,27 +54,38 @@ class Contents:
     grids: list[Grid] = field(default_factory=list)
     content: bytes | str = ""
     fault: str = ""
+    misfit: str = ""
 
 
-def contents_of(content: bytes | str, where: Where) -> Contents:
-    """A sheet that holds no table is no error here, but a `fault`."""
+def contents_of(content: bytes | str, where: Where, plan: Experiment | None = None) -> Contents:
+    """A sheet that holds no table is no error here, but a `fault`.
+
+    The `plan` overrules any that a workbook carries.
+    """
     if where.runs_in not in (None, *RUNS_IN):
         raise RequestError(f"Runs are in {' or '.join(RUNS_IN)}, not in {where.runs_in!r}.")
     if isinstance(content, str):
-        contents = _from_text(content.lstrip("\ufeff"), where)
+        contents = _from_text(content.lstrip("\ufeff"), where, plan)
     elif oapackage.is_binary(content):
         contents = _from_arrays(oapackage.read_binary(content), where)
     elif worksheets.is_workbook(content):
-        contents = _from_workbook(worksheets.read_worksheets(content), where)
+        contents = _from_workbook(worksheets.read_worksheets(content), where, plan)
     else:
         text, notes = source.decode(content, where.encoding)
-        contents = _from_text(text, where)
+        contents = _from_text(text, where, plan)
         contents.notes[:0] = notes
     contents.content = content
     return contents
 
 
-def _from_text(text: str, where: Where) -> Contents:
+def frame_contents(grid: Grid, plan: Experiment | None) -> Contents:
+    contents, where = Contents(), Where(runs_in="rows")
+    if not (plan and _add_planned(contents, _headed([grid], where, plan), plan)):
+        _add(contents, [grid], where)
+    return contents
+
+
+def _from_text(text: str, where: Where, plan: Experiment | None) -> Contents:
     source.check_size(len(text))
     if where.sheet is not None:
         raise RequestError(f"It is text, not a workbook, so it has no sheet {where.sheet!r}.")
@@ -83,7 +98,8 @@ def _from_text(text: str, where: Where) -> Contents:
         raise FileError(f"It has more than the limit of {MOST_ROWS:,} lines for one design.")
     contents = Contents()
     try:
-        _add(contents, splittings(text), where)
+        if not (plan and _add_planned(contents, _headed(splittings(text), where, plan), plan)):
+            _add(contents, splittings(text), where)
     except FileError as error:
         if not contents.grids:
             raise
@@ -91,23 +107,28 @@ def _from_text(text: str, where: Where) -> Contents:
     return contents
 
 
-def _from_workbook(grids: list[Grid], where: Where) -> Contents:
+def _from_workbook(grids: list[Grid], where: Where, plan: Experiment | None) -> Contents:
     contents, faults = Contents(), {}
     chosen = grids if where.sheet is None else [_sheet_named(grids, str(where.sheet))]
-    for grid in chosen:
+    packed = {grid.name: own for grid in grids if (own := packed_plans(grid.rows))}
+    facts = [g.name for g in chosen if g.name in (FACTS_SHEET, *packed) and len(chosen) > 1]
+    contents.notes += [f"The sheet {name} was set aside." for name in facts if name not in packed]
+    sheets = [grid for grid in chosen if grid.name not in facts] or chosen
+    if where.runs_in != "columns":
+        _add_all_planned(contents, sheets, where, next(iter(packed.values()), {}), plan)
+    for grid in sheets:
         try:
-            if grid.name == FACTS_SHEET and len(chosen) > 1:
-                contents.notes.append(f"The sheet {FACTS_SHEET} was set aside.")
-            else:
+            if grid.name not in contents.tables:
                 _add(contents, [grid], where)
         except FileError as error:
             faults[grid.name] = str(error)
     most = max((table.merit for table in contents.tables.values()), default=0)
-    most = inf if contents.arrays else most
+    most = inf if contents.arrays or any(t.known for t in contents.tables.values()) else most
     # A workbook of several designs that this program wrote lists them, and holds nothing else.
     is_exported = any(g.name == FACTS_SHEET and g.rows and g.rows[0][0] == "Sheet" for g in grids)
     for name, table in list(contents.tables.items()):
-        if not is_exported and table.merit < most and not _is_like_a_design(table):
+        is_sure = is_exported or table.known is not None
+        if not is_sure and table.merit < most and not _is_like_a_design(table):
             faults[name] = "It does not look like a design. To read it, name the sheet (--sheet)."
             del contents.tables[name]
         elif len(grids) > 1 and len(chosen) == 1:
@@ -116,8 +137,61 @@ def _from_workbook(grids: list[Grid], where: Where) -> Contents:
     if not contents.arrays and not contents.tables:
         name, fault = next(iter(faults.items()))
         contents.fault = f"Sheet {name}: " * (len(grids) > 1) + fault
+    contents.tables = {g.name: contents.tables[g.name] for g in grids if g.name in contents.tables}
     contents.grids = grids
     return contents
+
+
+def _add_all_planned(
+    contents: Contents,
+    sheets: list[Grid],
+    where: Where,
+    packed: Mapping[str, str],
+    given: Experiment | None,
+) -> None:
+    """A sheet may have been renamed or copied, so a lone plan goes to all that have its factors."""
+    try:
+        plans = {title: unpacked_plan(text) for title, text in packed.items()}
+    except FileError as error:
+        if not given:
+            contents.misfit = f"The plan in this workbook cannot be read. {error}"
+            return
+        plans = {}
+    if given:
+        is_list = not (given.sheet or given.pairs or given.hard_to_change)
+        plans = {
+            k: with_own_factors(p, given.factors) if is_list else given for k, p in plans.items()
+        }
+    lone = next(iter(plans.values())) if len(plans) == 1 else given
+    found = [
+        (_headed([grid], where, plan), plan)
+        for grid in sheets
+        if (plan := plans.get(grid.name, lone))
+    ]
+    # If it does not fit, the fault to name is that of the plan's own sheet, or the likeliest.
+    found.sort(key=lambda pair: (pair[0].grid.name not in plans, -pair[0].factors))
+    for own, plan in found:
+        is_expected = own.grid.name in plans or not (contents.tables or contents.misfit)
+        if own.factors == len(plan.factors) or is_expected:
+            earlier = contents.misfit
+            if not _add_planned(contents, own, plan):
+                sheet = f"Sheet {own.grid.name}: " if len(sheets) > 1 else ""
+                contents.misfit = earlier or (sheet + contents.misfit if is_expected else "")
+
+
+def _headed(ways: Iterable[Grid], where: Where, plan: Experiment) -> Headed:
+    area = None if where.cell_range is None else parse_range(where.cell_range)
+    return headed((grid.within(area) if area and not grid.fault else grid for grid in ways), plan)
+
+
+def _add_planned(contents: Contents, found: Headed, plan: Experiment) -> bool:
+    try:
+        contents.tables[found.grid.name] = planned_table(found, plan)
+    except FileError as error:
+        contents.misfit = str(error)
+        return False
+    contents.grids = [found.grid]
+    return True
 
 
 def _is_like_a_design(table: Table) -> bool:

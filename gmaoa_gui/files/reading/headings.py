@@ -1,20 +1,10 @@
 """What a heading says about its column, in the words of the usual programs and languages."""
 
 import re
-from unicodedata import combining, normalize
 
-from gmaoa_gui.experiment._run_table import Role
+from gmaoa_gui.experiment._cells import plain as plain
+from gmaoa_gui.experiment._run_table import STANDARD_ORDER, Role
 
-
-def plain(text: str) -> str:
-    """Keep only letters and digits, without case or accents."""
-    bare = "".join(c for c in normalize("NFD", text.casefold()) if not combining(c))
-    return re.sub(r"[\W_]", "", normalize("NFC", bare))
-
-
-STANDARD_ORDER = re.compile(
-    r"(std|standard)(order|ord)?|runnoinstdorder|stdrfolge|ordenest|ordrestd|ordempad|标准序"
-)
 ROLE_NAMES = {
     Role.ORDER: re.compile(
         rf"{STANDARD_ORDER.pattern}|run(order|no|nr|number|id|nostdrp)?|(trial|exp|experiment)(no|number)?"

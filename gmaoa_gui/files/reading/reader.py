@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gmaoa_gui.errors import FileError, GmaoaError, RequestError
+from gmaoa_gui.experiment._run_table import RunTable
+from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.files.reading import source
-from gmaoa_gui.files.reading.contents import Contents, Where, contents_of
+from gmaoa_gui.files.reading._frames import DataFrame, frame_grid
+from gmaoa_gui.files.reading.contents import Contents, Where, contents_of, frame_contents
 from gmaoa_gui.files.reading.roles import Role, columns_named, guess, settled, with_factors
-from gmaoa_gui.files.reading.runs import Runs
-from gmaoa_gui.files.reading.sheet import Found, design_in, runs_in, some
+from gmaoa_gui.files.reading.sheet import Found, judged_design, run_table, some
 from gmaoa_gui.files.reading.table import Table
 
 
@@ -44,22 +46,23 @@ def read_file(
         return interpret(contents, columns, keep_replicates=keep_replicates, all_runs=all_runs)
 
 
-def read_runs(
-    path: Path | str,
+def read_table(
+    given: Path | str | DataFrame,
     columns: Sequence[str | int] | None = None,
-    *,
     responses: Sequence[str | int] = (),
-    sheet: str | None = None,
-    cell_range: str | None = None,
-    encoding: str | None = None,
-    runs_in: str | None = None,
-) -> Runs:
-    """Read every run of one table. `responses` names columns that are results, not factors."""
-    contents = open_file(
-        path, sheet=sheet, cell_range=cell_range, encoding=encoding, runs_in=runs_in
-    )
-    with _naming(path):
-        return runs_of(contents, columns, responses=responses)
+    plan: Experiment | None = None,
+    where: Where | None = None,
+) -> RunTable:
+    """Read every run of one table, by the `plan` or by one that the file carries, if there is any.
+
+    `columns` names the factors, and `responses` columns that are results.
+    """
+    if isinstance(given, DataFrame):
+        with _naming("the data frame"):
+            return table_in(frame_contents(frame_grid(given), plan), columns, responses)[1]
+    with _naming(given):
+        contents = contents_of(source.load(Path(given)), where or Where(), plan)
+        return table_in(contents, columns, responses)[1]
 
 
 def open_file(
@@ -81,31 +84,42 @@ def open_text(text: str, *, cell_range: str | None = None, for_preview: bool = F
     return _checked(contents_of(text, Where(cell_range=cell_range)), for_preview)
 
 
-def runs_of(
+def table_in(
     contents: Contents,
     columns: Sequence[str | int] | None = None,
-    *,
     responses: Sequence[str | int] = (),
-) -> Runs:
-    """Return the runs of the table that is most like a design, or else is the first."""
+) -> tuple[Table, RunTable]:
+    """Return the plan's table, or the one that is most like a design, and its runs."""
+    is_planned = any(table.known for table in contents.tables.values())
+    if contents.misfit and not columns:
+        raise FileError(
+            f"{contents.misfit} Correct that, or name the factors (--columns) to read the sheet "
+            "without its plan."
+        )
     if not _checked(contents).tables:
         raise FileError("It holds bare arrays, and no table of runs. Export one as CSV or XLSX.")
-    table = max(contents.tables.values(), key=lambda table: table.merit)
+    table = max(contents.tables.values(), key=_filled if is_planned else lambda own: own.merit)
     given = dict.fromkeys(columns_named(table, responses), Role.RESPONSE)
-    runs = table_runs(table, columns, given)
-    others = some([name for name in contents.tables if name != table.sheet])
-    doubt = f"The sheet {table.sheet} was read, and not {others}. To overrule this, use --sheet."
-    doubts = (*[doubt] * bool(others), *runs.doubts)
-    return replace(runs, notes=(*contents.notes, *runs.notes), doubts=doubts)
+    if table.known and not columns and (both := given.keys() & set(table.known.settings)):
+        raise RequestError(
+            f"{table.columns[min(both)].name} is a factor of the plan, not a result."
+        )
+    doubts = _without_plan(contents)
+    if others := some([name for name in contents.tables if name != table.sheet]):
+        doubts.append(
+            f"The sheet {table.sheet} was read, and not {others}. To overrule this, use --sheet."
+        )
+    table = replace(table, notes=(*contents.notes, *table.notes), doubts=(*doubts, *table.doubts))
+    return table, coded_table(table, columns, given)
 
 
-def table_runs(
+def coded_table(
     table: Table,
     columns: Sequence[str | int] | None = None,
     given: Mapping[int, Role] | None = None,
     *,
     all_runs: bool = False,
-) -> Runs:
+) -> RunTable:
     """`given` are roles that the user has set, by index among the table's columns."""
     given, order = dict(given or {}), columns_named(table, columns or ())
     if both := [
@@ -114,7 +128,7 @@ def table_runs(
         raise RequestError(f"The column {both[0]!r} cannot be both a factor and a result.")
     if order:
         given = settled(with_factors(guess(table, given).roles, order)) | given
-    return runs_in(table, guess(table, given, all_runs=all_runs), order)
+    return run_table(table, guess(table, given, all_runs=all_runs), order)
 
 
 def interpret(
@@ -133,8 +147,8 @@ def interpret(
     for number, (name, table) in enumerate(contents.tables.items()):
         sheet = f"Sheet {name}: " * (len(contents.tables) > 1)
         try:
-            runs = table_runs(table, columns, None if number else roles, all_runs=all_runs)
-            found, own_notes = design_in(runs, keep_replicates)
+            runs = coded_table(table, columns, None if number else roles, all_runs=all_runs)
+            found, own_notes = judged_design(table, runs, keep_replicates)
         except GmaoaError as error:
             errors.append(type(error)(f"{sheet}{error}"))
             notes.append(f"Set aside. {sheet}{error}")
@@ -147,12 +161,19 @@ def interpret(
             notes += [sheet + note for note in own_notes]
     if not designs:
         raise errors[0] if errors else FileError("It holds no arrays.")
-    if errors:
-        # The design that the user means may be the one that could not be read.
-        doubt = f"A sheet was left out. {errors[0]}"
-        designs = [replace(found, doubts=(doubt, *found.doubts)) for found in designs]
-        doubts.insert(0, doubt)
-    return Reading(designs, doubts + notes)
+    # The design that the user means may be the one that could not be read.
+    first = [*_without_plan(contents), *(f"A sheet was left out. {error}" for error in errors[:1])]
+    designs = [replace(found, doubts=(*first, *found.doubts)) for found in designs]
+    return Reading(designs, first + doubts + notes)
+
+
+def _without_plan(contents: Contents) -> list[str]:
+    return [f"{contents.misfit} So it was read without its plan."] if contents.misfit else []
+
+
+def _filled(table: Table) -> float:
+    """Of a planned sheet and its copy, the one with more results is meant."""
+    return sum(len(c.cells) - c.cells.count("") for c in table.columns) if table.known else -1
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment.labels import unguard_formula
 from gmaoa_gui.files.reading import groups, headings, relations, results
 from gmaoa_gui.files.reading.headings import STANDARD_ORDER, Role
@@ -59,6 +60,9 @@ def guess(
     table: Table, given: Mapping[int, Role] | None = None, *, all_runs: bool = False
 ) -> Guess:
     """Guess all but the `given` roles. With `all_runs`, every row is one of the design's."""
+    if planned := table.known:
+        roles = [(given or {}).get(j, role) for j, role in enumerate(planned.roles)]
+        return Guess(roles, [RunKind.DESIGN if all_runs else k for k in planned.kinds], {}, True)
     rows = np.arange(len(table.lines))
     tallies = [Tally(column, rows) for column in table.columns]
     if len(tallies) == 1 and not given:
@@ -93,7 +97,7 @@ def chosen_roles(table: Table, names: Sequence[str | int]) -> tuple[list[Role], 
     return with_factors(guess_roles(table), order), order
 
 
-def columns_named(table: Table, names: Sequence[str | int]) -> list[int]:
+def columns_named(table: Table | RunTable, names: Sequence[str | int]) -> list[int]:
     """Return indices into the table's columns. A name is a heading, or else a place from 1."""
     order: list[int] = []
     for given in names:

@@ -1,8 +1,8 @@
 """From a table and the roles of its columns to a design."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from graphlib import CycleError, TopologicalSorter
 
@@ -12,11 +12,11 @@ from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import MOST_LEVELS
 from gmaoa_gui.errors import FileError
 from gmaoa_gui.experiment._cells import UNSAVED, Value, is_text, level_order, value_of
+from gmaoa_gui.experiment._run_table import RunKind, RunTable
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import unguard_formula
 from gmaoa_gui.files.limits import check_shape
-from gmaoa_gui.files.reading.roles import STANDARD_ORDER, Guess, Role, guess, plain_name
-from gmaoa_gui.files.reading.runs import RunKind, Runs
+from gmaoa_gui.files.reading.roles import STANDARD_ORDER, Guess, Role, plain_name
 from gmaoa_gui.files.reading.table import Column, Table
 from gmaoa_gui.files.reading.tally import Tally
 
@@ -53,55 +53,44 @@ class Found:
         return cls(design, tuple(str(j + 1) for j in range(design.factors)), (), is_hadamard)
 
 
-def design_of(
-    table: Table, roles: Sequence[Role], order: Sequence[int] = (), keep_replicates: bool = False
-) -> tuple[Found, list[str]]:
-    """Return the design in the factor columns, in this `order` if one is given, and notes."""
-    runs = runs_in(table, guess(table, dict(enumerate(roles))), order)
-    found, notes = design_in(runs, keep_replicates)
-    return found, [*found.doubts, *notes]
-
-
-def runs_in(table: Table, guessed: Guess, order: Sequence[int] = ()) -> Runs:
-    """Code the factor columns, or name the cell that cannot be a level."""
-    roles, kinds = guessed.roles, guessed.kinds
-    notes = [*table.notes, *_role_notes(table, roles)]
-    columns = [table.columns[j] for j in order or range(len(roles)) if roles[j] is Role.FACTOR]
-    if not columns:
+def run_table(table: Table, guessed: Guess, order: Sequence[int] = ()) -> RunTable:
+    """Give the factor columns their labels, or name the cell that cannot be a level."""
+    roles, kinds, known = guessed.roles, guessed.kinds, table.known
+    planned = dict(zip(known.settings, known.factors, strict=True)) if known else {}
+    order = order or [*planned, *(j for j in range(len(roles)) if j not in planned)]
+    settings = [j for j in order if roles[j] is Role.FACTOR]
+    if not settings:
         raise FileError("No column looks like a factor, with a few levels that recur. Choose them.")
     runs = [i for i, kind in enumerate(kinds) if kind is RunKind.DESIGN]
-    levels, factors = np.empty((len(kinds), len(columns)), np.int64), []
-    indices = np.array(runs)
-    for f, column in enumerate(columns):
-        _check_cells(table, column, indices)
-        levels[:, f], labels = _coded(table, column, runs, notes)
-        factors.append(Factor(column.name, "", labels))
-    doubts = list(table.doubts)
+    notes, doubts, factors, indices = list(table.notes), list(table.doubts), [], np.array(runs)
+    # Where centre points are judged too, a midpoint is one more level.
+    is_planned = known is not None and known.levels()[indices].min() >= 0
+    for j in settings:
+        if is_planned and j in planned:
+            factors.append(planned[j])
+        else:
+            column = table.columns[j]
+            _check_cells(table, column, indices)
+            factors.append(Factor(column.name, "", _labels(table, column, runs, notes)))
     if guessed.doubts:
         own = [guessed.doubts[j] for j in sorted(guessed.doubts)]
-        more = [f"So it is with {len(own) - _MOST_DOUBTS} more columns."] * (
-            len(own) > _MOST_DOUBTS
-        )
-        doubts.append(" ".join([*own[:_MOST_DOUBTS], *more, CHOOSE_FACTORS]))
-    return Runs(
-        table,
-        tuple(roles),
-        tuple(columns),
-        tuple(factors),
-        levels,
-        tuple(kinds),
-        tuple(notes),
-        tuple(doubts),
-        guessed.is_marked,
+        if len(own) > _MOST_DOUBTS:
+            own[_MOST_DOUBTS:] = [f"So it is with {len(own) - _MOST_DOUBTS} more columns."]
+        doubts.append(" ".join([*own, CHOOSE_FACTORS]))
+    read = replace(table, notes=tuple(notes), doubts=tuple(doubts)).as_runs(
+        factors, settings, roles, is_marked=guessed.is_marked, plan=known.plan if known else None
     )
+    return replace(read, given_kinds=tuple(kinds))
 
 
-def design_in(runs: Runs, keep_replicates: bool = False) -> tuple[Found, list[str]]:
+def judged_design(
+    table: Table, runs: RunTable, keep_replicates: bool = False
+) -> tuple[Found, list[str]]:
     """Return what is to be judged of a table's runs, and the notes other than its doubts."""
-    table, own = runs.table, runs.rows(RunKind.DESIGN)
-    rows, notes, doubts = runs.levels[own].astype(np.uint8), list(runs.notes), list(runs.doubts)
-    if apart := _set_apart(runs):
-        is_sure = runs.is_marked and RunKind.AXIAL not in runs.kinds
+    own, doubts = runs.runs(RunKind.DESIGN), list(runs.doubts)
+    rows, notes = runs.levels()[own].astype(np.uint8), [*runs.notes, *role_notes(runs)]
+    if apart := _set_apart(table, runs):
+        is_sure = runs.origin and runs.origin.is_marked and RunKind.AXIAL not in runs.kinds
         (notes if is_sure else doubts).append(apart if is_sure else f"{apart} {_KEEP_RUNS}")
     if table.has_header and not keep_replicates:
         kept = _one_replicate(rows, _standard_order(table, own))
@@ -113,11 +102,11 @@ def design_in(runs: Runs, keep_replicates: bool = False) -> tuple[Found, list[st
             rows = kept
     check_shape(*rows.shape)
     for role, noun in ((Role.BLOCK, "blocks"), (Role.WHOLE_PLOT, "whole plots")):
-        if groups := runs.groups(role):
+        if groups := runs.numbered(role):
             notes.append(f"The runs are in {_spelt(max(groups) + 1)} {noun}, which are not judged.")
     design = Design(rows, [len(factor.labels) for factor in runs.factors])
-    names = tuple(factor.name for factor in runs.factors)
-    factors, part = runs.factors * table.has_header, _part(runs, len(rows))
+    names = tuple(factor.heading for factor in runs.factors)
+    factors, part = runs.factors * table.has_header, _part(table, runs, len(rows))
     return Found(design, names, factors, doubts=tuple(doubts), part=part), notes
 
 
@@ -130,18 +119,17 @@ def _spelt(number: int) -> str:
     return ["two", "three", "four", "five", "six"][number - 2] if number < 7 else f"{number:,}"
 
 
-def _set_apart(runs: Runs) -> str:
+def _set_apart(table: Table, runs: RunTable) -> str:
     sentences = []
     if RunKind.AXIAL in runs.kinds:
         sentences.append("It is a central composite design, and only its cube is judged.")
     for kind, name in _APART.items():
-        if rows := runs.rows(kind):
-            sentences.append(f"{name} set aside: {len(rows)} ({runs.table.name_rows(rows)}).")
+        if rows := runs.runs(kind):
+            sentences.append(f"{name} set aside: {len(rows)} ({table.name_rows(rows)}).")
     return " ".join(sentences)
 
 
-def _part(runs: Runs, judged: int) -> str:
-    table = runs.table
+def _part(table: Table, runs: RunTable, judged: int) -> str:
     is_left_out = any(role not in (Role.FACTOR, Role.ORDER, Role.PATTERN) for role in runs.roles)
     if judged == len(table.lines) and not table.is_part and not is_left_out:
         return ""
@@ -150,15 +138,16 @@ def _part(runs: Runs, judged: int) -> str:
         if judged == len(table.lines)
         else f"{judged:,} of the {len(table.lines):,}"
     )
-    names = some([factor.name for factor in runs.factors])
+    names = some([factor.heading for factor in runs.factors])
     place = f" in {table.area}" * table.is_part
     return f"{count} runs of {'' if table.has_header else 'the columns '}{names}{place}"
 
 
-def _role_notes(table: Table, roles: Sequence[Role]) -> list[str]:
+def role_notes(runs: RunTable, used: Container[Role] = ()) -> list[str]:
+    """Name the columns that are neither factors nor `used` otherwise."""
     notes = []
     for role in Role:
-        names = [c.name for c, own in zip(table.columns, roles, strict=True) if own is role]
+        names = [] if role in used else [column.name for column in runs.having(role)]
         if names and role is Role.UNSURE:
             notes.append(f"Ambiguous, and set aside: {', '.join(names)}.")
         elif names and role is not Role.FACTOR:
@@ -186,10 +175,8 @@ def _check_cells(table: Table, column: Column, runs: np.ndarray) -> None:
         )
 
 
-def _coded(
-    table: Table, column: Column, runs: Sequence[int], notes: list[str]
-) -> tuple[list[int], tuple[str, ...]]:
-    """Return each row's level, or −1 if the design's runs have none like it, and the labels."""
+def _labels(table: Table, column: Column, runs: Sequence[int], notes: list[str]) -> tuple[str, ...]:
+    """Return the usual spelling of each level that the design's runs have, lowest first."""
     cells = Counter(
         column.cells if len(runs) == len(column.cells) else (column.cells[i] for i in runs)
     )
@@ -210,9 +197,7 @@ def _coded(
         where = table.where(column, next(i for i in runs if column.cells[i] == singles[0]))
         notes.append(f"{where} is the only {singles[0][:40]!r}. Is it mistyped?")
     labels = {values[cell]: unguard_formula(cell) for cell, _ in reversed(cells.most_common())}
-    code = {level: number for number, level in enumerate(levels)}
-    by_cell = {cell: code.get(value, -1) for cell, value in values.items()}
-    return list(map(by_cell.__getitem__, column.cells)), tuple(labels[level] for level in levels)
+    return tuple(labels[level] for level in levels)
 
 
 def _count(cells: Counter[str], values: dict[str, Value]) -> Counter[Value]:

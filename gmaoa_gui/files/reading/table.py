@@ -1,12 +1,16 @@
 """The table in a sheet: the region that is most like a design, with its header."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from gmaoa_gui.errors import FileError
 from gmaoa_gui.experiment._cells import Column, is_text, value_of
+from gmaoa_gui.experiment._run_table import Origin, Role, RunTable
+from gmaoa_gui.experiment.factors import Factor
+from gmaoa_gui.experiment.labels import unguard_formula
+from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.files.limits import MOST_COLUMNS, MOST_ROWS
 from gmaoa_gui.files.reading.delimited import SPACES
 from gmaoa_gui.files.reading.grid import Grid
@@ -25,7 +29,7 @@ class Table:
     """Where runs stand in columns, `lines` are the file's columns, and places are its lines.
 
     `merit` says how like a design it is, and `factors` about how many good columns it has.
-    `is_part` means that the sheet holds more than the table.
+    `is_part` means that the sheet holds more than the table. With a plan, its runs are `known`.
     """
 
     columns: tuple[Column, ...]
@@ -39,6 +43,30 @@ class Table:
     merit: float = 0
     factors: float = 0
     is_part: bool = False
+    known: RunTable | None = None
+
+    def as_runs(
+        self,
+        factors: Sequence[Factor],
+        settings: Sequence[int],
+        roles: Sequence[Role],
+        *,
+        is_marked: bool,
+        plan: Experiment | None = None,
+    ) -> RunTable:
+        """`settings` are the factors' indices among the columns."""
+        places = tuple(column.place for column in self.columns)
+        side = "column" if self.is_transposed else "line"
+        return RunTable(
+            tuple(column.heading for column in self.columns),
+            tuple(zip(*(_unguarded(column.cells) for column in self.columns), strict=True)),
+            self.notes,
+            factors=tuple(factors),
+            settings=tuple(settings),
+            given_roles=tuple(roles),
+            origin=Origin(self.lines, places, side, self.separator, self.doubts, is_marked),
+            plan=plan,
+        )
 
     @property
     def area(self) -> CellRange:
@@ -180,6 +208,11 @@ def table_of(found: Search) -> Table:
         factors=region.factors,
         is_part=bool(aside) or is_beside,
     )
+
+
+def _unguarded(cells: tuple[str, ...]) -> Iterable[str]:
+    texts = {cell: unguard_formula(cell) for cell in set(cells)}
+    return map(texts.__getitem__, cells)
 
 
 def _starts_with_header(grid: Grid) -> bool:

@@ -14,6 +14,7 @@ from gmaoa_gui.errors import FileError
 from gmaoa_gui.experiment._cells import UNSAVED
 from gmaoa_gui.files.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
 from gmaoa_gui.files.reading.ranges import letters, place_of
+from gmaoa_gui.files.workbook import FACTS_SHEET
 
 # A row and a column, from 0.
 Place = tuple[int, int]
@@ -64,7 +65,7 @@ def xlsx_marks(archive: ZipFile, book: str) -> dict[str, Marks]:
     for sheet in ElementTree.fromstring(archive.read(book)).iterfind(".//{*}sheet"):
         target = next(targets[link] for key, link in sheet.items() if key.endswith("}id"))
         path = target[1:] if target.startswith("/") else folder + target
-        if sheet.get("state", "visible") == "visible":
+        if sheet.get("state", "visible") == "visible" or sheet.get("name") == FACTS_SHEET:
             before = sum(own.cells for own in marks.values())
             content = archive.read(paths[path.casefold()])
             marks[sheet.get("name", "")] = _xlsx_sheet(content, formats, before)

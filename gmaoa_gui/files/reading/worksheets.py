@@ -14,6 +14,7 @@ from gmaoa_gui.files.reading import workbook_marks
 from gmaoa_gui.files.reading.grid import Grid
 from gmaoa_gui.files.reading.source import SAVE_AS, check_size
 from gmaoa_gui.files.reading.workbook_marks import LAST_ROW, Marks, Place
+from gmaoa_gui.files.workbook import FACTS_SHEET
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _XLS_STREAMS = ["Workbook\0".encode("utf-16-le"), "Book\0".encode("utf-16-le")]
@@ -35,10 +36,9 @@ def read_worksheets(content: bytes) -> list[Grid]:
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
             cells = 0
             for number, about in enumerate(book.sheets_metadata):
-                if (
-                    about.visible != SheetVisibleEnum.Visible
-                    or about.typ != SheetTypeEnum.WorkSheet
-                ):
+                # The sheet of facts carries the plan, even if the user has put it out of sight.
+                is_read = about.visible == SheetVisibleEnum.Visible or about.name == FACTS_SHEET
+                if not is_read or about.typ != SheetTypeEnum.WorkSheet:
                     continue
                 own = marks.get(about.name) or marks.get(number) or Marks()
                 grids.append(Grid("", about.name, fault=own.fault))

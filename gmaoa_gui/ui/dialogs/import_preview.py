@@ -24,11 +24,11 @@ from PySide6.QtWidgets import (
 
 from gmaoa_gui.answers.evaluation import Verdict
 from gmaoa_gui.answers.previewing import Preview, preview, unjudged
+from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.files.reading.code_pages import CODE_PAGES
 from gmaoa_gui.files.reading.contents import Contents, Where
 from gmaoa_gui.files.reading.ranges import CellRange
 from gmaoa_gui.files.reading.roles import Role, settled
-from gmaoa_gui.files.reading.runs import Runs
 from gmaoa_gui.files.reading.table import RUNS_IN
 from gmaoa_gui.ui.dialogs.base import Dialog
 from gmaoa_gui.ui.dialogs.import_grid import MarkedGrid, tint
@@ -85,7 +85,7 @@ class ImportDialog(Dialog):
         return self._shown.verdicts
 
     @property
-    def runs(self) -> Runs | None:
+    def runs(self) -> RunTable | None:
         """The file's one table as the user has marked it, if it has just one."""
         return self._shown.runs
 

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gmaoa_gui.answers.experiment_runs import fewest_to_add, longer_sheet, runs_without_results
+from gmaoa_gui.answers.augmenting import fewest_to_add, longer_sheet, runs_without_results
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.experiment.model import Experiment, Pair, Sheet
 from gmaoa_gui.experiment.terms import listed

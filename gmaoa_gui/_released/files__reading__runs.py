@@ -1,14 +1,14 @@
 """Every run of a sheet as it stands, for analysing its results or adding to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.experiment._run_table import Role, RunKind, RunTable
 from gmaoa_gui.experiment.factors import Factor
-from gmaoa_gui.files.reading.kinds import RunKind
-from gmaoa_gui.files.reading.roles import Role
+from gmaoa_gui.files.reading.sheet import role_notes
 from gmaoa_gui.files.reading.table import Column, Table
 
 
@@ -34,8 +34,7 @@ class Runs:
     @property
     def design(self) -> Design:
         """The runs of the kind DESIGN."""
-        sizes = [len(factor.labels) for factor in self.factors]
-        return Design(self.levels[self.rows(RunKind.DESIGN)], sizes)
+        return _table_of(self).array
 
     def rows(self, kind: RunKind) -> list[int]:
         return [i for i, own in enumerate(self.kinds) if own is kind]
@@ -44,9 +43,29 @@ class Runs:
         return [c for c, own in zip(self.table.columns, self.roles, strict=True) if own is role]
 
     def groups(self, role: Role) -> list[int] | None:
-        """Number each row's block or whole plot from 0, or return None if there is only one."""
-        numbers: dict[tuple[str, ...], int] = {}
-        # By their spelling, because R's blocks .1 and .10 are equal as numbers.
-        keys = zip(*(column.cells for column in self.columns(role)), strict=True)
-        groups = [numbers.setdefault(key, len(numbers)) for key in keys]
-        return groups if len(numbers) > 1 else None
+        return _table_of(self).numbered(role)
+
+
+def _runs_of(table: Table, read: RunTable) -> Runs:
+    return Runs(
+        table,
+        read.roles,
+        tuple(table.columns[j] for j in read.settings),
+        read.factors,
+        read.levels().copy(),
+        read.kinds,
+        (*read.notes, *role_notes(read)),
+        read.doubts,
+        bool(read.origin and read.origin.is_marked),
+    )
+
+
+def _table_of(runs: Runs | RunTable) -> RunTable:
+    if isinstance(runs, RunTable):
+        return runs
+    table = replace(runs.table, doubts=runs.doubts)
+    settings = list(map(table.columns.index, runs.factor_columns))
+    plan = table.known.plan if table.known else None
+    read = table.as_runs(runs.factors, settings, runs.roles, is_marked=runs.is_marked, plan=plan)
+    own = role_notes(read)
+    return replace(read, notes=tuple(n for n in runs.notes if n not in own), given_kinds=runs.kinds)
