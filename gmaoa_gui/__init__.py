@@ -10,6 +10,8 @@ from gmaoa_gui import _released
 
 if TYPE_CHECKING:
     from gmaoa_gui.api import (
+        Experiment,
+        Factor,
         analyse,
         augment,
         backup,
@@ -17,12 +19,15 @@ if TYPE_CHECKING:
         evaluate,
         export,
         find,
+        plan,
         prove,
         search,
         verify,
     )
 
 __all__ = [
+    "Experiment",
+    "Factor",
     "analyse",
     "augment",
     "backup",
@@ -30,6 +35,7 @@ __all__ = [
     "evaluate",
     "export",
     "find",
+    "plan",
     "prove",
     "search",
     "verify",
@@ -41,6 +47,12 @@ _released.install()
 def __getattr__(name: str) -> Any:
     if name == "aliases":
         return _released
+    if name == "__version__":
+        return import_module("importlib.metadata").version("gmaoa")
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module("gmaoa_gui.api"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -4,37 +4,43 @@ They use the same catalog as the window. A result is an `Entry`: `rows` is a num
 run in each row and levels 0 … s − 1, beside `id`, `status`, `word_length_pattern` and `evidence`.
 """
 
-from collections.abc import Callable, Sequence
+import builtins
+import os
+import re
+import sys
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from traceback import walk_stack
 from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from gmaoa_gui import arguments
-from gmaoa_gui.answers import evaluation, exporting, finding
+from gmaoa_gui.answers import _planning, evaluation, exporting
+from gmaoa_gui.answers._given import design_in
+from gmaoa_gui.answers._options import Option
+from gmaoa_gui.answers._shortlist import Shortlist
 from gmaoa_gui.answers._sources import GivenRuns, Planned
-from gmaoa_gui.answers.advice import advice
 from gmaoa_gui.answers.analysing import Goals, analyse_file, check_report_name, write_report
 from gmaoa_gui.answers.augmenting import Augmented, augment_file
 from gmaoa_gui.answers.backing_up import back_up
-from gmaoa_gui.answers.estimating import estimate, model_advice
-from gmaoa_gui.answers.improving import improve
 from gmaoa_gui.arguments import checked
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels, parse_levels
-from gmaoa_gui.catalog.entries import Entry, Source
+from gmaoa_gui.catalog.entries import Basis, Entry, Source
 from gmaoa_gui.catalog.job_log import State
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import Method, Series
-from gmaoa_gui.errors import RequestError
+from gmaoa_gui.errors import GmaoaWarning, RequestError
+from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment.analysis.study import Study
-from gmaoa_gui.experiment.factors import default_factors
+from gmaoa_gui.experiment.factors import Factor, default_factors
+from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.experiment.run_sheet import SheetOptions
-from gmaoa_gui.experiment.terms import parse_terms
 from gmaoa_gui.files.atomic import log_kept
-from gmaoa_gui.files.limits import check_shape
 from gmaoa_gui.files.reading.reader import read_file
 from gmaoa_gui.files.reading.sheet import Found
 from gmaoa_gui.files.setup import read_setup
@@ -56,6 +62,31 @@ class Level(NamedTuple):
     best: Entry | None
 
 
+Result = Entry | Shortlist | Option | Experiment | RunTable | evaluation.Verdict | Level | Design
+
+
+@checked
+def plan(experiment: Any = None, **options: Any) -> Shortlist:
+    """Return the designs worth considering, with the recommended one's sheet.
+
+    Give an `Experiment`, or its factors and options: plan({"Heat": [150, 180], …}, blocks=2).
+    """
+    if not isinstance(experiment, Experiment):
+        factors = options.pop("factors", None) if experiment is None else experiment
+        experiment = Experiment(factors=_factors(factors), **options)
+    elif options:
+        experiment = replace(experiment, **options)
+    if experiment.is_locked:
+        experiment = experiment.copy()
+    with Catalog.open() as catalog:
+        found = _planning.plan(catalog, experiment)
+        # This makes the sheet, or raises the reason why there is none.
+        assert found.experiment
+        for option in found:
+            catalog.keep(option.entry)
+    return found
+
+
 @checked
 def find(
     levels: LevelList | None = None,
@@ -65,12 +96,12 @@ def find(
     max_runs: int | None = None,
     nearly_orthogonal: bool = False,
     seconds: float | None = None,
-    factors: Path | str | None = None,
+    factors: Path | str | Mapping[str, Any] | Sequence[Factor] | None = None,
     interactions: str | None = None,
 ) -> list[Entry]:
     """Return the best known design for each number of runs. Raise if provably there is none.
 
-    `factors` names a set-up file to take the levels from. `interactions` is like "A:B,A:C".
+    `factors` are a set-up file's name, or as in `plan`. `interactions` is like "A:B,A:C".
     """
     if (levels is None) == (factors is None):
         raise RequestError("Give either the levels, such as 2^9, or a set-up file as `factors`.")
@@ -79,24 +110,23 @@ def find(
     if factors is None:
         named = default_factors(parse_levels(_text(levels or "")))
     else:
-        named = read_setup(factors).factors
-    sizes = tuple(len(factor.labels) for factor in named)
-    need = finding.Need(sizes, strength, runs, max_runs, nearly_orthogonal)
+        named = _factors(factors, is_file=True)
+    experiment = Experiment(
+        factors=named,
+        strength=strength,
+        runs=runs,
+        max_runs=max_runs,
+        nearly_orthogonal=nearly_orthogonal,
+        interactions=interactions,  # type: ignore[arg-type]
+        responses=(),
+    )
     with Catalog.open() as catalog:
-        if interactions:
-            answer: finding.Answer = (
-                model := estimate(catalog, need, parse_terms(interactions, named))
-            )
-        else:
-            answer = improve(catalog, need, seconds=seconds)
-    if answer.is_impossible:
-        raise RequestError(model_advice(model, named) if interactions else advice(answer))
-    return answer.designs
+        return _planning.plan(catalog, experiment, seconds=seconds).every_size()
 
 
 @checked
 def evaluate(
-    design: ArrayLike | Path | str,
+    design: Result | ArrayLike | Path | str,
     columns: Sequence[str] | None = None,
     *,
     sheet: str | None = None,
@@ -105,7 +135,7 @@ def evaluate(
     runs_in: str | None = None,
     all_runs: bool = False,
 ) -> evaluation.Verdict:
-    """Judge a matrix with any coding of its levels, or the one design in a file."""
+    """Judge a result, a matrix or a data frame in any coding, or the one design in a file."""
     if isinstance(design, str | Path):
         reading = read_file(
             design,
@@ -119,10 +149,14 @@ def evaluate(
         designs, origin = reading.designs, Path(design).name
         if len(designs) > 1:
             raise RequestError(f"{design} holds {len(designs)} designs; gmaoa evaluate judges all.")
+        _tell(reading.notes)
     elif columns or sheet or cell_range or encoding or runs_in:
         raise RequestError("A matrix is judged whole: only a file has sheets, ranges and headings.")
     else:
-        designs, origin = [Found.numbered(_design(design))], "an array"
+        found = Found.numbered(design_in(design))
+        if hasattr(design, "dtypes"):
+            found = replace(found, columns=tuple(map(str, design.columns)))  # type: ignore[union-attr]
+        designs, origin = [found], "an array"
     with Catalog.open() as catalog:
         return evaluation.evaluate(catalog, designs, origin)[0]
 
@@ -151,7 +185,7 @@ def search(
     factors: str | None = None,
     strategy: str = "forward-backward",
     directed: bool = False,
-    parent: ArrayLike | None = None,
+    parent: Result | ArrayLike | None = None,
     seed: int = 0,
     seconds: float | None = None,
     iterations: int | None = None,
@@ -162,7 +196,7 @@ def search(
         raise RequestError(f"The strategy is one of {', '.join(Strategy)}, not {strategy!r}.")
     method = Method.DIRECTED if directed else Method.FULL
     scope = Scope(runs, longest, strength, fewest, Strategy(strategy), method)
-    parents = () if parent is None else usable_parents(scope, [_design(parent)], "an array")
+    parents = () if parent is None else usable_parents(scope, [design_in(parent)], "an array")
     request = SearchRequest(scope, seed, seconds, iterations, parents, "FILE" * bool(parents))
     return [level.best for level in _run(request)[0] if level.best]
 
@@ -177,25 +211,42 @@ def prove(
 
 
 @checked
-def export(design: Entry | ArrayLike, path: Path | str, **options: Any) -> None:
+def export(design: Result | ArrayLike, path: Path | str, **options: Any) -> None:
     """Write a run sheet. The options are those of `SheetOptions`: seed, replicates, blocks …
 
-    `factors` may name a set-up file, and `interactions` and `hard_to_change` may be text, such as
-    "Heat:Soak" and "Oven,Heat".
+    `factors` are as in `plan`, and `interactions` and `hard_to_change` may be text, such as
+    "Heat:Soak" and "Oven,Heat". A short list or an experiment has its sheet, and takes no options;
+    to a .gmaoa file it is written whole. The sheet's notes come as a warning.
     """
+    if isinstance(design, Shortlist | Experiment | Option):
+        if options or isinstance(design, Option):
+            raise RequestError(
+                "A plan's sheet is made already. Give any options to plan, and export its result, "
+                "or what its choose(runs) returns."
+            )
+        with Catalog.open() as catalog:
+            planned = design if isinstance(design, Experiment) else design.experiment
+            log_kept(exporting.write_plan(catalog, planned, path))
+        return
     if isinstance(setup := options.get("factors"), str | Path):
-        options["factors"] = read_setup(setup).factors
         exporting.protect([Path(path)], Path(setup), "your list of factors")
+    if isinstance(setup, str | Path | Mapping):
+        options["factors"] = _factors(setup, is_file=True)
     texts = {
         name: options.pop(name)
         for name in ("interactions", "hard_to_change")
         if isinstance(options.get(name), str) and options[name]
     }
+    sheet = arguments.build(SheetOptions, options)
     with Catalog.open() as catalog:
         if not isinstance(design, Entry):
-            design = catalog.assess(_design(design), Source("Read from an array."))
-        sheet = exporting.naming(arguments.build(SheetOptions, options), design.design, **texts)
-        log_kept(exporting.export(catalog, [design], Path(path), sheet)[1])
+            source = Source("Read from an array.", basis=Basis.PLAIN)
+            design = catalog.assess(design_in(design, sheet.factors), source)
+        sheet = exporting.naming(sheet, design.design, **texts)
+        notes = exporting.export(catalog, [design], Path(path), sheet)[1]
+    log_kept(notes)
+    # The last note is on the order of the runs, which is no news to one who gave the seed.
+    _tell(notes if sheet.seed is None else notes[:-1])
 
 
 @checked
@@ -297,12 +348,25 @@ def _text(levels: LevelList) -> str:
     return levels if isinstance(levels, str) else format_levels(levels)
 
 
-def _design(rows: ArrayLike) -> Design:
-    matrix = np.asarray(rows)
-    if matrix.ndim != 2 or not matrix.size or (matrix != matrix).any():
-        raise RequestError("A design is a matrix with one run in each row, and no missing values.")
-    check_shape(*matrix.shape)
-    return Design(np.column_stack([np.unique(c, return_inverse=True)[1] for c in matrix.T]))
+def _factors(given: Any, is_file: bool = False) -> tuple[Factor, ...]:
+    """Text names a set-up file, unless it may be levels and begins like them."""
+    is_levels = isinstance(given, str) and not is_file and re.fullmatch(r"[0-9^,x×*\s]*", given)
+    if is_levels or not isinstance(given, str | os.PathLike):
+        return Experiment(factors=given).factors
+    factors, notes = read_setup(os.fspath(given))
+    _tell(notes)
+    return factors
+
+
+def _tell(notes: Sequence[str]) -> None:
+    if notes:
+        package = os.path.dirname(__file__)  # noqa: PTH120
+        outside = (
+            not frame.f_code.co_filename.startswith(package)
+            for frame, _ in walk_stack(sys._getframe())
+        )
+        level = next((n for n, is_outside in builtins.enumerate(outside, 1) if is_outside), 1)
+        warnings.warn(" ".join(notes), GmaoaWarning, stacklevel=level)
 
 
 def _run(request: runner.Request) -> tuple[list[Level], bool]:

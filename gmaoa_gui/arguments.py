@@ -55,7 +55,7 @@ def checked(function: Callable[P, T]) -> Callable[P, T]:
             bound = signature.bind(*args, **kwargs)
         except TypeError as error:
             raise ArgumentError(f"{function.__name__}: {error}.") from None
-        bound.arguments.update(_converted(bound.arguments, get_type_hints(function)))
+        bound.arguments.update(converted(bound.arguments, get_type_hints(function)))
         return function(*bound.args, **bound.kwargs)
 
     return call
@@ -70,29 +70,29 @@ def build(kind: type[T], options: Mapping[str, Any]) -> T:
     # A sheet's seed is hashed as it prints, so "7b" is one too, and 7.0 is not the same as 7.
     if isinstance(options.get("seed"), str | float | bool):
         hints.pop("seed")
-    return kind(**_converted(options, hints))
+    return kind(**converted(options, hints))
 
 
 def check_flags(options: Any) -> None:
     """Make each `bool` field of a frozen dataclass True or False, from its `__post_init__`."""
     for field in dataclasses.fields(options):
         if field.type is bool and not isinstance(value := getattr(options, field.name), bool):
-            flag = _converted({field.name: value}, {field.name: bool})[field.name]
+            flag = converted({field.name: value}, {field.name: bool})[field.name]
             object.__setattr__(options, field.name, flag)
 
 
-def _converted(values: Mapping[str, Any], hints: Mapping[str, Any]) -> dict[str, Any]:
-    converted = {}
+def converted(values: Mapping[str, Any], hints: Mapping[str, Any]) -> dict[str, Any]:
+    found = {}
     for name, value in values.items():
         if name.startswith("max_") and isinstance(value, float) and value == float("inf"):
             value = None
         try:
-            converted[name] = _convert(value, hints.get(name, Any))
+            found[name] = _convert(value, hints.get(name, Any))
         except (TypeError, ValueError, ArithmeticError):
             raise ArgumentError(
                 f"{name} must be {_describe(hints[name])}, not {_show(value)}."
             ) from None
-    return converted
+    return found
 
 
 def _convert(value: Any, hint: Any) -> Any:

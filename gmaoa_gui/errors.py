@@ -27,3 +27,7 @@ class StoppedWaitingError(CatalogError):
 
 class CheckError(GmaoaError):
     """A result failed an independent check, and was not stored."""
+
+
+class GmaoaWarning(UserWarning):
+    """Notes for the caller of a function whose result has no place for them."""

@@ -9,13 +9,14 @@ from typing import NamedTuple
 from gmaoa_gui.answers.choices import smallest_efficient
 from gmaoa_gui.answers.finding import Answer, Need
 from gmaoa_gui.answers.hosts import best_array, hosts
-from gmaoa_gui.arrays._model import Model
+from gmaoa_gui.arrays._model import TIE, Model
 from gmaoa_gui.arrays.bounds import why_impossible
 from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.arrays.levels import run_multiple
 from gmaoa_gui.arrays.measures.efficiency import percent
-from gmaoa_gui.catalog.entries import FOR_EFFICIENCY, Entry, Source
+from gmaoa_gui.catalog.entries import Basis, Entry, Source
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.experiment._tailoring import Restrictions, tailor
 from gmaoa_gui.experiment.optimal.assignment import Fit, assign, fit_of
 from gmaoa_gui.experiment.optimal.exchange import MOST_RUNS, check_size, exchange
 from gmaoa_gui.experiment.terms import Interactions, Names, checked_interactions, listed, term_name
@@ -55,7 +56,7 @@ class ModelAnswer(Answer):
 class _Offer(NamedTuple):
     design: Design
     fit: Fit
-    description: str
+    source: Source
 
 
 def estimate(catalog: Catalog, need: Need, interactions: Iterable[Sequence[int]]) -> ModelAnswer:
@@ -66,11 +67,11 @@ def estimate(catalog: Catalog, need: Need, interactions: Iterable[Sequence[int]]
     answer = ModelAnswer(need, interactions=pairs, least_runs=model.parameters)
 
     def entries(offers: Iterable[_Offer]) -> list[Entry]:
-        fits = [(catalog.assess(o.design, Source(o.description)), o.fit) for o in offers]
+        fits = [(catalog.assess(o.design, o.source), o.fit) for o in offers]
         answer.fits |= {entry.id: fit for entry, fit in fits}
         return [entry for entry, _ in fits]
 
-    finder = _Finder(catalog, need, pairs)
+    finder = ModelDesigns(catalog, need, pairs)
     answer.designs = entries(finder.offers())
     if not answer.designs:
         answer.reason = (
@@ -85,7 +86,7 @@ def estimate(catalog: Catalog, need: Need, interactions: Iterable[Sequence[int]]
             if need.runs:
                 answer.reason = why_impossible(need.runs, need.levels, t) or ""
         if need.runs or need.max_runs:
-            unlimited = _Finder(catalog, replace(need, runs=None, max_runs=None), pairs)
+            unlimited = ModelDesigns(catalog, replace(need, runs=None, max_runs=None), pairs)
             answer.nearest = entries(unlimited.offers(is_brief=True))
     return answer
 
@@ -134,13 +135,13 @@ def ability(answer: ModelAnswer, entry: Entry, names: Names, *, is_again: bool =
     return f"{clause}, but other two-factor interactions would bias {listed(mixed, 5)}"
 
 
-class _Finder:
+class ModelDesigns:
     def __init__(self, catalog: Catalog, need: Need, interactions: Interactions) -> None:
         self._catalog, self._need, self._interactions = catalog, need, interactions
         self._model = Model.of(need.levels, interactions)
         # Two terms are orthogonal only if all combinations of their factors' levels are as common.
         pairs = combinations_with_replacement(self._model.terms, 2)
-        self._orthogonal_step = lcm(
+        self.orthogonal_step = lcm(
             run_multiple(need.levels, need.least_strength),
             *{prod(need.levels[j] for j in {*a, *b}) for a, b in pairs},
         )
@@ -190,12 +191,12 @@ class _Finder:
 
     def _array_sizes(self) -> list[int]:
         """Return the first sizes that could be orthogonal, and those of regular fractions."""
-        sizes, base = self.sizes(self._orthogonal_step), min(self._need.levels)
+        sizes, base = self.sizes(self.orthogonal_step), min(self._need.levels)
         regular = [n for i in range(MOST_RUNS.bit_length()) if (n := sizes.step * base**i) in sizes]
         return [*sizes[:_MOST_SIZES_OF_ARRAYS], *regular[:2]]
 
     def _offer(self, runs: int, takes_any: bool) -> _Offer | None:
-        array = self._array(runs)
+        array = self.array(runs)
         if (array and array.fit.is_orthogonal) or not takes_any or self._need.least_strength > 2:
             return array
         starts = [array.design.rows] if array else []
@@ -204,20 +205,28 @@ class _Finder:
         )
         design = min(found, key=lambda design: design.word_counts).in_standard_order()
         fit = fit_of(design, self._interactions)
+        if not fit.is_orthogonal:
+            longer = tailor(Restrictions(self._need.levels, self._interactions), runs, ())
+            if longer and longer.efficiency > fit.efficiency + TIE:
+                design, fit = longer.design, fit_of(longer.design, self._interactions)
         if array and not fit.is_orthogonal and array.fit.efficiency > _GOOD_ENOUGH * fit.efficiency:
             return array
-        return _Offer(design, fit, f"{FOR_EFFICIENCY} for the main effects and named interactions.")
+        return _Offer(design, fit, Source.for_efficiency("the main effects and named interactions"))
 
-    def _array(self, runs: int) -> _Offer | None:
+    def array(self, runs: int) -> _Offer | None:
         levels, strength, pairs = self._need.levels, self._need.least_strength, self._interactions
         if runs % prod(levels) == 0:
             whole = full_factorial(levels, runs // prod(levels)).in_standard_order()
-            return _Offer(whole, fit_of(whole, pairs), "Constructed from the full factorial.")
+            return _Offer(
+                whole,
+                fit_of(whole, pairs),
+                Source("Constructed from the full factorial.", basis=Basis.DERIVED),
+            )
         first = best_array(self._catalog, runs, levels, strength)
         if first is None:
             return None
         # Where no array can be orthogonal for the model, the exchange is likely to do better.
-        is_promising = runs % self._orthogonal_step == 0 or strength > 2
+        is_promising = runs % self.orthogonal_step == 0 or strength > 2
         offers = [self._assigned(first, "the array of least known aberration", 0.3)]
         is_settled = offers[0].fit.is_orthogonal and not offers[0].fit.aliasing[1]
         if not is_settled and (is_promising or runs <= _MOST_RUNS_TO_TRY_ALL):
@@ -236,4 +245,6 @@ class _Finder:
         fits = {design: fit_of(design, pairs) for design in designs}
         design = min(fits, key=lambda design: fits[design].cost)
         description = f"For named interactions, {len(levels)} columns of {origin}."
-        return _Offer(design.in_standard_order(), fits[design], description)
+        return _Offer(
+            design.in_standard_order(), fits[design], Source(description, basis=Basis.DERIVED)
+        )

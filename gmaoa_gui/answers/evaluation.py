@@ -33,6 +33,9 @@ class Verdict:
     better: Entry | None
     sentences: tuple[str, ...]
 
+    def __repr__(self) -> str:
+        return f"<Verdict: {' '.join(filter(None, self.sentences))}>"
+
 
 def evaluate(catalog: Catalog, designs: Sequence[Found], origin: str) -> list[Verdict]:
     """Nothing is stored."""

@@ -80,6 +80,15 @@ def export(
     return paths, [*kept, *dict.fromkeys(notes)]
 
 
+def check_plan_name(name: Path | str) -> Path:
+    """Refuse a name that `write_plan` would, before any search is made."""
+    if not str(name).strip():
+        raise RequestError("The name of a file is empty.")
+    if Path(name).suffix.lower() != EXTENSION:
+        writers.format_of(Path(name))
+    return Path(name)
+
+
 def write_plan(
     catalog: Catalog, experiment: Experiment, path: Path | str, kind: str | None = None
 ) -> list[str]:

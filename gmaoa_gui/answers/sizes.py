@@ -20,10 +20,10 @@ def nearly_orthogonal_sizes(levels: Levels, most: int) -> list[int]:
     least = parameters(levels)
     edges = [min(int(least * multiple), most) for multiple in _MULTIPLES]
     ranges = (range(max(low + 1, least), high + 1) for low, high in pairwise(edges))
-    return [min(sizes, key=lambda runs: _imbalance(runs, levels)) for sizes in ranges if sizes]
+    return [min(sizes, key=lambda runs: imbalance(runs, levels)) for sizes in ranges if sizes]
 
 
-def _imbalance(runs: int, levels: Levels) -> float:
+def imbalance(runs: int, levels: Levels) -> float:
     """Sum over the pairs of factors the variance that sharing the runs among their cells forces."""
     counts, total = Counter(levels), 0
     for a, b in combinations_with_replacement(counts, 2):

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gmaoa_gui.arrays.bounds import certify
 from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.arrays.measures import efficiency
 from gmaoa_gui.arrays.word_lengths import WordCounts, strength_of
 from gmaoa_gui.catalog import _old_sentences
@@ -106,6 +107,16 @@ class Entry:
     name: str = ""
     source: Source = Source()
     proof: Source | None = None
+
+    def __repr__(self) -> str:
+        size = f"{format_levels(self.design.levels)} in {self.design.runs} runs"
+        return f"<Entry {self.id}: {size}, {self.status}>"
+
+    def to_frame(self) -> Any:
+        """Return the runs as a pandas data frame, named and coded as a plain export has them."""
+        from gmaoa_gui.experiment.run_sheet import build_sheet
+
+        return build_sheet(self.design).to_frame()
 
     @property
     def rows(self) -> NDArray[np.uint8]:

@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import pkgutil
+import re
 import sys
 import traceback
 from contextlib import suppress
@@ -20,6 +21,7 @@ BAD_REQUEST = 2
 INTERRUPTED = 130
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 20_000
+_LEVELS = re.compile(r"[0-9]{1,3}(\^[0-9]+)?,?")
 
 
 class _Commands(click.Group):
@@ -31,6 +33,17 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         module = self._modules().get(cmd_name)
         return import_module(f"{commands.__name__}.{module}").command if module else None
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Levels such as 3^4 2^3 need no quotes."""
+        joined: list[str] = []
+        for word in args:
+            is_open = joined[-2:-1] == ["--levels"] or "".join(joined[-1:]).startswith("--levels=")
+            if is_open and _LEVELS.fullmatch(word):
+                joined[-1] += f" {word}"
+            else:
+                joined.append(word)
+        return super().parse_args(ctx, joined)
 
     def main(self, *args: Any, **options: Any) -> Any:
         """The system can fail anywhere, even while the help or an error is being printed."""

@@ -6,7 +6,7 @@ exactly.
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from math import lcm
@@ -44,10 +44,11 @@ class Condition(NamedTuple):
     weights: tuple[tuple[int, tuple[int, ...]], ...]
     bound: int
 
-    def holds(self, rows: Rows) -> NDArray[np.bool_]:
+    def holds(self, rows: Rows, unset: Collection[int] = ()) -> NDArray[np.bool_]:
+        """Whether it holds in each row, whatever levels the `unset` factors may take."""
         total = np.zeros(len(rows), np.int64)
-        for factor, weights in self.weights:
-            total += np.array(weights, np.int64)[rows[:, factor]]
+        for j, weights in self.weights:
+            total += min(weights[:-1]) if j in unset else np.array(weights, np.int64)[rows[:, j]]
         return total > self.bound
 
 

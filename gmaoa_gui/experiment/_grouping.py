@@ -64,7 +64,7 @@ def groups_for(experiment: Experiment) -> Groups:
     names, ordered = tuple(f.name for f in experiment.factors), design.in_standard_order()
     blocks = any_blocks(ordered, plan.blocks, experiment.pairs, plan.foldover, plan.replicates)
     plots: tuple[int, ...] = ()
-    if hard := tuple(map(names.index, experiment.hard_to_change)):
+    if hard := experiment.hard:
         whole = repeated(ordered, plan.foldover, plan.replicates)
         plots = plan_whole_plots(
             whole, names, hard, blocks, plan.replicates, plan.whole_plots, experiment.pairs, True

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels
-from gmaoa_gui.errors import RequestError
+from gmaoa_gui.errors import ArgumentError, RequestError
 from gmaoa_gui.experiment.labels import coded_labels, factor_names, number_of
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
@@ -16,16 +16,43 @@ _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _LONGEST_TEXT = 255
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Factor:
-    """A factor's name, its unit (may be empty) and one label for each level, lowest first."""
+    """A factor's name, its unit (may be empty) and one label for each level, lowest first.
+
+    >>> Factor("Heat", [150, 180.5]) == Factor("Heat", "", ("150", "180.5"))
+    True
+    >>> Factor("Heat", levels=[150, 180], unit="°C")
+    Factor('Heat', '°C', ('150', '180'))
+    """
 
     name: str
     unit: str
     labels: tuple[str, ...]
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "labels", tuple(self.labels))
+    def __init__(
+        self,
+        name: str,
+        unit: str | Iterable[object] = "",
+        labels: Iterable[object] | None = None,
+        *,
+        levels: Iterable[object] | None = None,
+    ) -> None:
+        given = [own for own in (labels, levels) if own is not None]
+        if not isinstance(unit, str):
+            given, unit = [unit, *given], ""
+        is_list = len(given) == 1 and isinstance(given[0], Iterable)
+        # Text would fall apart into letters, and a set has no order.
+        if not isinstance(name, str) or not is_list or isinstance(levels, str | Set):
+            raise ArgumentError(
+                f'A factor is a name and a list of levels, such as "Heat" and [150, 180]. Check '
+                f"{name!r:.40}."
+            )
+        for field, value in (("name", name), ("unit", unit), ("labels", map(_label, given[0]))):
+            object.__setattr__(self, field, value if isinstance(value, str) else tuple(value))
+
+    def __repr__(self) -> str:
+        return f"Factor({self.name!r}, {self.unit!r}, {self.labels!r})"
 
     @property
     def heading(self) -> str:
@@ -36,6 +63,13 @@ class Factor:
         """The labels as numbers; nothing if any of them is a name."""
         values = tuple(value for value in map(number_of, self.labels) if value is not None)
         return values if len(values) == len(self.labels) else ()
+
+
+def _label(level: object) -> str:
+    """Write 0.1 + 0.2 as 0.3, and 150.0 as 150."""
+    if level is None or level != level:
+        return ""
+    return f"{level:.12g}" if isinstance(level, float) else str(level)
 
 
 def default_factors(levels: Sequence[int], layout: str = "plain") -> tuple[Factor, ...]:

@@ -11,7 +11,9 @@ from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._run_table import Role, RunTable
+from gmaoa_gui.experiment._shorthand import with_shorthand
 from gmaoa_gui.experiment.factors import Factor, check_factor, check_text
+from gmaoa_gui.experiment.terms import listed
 
 Cells = tuple[str, ...]
 # An experiment's own table holds the runs in the order of work, without the responses.
@@ -78,7 +80,8 @@ class Response:
     goal: str = ""
 
 
-@dataclass(frozen=True)
+@with_shorthand(Plan, Response)
+@dataclass(frozen=True, repr=False)
 class Experiment:
     """Factors may be half typed. `design` has their order, and follows the recommendation until
     it `is_chosen`; `source` says where it came from. `is_issued` says that the sheet has been
@@ -131,6 +134,11 @@ class Experiment:
         if self.model == "interactions":
             return tuple(combinations(range(len(names)), 2))
         return tuple((names.index(a), names.index(b)) for a, b in self.interactions)
+
+    @property
+    def hard(self) -> tuple[int, ...]:
+        """The factors that are hard to change, as column numbers."""
+        return tuple(j for j, own in enumerate(self.factors) if own.name in self.hard_to_change)
 
     @property
     def has_results(self) -> bool:
@@ -223,6 +231,11 @@ class Experiment:
             is_issued=False,
         )
 
+    def __repr__(self) -> str:
+        names = listed([factor.name for factor in self.factors], 6) or "no factors"
+        runs = f", in {self._runs} runs" if self.sheet else ""
+        return f"<Experiment {self.name!r}: {names}{runs}>"
+
     def _is_served(self, design: Design, before: "Experiment") -> bool:
         """Whether a design that suited `before` still suits."""
         is_stricter = self.strength > before.strength or (
@@ -239,8 +252,7 @@ class Experiment:
     @property
     def _grouping(self) -> tuple[object, ...]:
         """All that the groups depend on."""
-        hard = [factor.name in self.hard_to_change for factor in self.factors]
-        return self.design, hard, replace(self.plan, seed=None, center_points=0, layout="")
+        return self.design, self.hard, replace(self.plan, seed=None, center_points=0, layout="")
 
     @property
     def _runs(self) -> int:

@@ -4,6 +4,7 @@ from gmaoa_gui.engine import compilation
 from gmaoa_gui.jobs.monitor import Activity, Monitor
 
 ENUMERATION_KERNELS = "gmaoa_gui.engine.fast.enumerator"
+EXCHANGE_KERNELS = "gmaoa_gui.engine._exchange"
 LATTICE_KERNELS = "gmaoa_gui.engine.fast.lattice"
 SEARCH_KERNELS = "gmaoa_gui.engine.search.trials"
 

@@ -78,7 +78,7 @@ def test_the_flag_adds_sizes_and_changes_nothing_else(gmaoa):
     assert "72 runs" in message and "--nearly-orthogonal" in message
     answer = gmaoa(f"find {MIXED} --max-runs 30 --nearly-orthogonal")
     by_runs = {design["runs"]: design for design in answer["designs"]}
-    assert min(by_runs) == 13 and answer["recommended"] == by_runs[24]["id"]
+    assert min(by_runs) == 13 and answer["recommended"] == by_runs[30]["id"]
     assert {design["status"] for design in by_runs.values()} == {"nearly-orthogonal"}
     assert by_runs[24]["d_efficiency"] > 0.997 and any(word_counts_in(by_runs[24])[:2])
     assert re.search(r"99\.8%.*worst correlation.*equally often", by_runs[24]["evidence"])

@@ -3,25 +3,24 @@ from typing import Any
 
 import click
 
-from gmaoa_gui.answers.advice import advice
-from gmaoa_gui.answers.choices import Choice, choice_of, choices
-from gmaoa_gui.answers.finding import Answer, Need
-from gmaoa_gui.answers.improving import improve
-from gmaoa_gui.arrays.levels import parse_levels
-from gmaoa_gui.arrays.measures.efficiency import losses, percent
+from gmaoa_gui.answers import _planning
+from gmaoa_gui.answers._gaps import with_flags
+from gmaoa_gui.answers._shortlist import Shortlist
+from gmaoa_gui.arrays.measures.efficiency import losses
 from gmaoa_gui.arrays.names import ROMAN
 from gmaoa_gui.catalog import lookup
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.cli._request import experiment_of, option_json, show_progress
 from gmaoa_gui.cli.job_options import scheduler_option, workers_option
 from gmaoa_gui.cli.output import design_json, json_option, print_designs, print_json, print_table
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment.factors import Factor, default_factors
-from gmaoa_gui.jobs.monitor import Activity, Monitor, Update
+from gmaoa_gui.jobs.monitor import Monitor
 
 
 @click.command("find")
 @click.argument("name", required=False)
+@click.argument("more", metavar="", nargs=-1)
 @click.option("--levels", help='Your factors, in your order: 2^9 or "2^7 3^1".')
 @click.option("--factors", "setup", metavar="SETUP.csv", help="Take the levels from a set-up.")
 @click.option(
@@ -43,6 +42,7 @@ from gmaoa_gui.jobs.monitor import Activity, Monitor, Update
 @json_option
 def command(
     name: str | None,
+    more: tuple[str, ...],
     levels: str | None,
     setup: str | None,
     strength: int,
@@ -57,6 +57,11 @@ def command(
 
     Or give a NAME, such as L18, PB12 or "resolution IV".
     """
+    name = name and " ".join([name, *more])
+    if name and not (levels or setup) and re.fullmatch(r"[0-9,\s]*[\^\s][0-9^,\s]+", name):
+        with Catalog.open() as catalog:
+            if more or not lookup.named(catalog, name):
+                name, levels = None, name
     if levels and not name and re.match(r"\s*[A-Za-z]", levels):
         name, levels = levels, None
     resolution = re.fullmatch(r"\s*RES(?:OLUTION)?\s*([IVX]+)\s*", (name or "").upper())
@@ -69,63 +74,30 @@ def command(
         )
     if name:
         with Catalog.open() as catalog:
-            _print(_by_name(catalog, name, runs, max_runs), [], {}, as_json)
+            _print(_by_name(catalog, name, runs, max_runs), None, as_json)
         return
-    factors = _read(setup) if setup else default_factors(parse_levels(levels or ""))
-    sizes = tuple(len(factor.labels) for factor in factors)
-    need = Need(sizes, strength, runs, max_runs, nearly_orthogonal)
-    with Catalog.open() as catalog:
-        if interactions:
-            answer, offered, text = _for_model(catalog, need, factors, interactions, effort)
-        else:
-            answer = improve(catalog, need, Monitor(_show_progress), **effort)
-            offered, text = choices(answer), advice(answer)
-        if answer.is_impossible:
-            raise RequestError(text)
-        for entry in answer.designs:
-            catalog.keep(entry)
-    choice = next((choice.entry.id for choice in offered if choice.is_recommended), None)
-    extras: dict[str, Any] = {
-        "recommended": choice,
-        "unknown": answer.unknown[:100],
-        "advice": text,
-    }
-    extras["short_list"] = list(map(_json, offered))
-    names = [factor.name for factor in factors] if setup or interactions else None
-    _print(answer.designs, offered, extras, as_json, names)
-
-
-def _read(setup: str) -> tuple[Factor, ...]:
-    from gmaoa_gui.files.setup import read_setup
-
-    factors, notes = read_setup(setup)
-    for note in notes:
-        click.echo(note, err=True)
-    return factors
-
-
-def _for_model(
-    catalog: Catalog, need: Need, factors: tuple[Factor, ...], terms: str, effort: dict[str, Any]
-) -> tuple[Answer, list[Choice], str]:
-    from gmaoa_gui.answers.estimating import estimate, model_advice
-    from gmaoa_gui.experiment.terms import parse_terms
-
-    if effort["seconds"] is not None or effort["scheduler"]:
+    if interactions and (effort["seconds"] is not None or effort["scheduler"]):
         raise RequestError(
             "With --interactions the effort is fixed. Leave out --seconds and --scheduler."
         )
-    pairs = parse_terms(terms, factors)
-    answer = estimate(catalog, need, pairs)
-    offered = [
-        choice_of(entry, pairs)._replace(is_recommended=entry is answer.recommended)
-        for entry in answer.designs
-    ]
-    return answer, offered, model_advice(answer, factors)
-
-
-def _show_progress(update: Update) -> None:
-    if isinstance(update, Activity) and update.text:
-        click.echo(update.text, err=True)
+    experiment, notes = experiment_of(
+        levels,
+        setup,
+        strength=strength,
+        runs=runs,
+        max_runs=max_runs,
+        nearly_orthogonal=nearly_orthogonal,
+        interactions=interactions,
+        responses=(),
+    )
+    for note in notes:
+        click.echo(note, err=True)
+    with Catalog.open() as catalog:
+        found = _planning.plan(catalog, experiment, Monitor(show_progress), **effort)
+        for entry in (entries := found.every_size()):
+            catalog.keep(entry)
+    names = [factor.name for factor in experiment.factors] if setup or interactions else None
+    _print(entries, found, as_json, names)
 
 
 def _by_name(catalog: Catalog, name: str, runs: int | None, max_runs: int | None) -> list[Entry]:
@@ -142,35 +114,25 @@ def _by_name(catalog: Catalog, name: str, runs: int | None, max_runs: int | None
     return entries
 
 
-def _json(choice: Choice) -> dict[str, object]:
-    entry = choice.entry
-    measures = ("efficiency", "aliasing", "power", "error_degrees")
-    return {"id": entry.id, "runs": entry.design.runs} | {m: getattr(choice, m) for m in measures}
-
-
 def _print(
-    entries: list[Entry],
-    offered: list[Choice],
-    extras: dict[str, object],
-    as_json: bool,
-    names: list[str] | None = None,
+    entries: list[Entry], found: Shortlist | None, as_json: bool, names: list[str] | None = None
 ) -> None:
     if as_json:
-        print_json({"designs": [design_json(entry) for entry in entries]} | extras)
+        content: dict[str, Any] = {"designs": [design_json(entry) for entry in entries]}
+        if found is not None:
+            content["recommended"] = found.recommended and found.recommended.entry.id
+            content["unknown"] = found.answer.unknown[:100]
+            content["advice"] = with_flags(found.advice)
+            content["short_list"] = list(map(option_json, found))
+        print_json(content)
         return
     if entries:
         print_designs(entries)
     for entry in entries:
         if remark := losses(entry.design, names) or entry.derivation:
             click.echo(f"{entry.design.runs} runs: {remark}")
-    if offered:
+    if found:
         click.echo("\nWorth considering (power is for a difference of 2 standard deviations):")
-        print_table(["Runs", "Efficiency", "Aliasing", "Power", "Error df", ""], map(_row, offered))
-    if "advice" in extras:
-        click.echo(extras["advice"])
-
-
-def _row(choice: Choice) -> list[object]:
-    power = "no test" if choice.power is None else f"{min(choice.power, 0.99):.0%}"
-    measures = [percent(choice.efficiency), choice.aliasing, power, choice.error_degrees]
-    return [choice.entry.design.runs, *measures, "recommended" * choice.is_recommended]
+        print_table(*found.table())
+    if found is not None:
+        click.echo(with_flags(found.advice))

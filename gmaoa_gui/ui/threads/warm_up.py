@@ -7,6 +7,7 @@ from PySide6.QtCore import QThread
 from gmaoa_gui.errors import GmaoaError
 from gmaoa_gui.jobs.compiling import (
     ENUMERATION_KERNELS,
+    EXCHANGE_KERNELS,
     LATTICE_KERNELS,
     SEARCH_KERNELS,
     ensure_compiled,
@@ -15,7 +16,7 @@ from gmaoa_gui.jobs.monitor import Monitor
 from gmaoa_gui.jobs.optimising import OPTIMISER_KERNELS
 
 # In the order in which a new user needs them.
-KERNELS = OPTIMISER_KERNELS, SEARCH_KERNELS, ENUMERATION_KERNELS, LATTICE_KERNELS
+KERNELS = EXCHANGE_KERNELS, OPTIMISER_KERNELS, SEARCH_KERNELS, ENUMERATION_KERNELS, LATTICE_KERNELS
 
 
 class WarmUp(QThread):

@@ -1,0 +1,172 @@
+"""From an experiment to its short list. The window, the command line and the API all ask here."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from gmaoa_gui._notes import Note
+from gmaoa_gui.answers._advice import IdleRule, cautions
+from gmaoa_gui.answers._candidates import Candidates, Effort
+from gmaoa_gui.answers._gaps import NothingFits, TooFewRuns, smaller_sizes, why_none
+from gmaoa_gui.answers._options import Option, judge
+from gmaoa_gui.answers._shortlist import Shortlist, short_list
+from gmaoa_gui.catalog.entries import Entry, Source
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._centres import centre_runs
+from gmaoa_gui.experiment._forbidden import parse_rules
+from gmaoa_gui.experiment._grouping import groups_for
+from gmaoa_gui.experiment._prospects import Prospects
+from gmaoa_gui.experiment._region import forbids_any
+from gmaoa_gui.experiment.model import MODELS, Experiment, Response
+from gmaoa_gui.experiment.terms import checked_interactions, listed, unknown_factor
+from gmaoa_gui.jobs.monitor import Activity, Monitor
+
+
+def request_of(experiment: Experiment) -> Experiment:
+    """Keep only what decides the short list, so that equal requests can be told."""
+    check_request(experiment)
+    plan = replace(experiment.plan, seed=None, layout="plain")
+    return replace(
+        experiment,
+        name="",
+        interactions=tuple(
+            (experiment.factors[a].name, experiment.factors[b].name)
+            for a, b in checked_interactions(experiment.pairs, len(experiment.factors))
+        ),
+        key="",
+        design=None,
+        groups=None,
+        source="",
+        plan=plan if experiment.hard_to_change else replace(plan, whole_plots=None),
+        sheet=None,
+        responses=(),
+        is_chosen=False,
+        is_issued=False,
+    )
+
+
+def plan(
+    catalog: Catalog,
+    experiment: Experiment,
+    monitor: Monitor | None = None,
+    *,
+    improves: bool = True,
+    seconds: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    show: Callable[[Shortlist], object] | None = None,
+) -> Shortlist:
+    """Find the designs worth considering. Raises RequestError if the request itself is at fault.
+
+    Unless it `improves`, it answers at once from what is known, which may be nothing yet. `show`
+    gets the list whenever it grows. A stop keeps what was found until then.
+    """
+    monitor, effort = monitor or Monitor(), Effort(improves, seconds, workers, scheduler)
+    candidates = Candidates(catalog, request_of(experiment), monitor, effort)
+
+    def so_far(is_pending: bool) -> Shortlist:
+        options, advice = tuple[Option, ...](), tuple[Note, ...]()
+        if candidates.options:
+            options, advice = short_list(experiment, candidates.prospects, candidates.options)
+            advice += (*_idle_rules(experiment), *smaller_sizes(candidates.answer))
+        elif not (is_pending and candidates.is_restricted):
+            advice = tuple(_why_none(experiment, candidates))
+        return Shortlist(experiment, options, advice, candidates.answer, is_pending)
+
+    candidates.gather(lambda: show and show(so_far(True)))
+    monitor.report(Activity(""))
+    return so_far(candidates.is_pending or monitor.stopping)
+
+
+def entry_of(catalog: Catalog, experiment: Experiment) -> Entry:
+    """Judge the experiment's design by this catalog, which need not hold it."""
+    assert experiment.design is not None
+    return catalog.assess(experiment.design, Source(experiment.source))
+
+
+def option_of(catalog: Catalog, experiment: Experiment) -> Option:
+    """Measure the experiment's own design, in its blocks and whole plots."""
+    return judge(experiment, entry_of(catalog, experiment), groups_for(experiment))
+
+
+def cautions_about(experiment: Experiment, option: Option) -> tuple[Note, ...]:
+    """What the advice would warn of, had this option been the recommended one."""
+    return tuple(cautions(experiment, Prospects(experiment), option))
+
+
+def check_request(experiment: Experiment) -> None:
+    """Refuse what no number of runs could mend."""
+    plan, factors = experiment.plan, experiment.factors
+    if not factors:
+        raise RequestError("There are no factors yet. Name at least one, with its levels.")
+    experiment.check_factors()
+    for name in {*experiment.hard_to_change}.union(*experiment.interactions):
+        if name not in (factor.name for factor in factors):
+            raise unknown_factor(name, factors)
+    replace(experiment, sheet=None).with_responses(Response(r.name) for r in experiment.responses)
+    if experiment.model not in MODELS:
+        raise RequestError(
+            f"There is no model {experiment.model!r} yet. Use {' or '.join(MODELS)}. "
+            "For curvature, give a factor three levels, or add centre points."
+        )
+    for what, value, least in (
+        ("runs", experiment.runs, 1),
+        ("runs", experiment.max_runs, 1),
+        ("blocks", plan.blocks, 1),
+        ("whole plots", plan.whole_plots, 1),
+        ("replicates", plan.replicates, 1),
+        ("centre points", plan.center_points, 0),
+    ):
+        if value is not None and value < least:
+            raise RequestError(f"The number of {what} must be at least {least}, not {value}.")
+    for what, amount, limit in (
+        ("The effect", experiment.effect, float("inf")),
+        ("The noise", experiment.noise, float("inf")),
+        ("The significance level α", experiment.alpha, 1),
+        ("The power", experiment.power, 1),
+    ):
+        if not 0 < amount < limit:
+            span = "between 0 and 1" if limit == 1 else "a number above 0"
+            raise RequestError(f"{what} must be {span}, not {amount:g}.")
+    rules, prospects = parse_rules(experiment.forbidden, factors), Prospects(experiment)
+    if prospects.fixed_plots and prospects.fixed_plots < prospects.fewest_plots:
+        blocks = f" beside {plan.blocks} blocks" if plan.blocks > 1 else ""
+        raise RequestError(
+            f"Estimating {listed(experiment.hard_to_change)}{blocks} takes at least "
+            f"{prospects.fewest_plots} whole plots, not {prospects.fixed_plots}, and a test takes "
+            "one more."
+        )
+    centre_runs(factors, min(plan.center_points, 1), 1, experiment.hard, rules)
+
+
+def _idle_rules(experiment: Experiment) -> Iterator[Note]:
+    for rule in parse_rules(experiment.forbidden, experiment.factors):
+        if not forbids_any(rule, experiment.levels):
+            yield IdleRule(rule.text)
+
+
+def _why_none(experiment: Experiment, candidates: Candidates) -> Iterator[Note]:
+    prospects, plan = candidates.prospects, experiment.plan
+    if not candidates.is_restricted and prospects.on_the_sheet(1) == 1:
+        yield from why_none(candidates.answer)
+        return
+    exact, needed = experiment.runs, prospects.on_the_sheet(prospects.fewest)
+    if exact and exact < prospects.fewest:
+        allowed, needed = exact, prospects.fewest
+    elif prospects.most < (exact or prospects.fewest):
+        allowed = experiment.max_runs or prospects.on_the_sheet(max(prospects.most, 0))
+        needed = prospects.on_the_sheet(exact or prospects.fewest)
+    else:
+        yield NothingFits(None if candidates.takes_any else candidates.answer.need.least_strength)
+        return
+    parts = {
+        "the mean": True,
+        "the main effects": True,
+        "the interactions": bool(experiment.pairs),
+        f"{plan.blocks} blocks": plan.blocks > 1,
+        f"{prospects.fixed_plots} whole plots": bool(prospects.fixed_plots),
+        "the replicates": plan.replicates > 1,
+        "the foldover": plan.foldover,
+        "the centre points": plan.center_points > 0,
+    }
+    yield TooFewRuns(allowed, needed, tuple(part for part, counts in parts.items() if counts))

@@ -1,0 +1,138 @@
+"""The answer to an experiment: the designs worth considering, the one to take, and its sheet."""
+
+import html
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from gmaoa_gui._notes import Note, sentences
+from gmaoa_gui.answers._advice import advise
+from gmaoa_gui.answers._gaps import with_flags
+from gmaoa_gui.answers._options import Option, chance, recommend, worth_listing
+from gmaoa_gui.answers.need import Answer
+from gmaoa_gui.arrays.measures.efficiency import percent
+from gmaoa_gui.catalog.entries import Entry
+from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._prospects import Prospects
+from gmaoa_gui.experiment._run_table import RunTable
+from gmaoa_gui.experiment.bench import new_sheet
+from gmaoa_gui.experiment.model import Experiment
+
+
+@dataclass(frozen=True, repr=False)
+class Shortlist:
+    """`options` have the fewest runs first. With none, the `advice` says why.
+
+    `answer` holds every size of array that is known. If the list `is_pending`, a search that
+    improves would still change it.
+    """
+
+    request: Experiment
+    options: tuple[Option, ...]
+    advice: tuple[Note, ...]
+    answer: Answer
+    is_pending: bool = False
+
+    @property
+    def recommended(self) -> Option | None:
+        return next((option for option in self.options if option.is_recommended), None)
+
+    @cached_property
+    def experiment(self) -> Experiment:
+        """The request with the recommended design and its sheet."""
+        if self.recommended is None:
+            raise RequestError(" ".join(sentences(self.advice)))
+        return self.choose(self.recommended.runs)
+
+    @property
+    def sheet(self) -> RunTable:
+        return self.experiment.run_table()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The advice, then what there is to know about the recommended design's sheet."""
+        return sentences([*self.advice, *(self.sheet.notes if self.options else ())])
+
+    def choose(self, runs: int) -> Experiment:
+        """Return the request with the option of this many runs, and its sheet."""
+        option = next((option for option in self.options if option.runs == runs), None)
+        if option is None:
+            sizes = ", ".join(str(option.runs) for option in self.options)
+            raise RequestError(f"The short list has {sizes} runs, not {runs!r}.")
+        chosen = replace(option.applied_to(self.request), is_chosen=True)
+        chosen = chosen.edited(sheet=new_sheet(chosen))
+        return chosen.with_responses(chosen.responses)
+
+    def every_size(self) -> list[Entry]:
+        """Return the best known design of each size. Raise if provably there is none."""
+        if self.answer.is_impossible and not self.options:
+            raise RequestError(with_flags(self.advice))
+        sizes = {e.design.runs: e for e in (*self.answer.designs, *(o.entry for o in self))}
+        return [sizes[runs] for runs in sorted(sizes)]
+
+    def to_frame(self) -> Any:
+        """Return the recommended design's sheet as a pandas data frame."""
+        return self.sheet.to_frame()
+
+    def table(self) -> tuple[list[str], list[list[object]]]:
+        """Return a header, and each option as it is shown."""
+        has_plots = any(option.whole_plots for option in self.options)
+        header = [
+            "Runs",
+            "Whole plots",
+            "Efficiency",
+            "Aliasing",
+            "Power",
+            "Error df",
+            "Status",
+            "",
+        ]
+        rows: list[list[object]] = [
+            [
+                option.runs,
+                option.whole_plots,
+                percent(option.efficiency),
+                option.aliasing,
+                "no test" if option.power is None else chance(option.power, self.request.power),
+                option.error_degrees,
+                option.status.value,
+                "recommended" if option.is_recommended else "",
+            ]
+            for option in self.options
+        ]
+        if not has_plots:
+            del header[1]
+            rows = [[row[0], *row[2:]] for row in rows]
+        return header, rows
+
+    def __iter__(self) -> Iterator[Option]:
+        return iter(self.options)
+
+    def __len__(self) -> int:
+        return len(self.options)
+
+    def __getitem__(self, place: int) -> Option:
+        return self.options[place]
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(
+            f"{o.runs} (recommended)" if o.is_recommended else str(o.runs) for o in self
+        )
+        return f"<Shortlist of {sizes or 'no'} runs>"
+
+    def _repr_html_(self) -> str:
+        header, rows = self.table()
+        cells = tuple(tuple(map(str, row)) for row in rows)
+        advice = html.escape(" ".join(sentences(self.advice)))
+        return f"<p>{advice}</p>{RunTable(tuple(header), cells)._repr_html_()}"
+
+
+def short_list(
+    request: Experiment, prospects: Prospects, options: Sequence[Option]
+) -> tuple[tuple[Option, ...], tuple[Note, ...]]:
+    """Return the options worth listing, with one recommended, and the advice about that one."""
+    best = recommend(options, request.power)
+    kept = worth_listing(options, best.option, best.rival)
+    marked = (replace(o, is_recommended=True) if o is best.option else o for o in kept)
+    return tuple(marked), tuple(advise(request, prospects, best, options))
