@@ -1,4 +1,4 @@
-"""The release's stopped jobs resume to the right answers, whatever has changed since."""
+"""Each release's stopped jobs resume to the right answers, whatever has changed since."""
 
 from contextlib import closing
 from dataclasses import replace
@@ -23,10 +23,11 @@ from gmaoa_gui.jobs.proof import run as proof_run
 from gmaoa_gui.jobs.proof.run import ProofRun
 from gmaoa_gui.jobs.proof.stages import stage_in, stages
 from tests.enumerating import all_classes, levels_of, needs_ilp, published_series
-from tests.promises.usage import recorded
+from tests.promises.usage import FIRST, RELEASES, recorded
 from tests.published import word_counts_in
 
-JOBS = recorded("catalog")["stopped"]
+# Every release stopped the same jobs, under the same numbers.
+JOBS = recorded("catalog", FIRST)["stopped"]
 ENUMERATIONS = [
     pytest.param(name, marks=[needs_ilp] * ("ILP" in name)) for name in JOBS if "enum" in name
 ]
@@ -72,16 +73,19 @@ def check_proof(name, result):
     assert word_counts_in(result["design"]) == least_patterns(series)[-1]
 
 
+@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize("name", ENUMERATIONS)
 def test_an_enumeration_goes_on(released, gmaoa, name):
     check_enumeration(name, gmaoa(f"resume {JOBS[name]}"))
 
 
+@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize("name", PROOFS)
 def test_a_proof_goes_on(released, gmaoa, name):
     check_proof(name, gmaoa(f"resume {JOBS[name]}"))
 
 
+@pytest.mark.parametrize("release", RELEASES)
 def test_a_search_goes_on(released, gmaoa):
     found = gmaoa(f"resume {JOBS['search']}")["designs"]
     best = least_patterns(Series.parse(20, "2^8", 2))[-2:]

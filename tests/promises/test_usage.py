@@ -1,73 +1,86 @@
-"""Commands, sheets and Python calls give what they gave under the release."""
+"""Commands, sheets and Python calls give what they gave under each release."""
 
 import doctest
 
 import pytest
 
 from tests.promises import usage
-from tests.promises.usage import FIXTURES, recorded
+from tests.promises.usage import FOLDER, RELEASES, recorded
 
-COMMANDS, SHEETS, ERRORS = map(recorded, ("commands", "sheets", "errors"))
+WITH_A_SATURATED_SIZE = 'find --levels "3 2^4" --max-runs 12 --nearly-orthogonal'
 
 
-def losses(value, shape, path="$"):
-    """Say where a value lacks a key of the shape, or has another type. It may have more keys."""
+def for_each(name, uses):
+    cases = [(release, use) for release in RELEASES for use in uses[release]]
+    return pytest.mark.parametrize(("release", name), cases)
+
+
+def losses(values, shape, path="$"):
+    """Say where values lack a key of the shape, or have another type. They may have more keys."""
     shape = dict.fromkeys(shape.split()) if isinstance(shape, str) else shape
-    kind = type(value).__name__
     if set(shape) <= {"NoneType"}:
         return
-    if kind not in shape:
+    for kind in {type(value).__name__ for value in values} - set(shape):
         yield f"{path} is {kind}, not {' or '.join(shape)}"
-    elif kind == "dict":
-        for key, inner in shape[kind].items():
-            if key in value:
-                yield from losses(value[key], inner, f"{path}.{key}")
-            else:
-                yield f"{path}.{key} is gone"
-    elif kind == "list" and shape[kind]:
-        if not value and isinstance(shape[kind], dict):
+    objects, lists = ([v for v in values if isinstance(v, kind)] for kind in (dict, list))
+    for key, inner in shape.get("dict", {}).items():
+        if any(key not in each for each in objects):
+            yield f"{path}.{key} is gone"
+        else:
+            yield from losses([each[key] for each in objects], inner, f"{path}.{key}")
+    if lists and (inner := shape.get("list")):
+        if isinstance(inner, dict) and not any(lists):
             yield f"{path} is empty"
-        for item in value:
-            yield from losses(item, shape[kind], f"{path}[]")
+        yield from losses([item for items in lists for item in items], inner, f"{path}[]")
 
 
-def check_command(line):
-    status, printed = usage.run_command(line)
-    assert status == COMMANDS[line]["status"]
-    assert set(losses(printed, COMMANDS[line]["json"])) == set()
+def check_command(line, release):
+    commands = recorded("commands", release)
+    was = commands[line]
+    if isinstance(was["json"], dict) and "short_list" in was["json"]["dict"]:
+        # Which sizes it holds is no promise, and one without an error term has no power.
+        was["json"]["dict"]["short_list"] = commands[WITH_A_SATURATED_SIZE]["json"]["dict"][
+            "short_list"
+        ]
+    status, printed = usage.run_command(line, release)
+    assert status == was["status"]
+    assert set(losses([printed], was["json"])) == set()
 
 
-@pytest.mark.parametrize("line", usage.QUICK_COMMANDS)
-def test_a_command_keeps_its_status_and_keys(released, line):
-    check_command(line)
+@for_each("line", usage.QUICK_COMMANDS)
+def test_a_command_keeps_its_status_and_keys(released, release, line):
+    check_command(line, release)
 
 
-@pytest.mark.parametrize("line", usage.JOB_COMMANDS)
-def test_a_job_keeps_its_status_and_keys(released, line):
-    check_command(line)
+@for_each("line", dict.fromkeys(RELEASES, usage.JOB_COMMANDS))
+def test_a_job_keeps_its_status_and_keys(released, release, line):
+    check_command(line, release)
 
 
 def test_keys_may_be_added_but_not_renamed_or_retyped():
     shape = usage.shape_of([{"steps": [{"k": 3, "best": {"id": "a"}}, {"k": 4, "best": None}]}])
-    assert not any(losses({"steps": [{"k": 3, "best": None, "new": 1}], "more": 1}, shape))
-    assert list(losses({"steps": [{"k": "3", "best": {"key": "a"}}]}, shape)) == [
+    assert not any(losses([{"steps": [{"k": 3, "best": None, "new": 1}], "more": 1}], shape))
+    assert list(losses([{"steps": [{"k": "3", "best": {"key": "a"}}]}], shape)) == [
         "$.steps[].k is str, not int",
         "$.steps[].best.id is gone",
     ]
+    assert list(losses([{"steps": []}], shape)) == ["$.steps is empty"]
 
 
-@pytest.mark.parametrize("line", usage.SHEETS)
-def test_a_sheet_is_the_same_byte_for_byte(released, line):
-    assert usage.write_sheet(line) == SHEETS[line]
+@for_each("line", usage.SHEETS)
+def test_a_sheet_is_the_same_byte_for_byte(released, release, line):
+    assert usage.write_sheet(line, release) == recorded("sheets", release)[line]
 
 
-@pytest.mark.parametrize("call", usage.BAD_CALLS)
-def test_a_bad_call_raises_what_it_did(released, call):
-    assert ERRORS[call] in [kind.__name__ for kind in type(usage.error_of(call)).__mro__]
+@for_each("call", usage.BAD_CALLS)
+def test_a_bad_call_raises_what_it_did(released, release, call):
+    was = recorded("errors", release)[call]
+    assert was in [kind.__name__ for kind in type(usage.error_of(call)).__mro__]
 
 
-def test_the_released_examples_and_their_jobs_run(bundled, tmp_path, monkeypatch):
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_released_examples_and_their_jobs_run(release, bundled, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    examples = str(FIXTURES / "examples.doctest")
+    examples = str(FOLDER / release / "examples.doctest")
     failed, attempted = doctest.testfile(examples, module_relative=False, encoding="utf-8")
     assert attempted and not failed
