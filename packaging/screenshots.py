@@ -99,7 +99,7 @@ class Tour:
             self.shoot("searching")
         else:
             experiments.example()
-        settle(lambda: search.offers and not search.activity)
+        settle(lambda: search.found and not search.activity)
         self.shoot("design")
         panels.plan.list.table.selectRow(0)
         self.views("design", panels.plan.design)

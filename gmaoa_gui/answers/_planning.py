@@ -17,7 +17,8 @@ from gmaoa_gui.experiment._forbidden import parse_rules
 from gmaoa_gui.experiment._grouping import groups_for
 from gmaoa_gui.experiment._prospects import Prospects
 from gmaoa_gui.experiment._region import forbids_any
-from gmaoa_gui.experiment.model import MODELS, Experiment, Response
+from gmaoa_gui.experiment._run_table import Role, RunKind
+from gmaoa_gui.experiment.model import MODELS, Experiment, Groups, Plan, Response
 from gmaoa_gui.experiment.terms import checked_interactions, listed, unknown_factor
 from gmaoa_gui.jobs.monitor import Activity, Monitor
 
@@ -86,7 +87,30 @@ def entry_of(catalog: Catalog, experiment: Experiment) -> Entry:
 
 def option_of(catalog: Catalog, experiment: Experiment) -> Option:
     """Measure the experiment's own design, in its blocks and whole plots."""
-    return judge(experiment, entry_of(catalog, experiment), groups_for(experiment))
+    return measured(experiment, entry_of(catalog, experiment))
+
+
+def measured(experiment: Experiment, entry: Entry) -> Option:
+    """A sheet that was not laid out from planned groups, or has grown, is measured as it stands."""
+    sheet = experiment.sheet
+    if sheet is None or (experiment.groups and not sheet.added):
+        return judge(experiment, entry, groups_for(experiment))
+    table = experiment.run_table()
+    runs = table.runs(RunKind.DESIGN)
+    blocks, plots = (
+        [own[i] for i in runs] if (own := table.numbered(role)) else []
+        for role in (Role.BLOCK, Role.WHOLE_PLOT)
+    )
+    groups = Groups(tuple(blocks) or (0,) * len(runs), tuple(plots if experiment.hard else ()))
+    centres = 0 if sheet.added else experiment.plan.center_points
+    plain = Plan(None, center_points=centres, blocks=len(set(groups.blocks)))
+    hard = experiment.hard_to_change if groups.plots else ()
+    option = judge(
+        replace(experiment, plan=plain, hard_to_change=hard),
+        replace(entry, design=table.array),
+        groups,
+    )
+    return replace(option, entry=entry, runs=len(sheet.rows), is_folded=experiment.plan.foldover)
 
 
 def cautions_about(experiment: Experiment, option: Option) -> tuple[Note, ...]:

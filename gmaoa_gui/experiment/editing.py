@@ -1,8 +1,10 @@
 """Changing an experiment's factors, so that its interactions and other marks follow them."""
 
+import re
 from collections.abc import Container, Sequence
 
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._forbidden import parse_rules
 from gmaoa_gui.experiment.factors import Factor, check_text
 from gmaoa_gui.experiment.model import Experiment
 
@@ -14,8 +16,12 @@ def with_factor(experiment: Experiment, place: int, factor: Factor) -> Experimen
     if any(other.name == factor.name for other in (*before, *after)):
         raise RequestError(f"There is already a factor called {factor.name}.")
     renamed = {old.name: factor.name for old in experiment.factors[place : place + 1]}
+    factors = (*before, factor, *after)
     return experiment.edited(
-        factors=(*before, factor, *after),
+        factors=factors,
+        forbidden=tuple(
+            _followed(rule, experiment, factors, place) for rule in experiment.forbidden
+        ),
         interactions=tuple(
             (renamed.get(a, a), renamed.get(b, b)) for a, b in experiment.interactions
         ),
@@ -43,3 +49,16 @@ def with_hardness(experiment: Experiment, place: int, is_hard: bool) -> Experime
         if (is_hard if j == place else factor.name in experiment.hard_to_change)
     )
     return experiment.edited(hard_to_change=tuple(names))
+
+
+def _followed(rule: str, experiment: Experiment, factors: Sequence[Factor], place: int) -> str:
+    """Put a factor's new name into a rule, if the rule then forbids just what it did."""
+    if place >= len(experiment.factors):
+        return rule
+    pattern = rf"(?<![^\W\d]){re.escape(experiment.factors[place].name)}(?!\w)"
+    new = re.sub(pattern, lambda _: factors[place].name, rule, flags=re.IGNORECASE)
+    try:
+        (was,), (now,) = parse_rules([rule], experiment.factors), parse_rules([new], factors)
+    except RequestError:
+        return rule
+    return new if was.conditions == now.conditions else rule

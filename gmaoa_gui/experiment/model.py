@@ -10,6 +10,7 @@ from gmaoa_gui.arguments import check_flags
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._forbidden import is_forbidden, parse_rules
 from gmaoa_gui.experiment._run_table import Role, RunTable
 from gmaoa_gui.experiment._shorthand import with_shorthand
 from gmaoa_gui.experiment.factors import Factor, check_factor, check_text
@@ -247,7 +248,15 @@ class Experiment:
             and (self.runs in (None, before.runs, design.runs))
             and set(self.pairs) <= set(before.pairs)
             and not (is_stricter and design.strength < min(self.strength, design.factors))
+            and (self.is_locked or not self._forbids(design))
         )
+
+    def _forbids(self, design: Design) -> bool:
+        try:
+            return bool(is_forbidden(parse_rules(self.forbidden, self.factors), design.rows).any())
+        except RequestError:
+            # A rule that cannot be read keeps the sheet from being made.
+            return False
 
     @property
     def _grouping(self) -> tuple[object, ...]:

@@ -124,25 +124,20 @@ class Commands:
 
         is_for_experiment = not self.panels.is_on_catalog
 
-        def take(setup: Setup | None) -> None:
-            if setup:
-                self.experiments.start(Experiment(Path(path).stem, setup.factors))
-                self._say(" ".join(setup.notes))
-            else:
-                self._preview(
-                    Path(path).name,
-                    partial(reader.open_file, path, for_preview=True),
-                    is_for_experiment,
-                )
+        def read(_: Catalog) -> Setup | reader.Contents:
+            return evident_setup(Path(path)) or reader.open_file(path, for_preview=True)
+
+        def take(found: Setup | reader.Contents) -> None:
+            if isinstance(found, Setup):
+                self.experiments.start(Experiment(Path(path).stem, found.factors))
+                self._say(" ".join(found.notes))
+            elif not (is_for_experiment and self.experiments.open_sheet(found, Path(path).name)):
+                self._preview(Path(path).name, lambda: found, is_for_experiment)
 
         if Path(path).suffix.lower() == EXTENSION:
             self.experiments.open_file(Path(path))
         else:
-            self._session.analyst.call(
-                lambda _: evident_setup(Path(path)),
-                take,
-                self._failed("The factors cannot be read"),
-            )
+            self._session.analyst.call(read, take, self._failed("The file cannot be opened"))
 
     def paste(self) -> None:
         if self.panels.is_on_experiment:

@@ -64,6 +64,7 @@ class Panels(QWidget):
         self.current.saving_changed.connect(self._show_saving)
         self.pages.currentChanged.connect(self._turn_page)
         self.plan.design.use.clicked.connect(self.show_sheet)
+        self.plan.list.warned.connect(self.sheet.warn)
         self.results.runs_wanted.connect(self.sheet.add_runs)
         self.jobs.height_wanted.connect(self._make_room)
         session.jobs.ended.connect(lambda: None if self.is_on_catalog else self.jobs.rest())
@@ -98,7 +99,9 @@ class Panels(QWidget):
                 focused.setFocus()
 
     def show_sheet(self) -> None:
-        if self.current.experiment and self.current.experiment.design:
+        # The best so far is no choice.
+        is_found = not self.plan.list.search.activity
+        if self.current.experiment and self.current.experiment.design and is_found:
             self.current.mark(is_chosen=True)
         self.pages.setCurrentWidget(self.sheet)
 

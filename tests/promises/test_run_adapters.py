@@ -2,11 +2,11 @@
 
 import pytest
 from gmaoa_gui.answers.experiment_runs import experiment_from, longer_sheet
+from gmaoa_gui.answers.offers import export_experiment
 from gmaoa_gui.files.reading.runs import RunKind, Runs
 
 from gmaoa_gui.answers.analysing import analyse_runs
 from gmaoa_gui.answers.augmenting import add_runs
-from gmaoa_gui.answers.offers import export_experiment
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.experiment.bench import filled_sheet
 from gmaoa_gui.experiment.model import Sheet

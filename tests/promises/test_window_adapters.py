@@ -2,6 +2,7 @@
 
 import pytest
 
+from gmaoa_gui.experiment.example import example
 from gmaoa_gui.experiment.model import Plan
 from gmaoa_gui.files.reading.reader import read_file
 from gmaoa_gui.ui.threads.session import Session
@@ -34,6 +35,17 @@ def test_a_need_is_answered_and_exported(session, qapp, qtbot, tmp_path):
         dialog.save_to(tmp_path / "sheet.csv")
     (found,) = read_file(tmp_path / "sheet.csv").designs
     assert (found.design.runs, list(found.columns)) == (8, list("WXYZ"))
+
+
+def test_a_question_gets_offers(session, qtbot):
+    from gmaoa_gui.answers.offers import Question
+    from gmaoa_gui.ui.experiment.search import DesignSearch
+
+    search = DesignSearch(session)
+    search.ask(question=Question.of(example()))
+    qtbot.waitUntil(lambda: bool(search.offers and not search.activity), timeout=300_000)
+    assert search.offers.question == search.question
+    assert [own.entry.design.runs for own in search.offers.choices if own.is_recommended] == [24]
 
 
 def test_the_form_holds_a_whole_plan(qapp):

@@ -10,9 +10,8 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QApplication, QMessageBox, QPushButton
+from PySide6.QtWidgets import QApplication, QLabel, QMessageBox, QPlainTextEdit, QPushButton
 
-from gmaoa_gui.answers.offers import Offers
 from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.arrays.measures.efficiency import d_efficiency
 from gmaoa_gui.catalog import experiments
@@ -38,7 +37,13 @@ def begin(person, factors, budget):
 
 def settled(person):
     search = person.window.panels.plan.list.search
-    person.wait(lambda: search.offers and not search.activity and person.experiment.sheet)
+    person.wait(lambda: search.found and not search.activity and person.experiment.sheet)
+
+
+def listed(person):
+    model = person.window.panels.plan.list.model
+    titles = [column.title for column in model.columns]
+    return [dict(zip(titles, row, strict=True)) for row in model.rows]
 
 
 def saved_rows(person):
@@ -83,28 +88,29 @@ def test_an_experiment_is_found_again(bundled, person):
     assert panels.plan.requirements.interactions.whole == "Glue × Soak"
     assert panels.sheet.form.seed.value() == before.plan.seed is not None
     assert saved_rows(person) == rows
-    panels.plan.design.tabs.setCurrentIndex(2)
+    panels.plan.design.tabs.setCurrentIndex(1)
     person.wait(lambda: panels.plan.design.view.is_ready)
-    name, power = panels.plan.design.view.model.rows[0]
-    assert name == "Oven" and "whole plots" in power
-    assert ("no test" in power) == ("cannot be told from chance" in panels.sheet.notice.text())
+    name, power, noise = panels.plan.design.view.model.rows[0]
+    assert (name, noise) == ("Oven", f"{rows[-1]['WholePlot']} whole plots")
+    assert power == listed(person)[0]["Power"] and "Oven" in panels.sheet.notice.text()
 
 
 def test_a_list_with_no_orthogonal_array_in_its_budget_ends_in_a_sheet(bundled, person):
     levels = (4, 3, 3, 2, 2, 2, 2, 2)
     panels = begin(person, "".join(f"Knob {j}\t{s}\n" for j, s in enumerate(levels)), 30)
     settled(person)
-    (row,) = [row for row in panels.plan.list.model.rows if "Recommended" in row[-1]]
-    assert row[5] == "Nearly orthogonal" and row[1] != "100%"
-    views, texts = panels.plan.design, []
+    (row,) = [row for row in listed(person) if "Recommended" in row[""]]
+    assert row["Status"] == "Nearly orthogonal" and row["Efficiency"] != "100%"
+    views = panels.plan.design
     for index in range(views.tabs.count()):
         views.tabs.setCurrentIndex(index)
         person.wait(lambda: views.view.is_ready)
-        texts.append(views.view.explanation.text())
-    assert "correlation" in texts[0] and "between Knob" in texts[0]
-    assert "only nearly orthogonal" in views.summary.text()
+    views.tabs.setCurrentIndex(0)
+    labels = filter(QLabel.isVisible, panels.plan.findChildren(QLabel))
+    assert row["Efficiency"] not in " ".join(label.text() for label in labels)
+    assert row["Efficiency"] in views.findChild(QPlainTextEdit).toPlainText()
     person.click(views.use)
-    assert len(saved_rows(person)) == int(row[0]) <= 30
+    assert len(saved_rows(person)) == int(row["Runs"]) <= 30
     assert "D-efficiency" in panels.sheet.notes.toPlainText()
     design = read_file(person.folder / "sheet.csv").designs[0].design
     assert design.levels == levels and d_efficiency(design) > 0.95
@@ -115,10 +121,10 @@ def test_a_better_design_replaces_a_recommendation_but_never_a_choice(bundled, p
     settled(person)
     search, best = short_list.search, short_list.current
     poor = Design(full_factorial([2] * 5).rows[: best.entry.design.runs], [2] * 5)
-    worse = best._replace(efficiency=0.5, entry=replace(best.entry, design=poor))
+    worse = replace(best, efficiency=0.5, entry=replace(best.entry, design=poor))
 
     def offer(choice):
-        search.offers = Offers(search.question, search.offers.answer, (choice,))
+        search.found = replace(search.found, options=(choice,))
         search.answered.emit()
         return person.experiment.design
 
@@ -152,7 +158,7 @@ def test_typing_and_renaming_keep_the_marks(bundled, person):
     assert person.experiment.hard_to_change == ("Kiln",)
     assert person.experiment.factors[5] == Factor("Oil", "", ("0,5", "1", "2"))
     panels.current.edit(max_runs=5)
-    person.wait(lambda: "runs" in panels.plan.list.advice.text())
+    person.wait(lambda: "runs" in panels.plan.list.warning.text())
     assert person.experiment.design is None and not panels.sheet.save.isEnabled()
 
 

@@ -14,7 +14,7 @@ from gmaoa_gui.engine.series import Series
 from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.files.reading.reader import read_file
 from gmaoa_gui.files.typed_factors import pasted_factors
-from gmaoa_gui.jobs.compiling import SEARCH_KERNELS
+from gmaoa_gui.jobs.compiling import EXCHANGE_KERNELS
 from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from gmaoa_gui.jobs.optimising import OPTIMISER_KERNELS
 from gmaoa_gui.jobs.search.request import SearchRequest
@@ -183,7 +183,7 @@ def test_the_program_compiles_in_the_background_until_it_is_closed(qapp, monkeyp
     monkeypatch.setattr(application.signal, "signal", lambda *_: None)
     monkeypatch.setattr(QApplication, "exec", lambda: person.wait(lambda: len(begun) == 2))
     application.run()
-    assert begun == [OPTIMISER_KERNELS, SEARCH_KERNELS]
+    assert begun == [EXCHANGE_KERNELS, OPTIMISER_KERNELS]
 
 
 def test_every_menu_item_works(bundled, person, monkeypatch, tmp_path):

@@ -3,6 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
+from gmaoa_gui._notes import sentences
+from gmaoa_gui.answers._gaps import why_none
 from gmaoa_gui.answers.finding import Answer, Need, find
 from gmaoa_gui.arrays.levels import Levels, format_levels, parse_levels
 from gmaoa_gui.catalog import lookup
@@ -87,16 +89,7 @@ def _levels_in(text: str) -> Levels:
 def _why_none(answer: Answer) -> str:
     if answer.designs:
         return f"The largest that is listed has {answer.designs[-1].design.runs} runs."
-    if answer.unknown:
-        sizes = ", ".join(map(str, answer.unknown[:3]))
-        parts = [f"Not known: no such orthogonal array is stored, but {sizes} runs may hold one."]
-    else:
-        parts = [f"Impossible: there is no such orthogonal array, because {answer.reason}."]
-    if nearest := " or ".join(str(entry.design.runs) for entry in answer.nearest):
-        parts.append(f"The nearest size that works is {nearest} runs.")
-    if answer.need.can_be_nearly_met:
-        parts.append("An experiment also offers nearly orthogonal designs, in fewer runs.")
-    return " ".join(parts)
+    return " ".join(sentences(why_none(answer)))
 
 
 def _aliasing_by_runs(designs: list[Entry]) -> Lines:

@@ -1,6 +1,7 @@
 """Starting, opening, saving and deleting experiments."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -8,12 +9,16 @@ from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QFileDialog, QMenu
 
 from gmaoa_gui.answers.exporting import protect_catalog
+from gmaoa_gui.answers.recording import read_results
 from gmaoa_gui.catalog import experiments
 from gmaoa_gui.catalog.store import Catalog
-from gmaoa_gui.errors import CatalogError
+from gmaoa_gui.errors import CatalogError, GmaoaError
+from gmaoa_gui.experiment._run_table import RunTable
+from gmaoa_gui.experiment._taking_over import taken_over
 from gmaoa_gui.experiment.example import example
 from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.files.experiment_file import EXTENSION, read_experiment, write_experiment
+from gmaoa_gui.files.reading.contents import Contents
 from gmaoa_gui.files.setup import Setup, read_setup
 from gmaoa_gui.ui.panels import Panels
 from gmaoa_gui.ui.sheet.page import suggested_name
@@ -81,6 +86,16 @@ class ExperimentCommands(QObject):
         failed = self._failed("The experiment cannot be opened")
         self._session.writer.call(work, partial(self.start, is_stored=True), failed)
 
+    def open_sheet(self, contents: Contents, origin: str) -> bool:
+        """Take a workbook's results back to its experiment. Say False if it carries no plan."""
+        table = next(iter(contents.tables.values())).known if len(contents.tables) == 1 else None
+        if table is None or table.plan is None:
+            return False
+        self._panels.finish_typing()
+        work, failed = partial(_returned, contents, table, origin), self._failed("Not opened")
+        self._session.writer.call(work, partial(self._take_back, contents), failed)
+        return True
+
     def close(self) -> None:
         self.start(None)
 
@@ -133,6 +148,28 @@ class ExperimentCommands(QObject):
     def _show(self, experiment: Experiment | None, is_stored: bool) -> None:
         self._current.open(experiment, is_stored=is_stored)
         self._panels.pages.setCurrentIndex(0)
+
+    def _take_back(self, contents: Contents, returned: tuple[Experiment, bool]) -> None:
+        (experiment, has_news), current = returned, self._current
+        if not (current.experiment and current.experiment.key == experiment.key):
+            self.start(experiment, is_stored=True)
+        if not (current.experiment and current.experiment.key == experiment.key):
+            return
+        # The open one may be ahead of the catalog.
+        recorded = read_results(current.experiment, contents) if has_news else None
+
+        def record() -> None:
+            if recorded:
+                current.set_responses(recorded.responses)
+                self.said.emit(" ".join(recorded.notes))
+            if current.experiment and current.experiment.has_results:
+                self._panels.pages.setCurrentWidget(self._panels.results)
+
+        if recorded and recorded.replaced:
+            text = f"{recorded.replaced} of the results that are entered would change."
+            messages.confirm(self._panels, "Replace results?", text, "Replace", "Keep mine", record)
+        else:
+            record()
 
     def _retrace(self, forward: bool) -> None:
         self._panels.finish_typing()
@@ -188,3 +225,21 @@ class ExperimentCommands(QObject):
 
     def _failed(self, heading: str) -> Callable[[str], None]:
         return partial(messages.warn, self._panels, heading)
+
+
+def _returned(
+    contents: Contents, table: RunTable, origin: str, catalog: Catalog
+) -> tuple[Experiment, bool]:
+    """Find the experiment whose sheet this is, and say whether there are results to read into it.
+
+    If none is stored, or the runs are not its own any more, the sheet becomes a new one.
+    """
+    taken = taken_over(table, origin)
+    for heading in experiments.headings(catalog):
+        with suppress(GmaoaError):
+            own = experiments.load(catalog, heading.key)
+            if table.plan and (own.factors, own.sheet) == (table.plan.factors, table.plan.sheet):
+                return own, taken.has_results and bool(read_results(own, contents))
+    with suppress(CatalogError):
+        taken = experiments.adopt(catalog, taken)
+    return taken, False

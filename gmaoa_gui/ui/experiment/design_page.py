@@ -3,7 +3,7 @@
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
-from gmaoa_gui.answers.choices import Choice
+from gmaoa_gui.answers._options import Option
 from gmaoa_gui.experiment.bench import sheet_options
 from gmaoa_gui.ui.experiment.current import OpenExperiment
 from gmaoa_gui.ui.experiment.requirements import RequirementsPanel
@@ -19,7 +19,7 @@ from gmaoa_gui.ui.widgets._metrics import letters, lines
 from gmaoa_gui.ui.widgets.controls import scrolling
 from gmaoa_gui.ui.widgets.empty_state import EmptyState
 
-_PLAINEST = MatrixView, CorrelationView, PowerView, EvidenceView
+_PLAINEST = MatrixView, PowerView, CorrelationView, EvidenceView
 _MOST_COMPARED = 4
 _LEAST_LINES = 24
 
@@ -30,7 +30,10 @@ class DesignPage(QSplitter):
         self._current = current
         self.requirements, self.list = RequirementsPanel(current), ShortList(session, current)
         self.design = DesignPanel(session, tuple(dict.fromkeys((*_PLAINEST, *VIEWS))))
+        # The list says all that the summary would.
+        self.design.summary.hide()
         self.design.export.hide()
+        self.list.add_buttons(self.design.compare, self.design.use)
         self.design.use.setText("Run sheet →")
         self._empty, self._pages, right = EmptyState(), QStackedWidget(), QWidget()
         self._empty.setFrameShape(EmptyState.Shape.NoFrame)
@@ -58,22 +61,24 @@ class DesignPage(QSplitter):
         super().resizeEvent(event)
         self.list.show_at_most(8 if self.height() > lines(_LEAST_LINES) else 3)
 
-    def _subject(self, choice: Choice) -> Subject:
+    def _subject(self, choice: Option) -> Subject:
         experiment = self._current.experiment
         assert experiment is not None
-        sheet = experiment.sheet if experiment.is_locked else None
-        return Subject(choice.entry, experiment.factors, "", sheet_options(experiment), sheet)
+        options, wanted = sheet_options(experiment), experiment.power
+        return Subject(choice.entry, experiment.factors, "", options, None, choice, wanted)
 
     def _show(self) -> None:
         choice, experiment = self.list.current, self._current.experiment
         self.design.display(self._subject(choice) if choice else None)
         self.design.compare.setEnabled(len(self.list.choices) > 1)
         self._pages.setCurrentWidget(self.design if choice else self._empty)
-        if experiment and experiment.factors:
+        if self.requirements.factors.has_faults:
+            self._empty.say("", "Designs appear here once the marked cells are mended.")
+        elif experiment and experiment.factors:
             self._empty.say("", "")
         else:
             self._empty.say(
                 "What will you vary?",
-                "Type each factor's name on the left, and then its levels, such as 150, 180.\n"
+                "Type each factor's name on the left, and then its levels, such as 150 to 180.\n"
                 "Or paste rows from a spreadsheet. Designs appear here as you go.",
             )

@@ -154,6 +154,11 @@ class FactorTable(Table):
         current.switched.connect(lambda: self._model.fill([]))
         current.changed.connect(self._show)
 
+    @property
+    def has_faults(self) -> bool:
+        factors = (row[0] for row in self._model.rows if row)
+        return any(_fault(factor, column) for factor in factors for column in (NAME, UNIT, LEVELS))
+
     def add(self, *, opens_editor: bool = True) -> None:
         """Put the cursor in the empty row."""
         index = self._model.index(len(self._model.rows) - 1, NAME)

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget
 
-from gmaoa_gui.answers.offers import entry_of
+from gmaoa_gui.answers._planning import entry_of
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.ui.experiment.current import OpenExperiment
 from gmaoa_gui.ui.threads.background import Latest

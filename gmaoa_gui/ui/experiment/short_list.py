@@ -1,58 +1,80 @@
 """The few designs worth considering for the experiment, and which of them it uses."""
 
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
-from gmaoa_gui.answers.choices import Choice
-from gmaoa_gui.answers.offers import Question, own_choice
+from gmaoa_gui._notes import Note, sentences
+from gmaoa_gui.answers._advice import Aliased, NoTest, WeakPlots
+from gmaoa_gui.answers._options import Option
+from gmaoa_gui.answers._planning import cautions_about, option_of, request_of
 from gmaoa_gui.arrays.measures.efficiency import percent
+from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.model import Experiment
+from gmaoa_gui.ui.experiment._search import PlanSearch
 from gmaoa_gui.ui.experiment.current import OpenExperiment
-from gmaoa_gui.ui.experiment.search import DesignSearch
 from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.widgets import wording
+from gmaoa_gui.ui.widgets._bars import BarDelegate, BarModel, power_bar
 from gmaoa_gui.ui.widgets._metrics import letters, lines
 from gmaoa_gui.ui.widgets.controls import Notice, OneLine, Table, heading
-from gmaoa_gui.ui.widgets.grid_model import Column, GridModel
+from gmaoa_gui.ui.widgets.grid_model import Column
 
+_PLOTS = Column("Whole plots", "How often the hard-to-change factors are set.")
 _COLUMNS = (
-    Column("Runs", "How many runs the design takes."),
-    Column("Efficiency", "How precisely the effects are estimated. An orthogonal design has 100%."),
-    Column("Aliasing", "How far interactions can be mistaken for main effects.", False),
+    Column("", numeric=False),
+    Column("Runs", "How many runs the sheet has."),
+    _PLOTS,
     Column(
         "Power",
-        "The chance of detecting a factor whose effect is twice the noise, for the factor that "
-        "is hardest to detect. 80% is a usual aim.",
+        "The chance of detecting the change that you ask for, in the factor where that is "
+        "hardest. The line marks the power that you want.",
+        False,
     ),
+    Column("Efficiency", "How precisely the effects are estimated. An orthogonal design has 100%."),
+    Column("Aliasing", "How far interactions can be mistaken for the effects you want.", False),
     Column("Error df", "Degrees of freedom for error: the runs left over to measure the noise."),
     Column("Status", "Whether it is orthogonal, and whether any of its size is better.", False),
-    Column("", numeric=False),
 )
+# These are about one design, and the rest of the advice is about the list.
+_CAUTIONS = NoTest, WeakPlots, Aliased
 _EFFORTS = {"For 30 seconds": 30, "For 5 minutes": 300, "For an hour": 3600}
 
 
+class _Own(NamedTuple):
+    option: Option
+    cautions: tuple[Note, ...]
+
+
 class ShortList(QWidget):
-    """The experiment follows the recommendation until the user chooses, and never afterwards."""
+    """The experiment follows the recommendation until the user chooses, and never afterwards.
+
+    `warned` carries what should be known before the sheet is used.
+    """
 
     changed = Signal()
+    warned = Signal(str)
     longer_wanted = Signal(int)
     proof_wanted = Signal()
 
     def __init__(self, session: Session, current: OpenExperiment) -> None:
         super().__init__()
-        self._current, self.search = current, DesignSearch(session)
-        self._lookup = Latest(session.reader, self)
-        self._own: Choice | None = None
-        self._own_of: object = None
-        self._fault, self._is_filling = "", False
+        self._current, self.search = current, PlanSearch(session)
+        self._lookup = Latest(session.planner, self)
+        self._own: _Own | None = None
+        self._own_of: Experiment | None = None
+        self._fault, self._own_fault, self._is_filling = "", "", False
         self._most_rows = 8
-        self.choices: list[Choice] = []
-        self.model = GridModel(_COLUMNS)
-        self.table, self.advice = Table(self.model, "Designs for these factors"), Notice()
+        self.choices: list[Option] = []
+        self._in_use: Option | None = None
+        self.model = BarModel(_COLUMNS)
+        self.table = Table(self.model, "Designs for these factors")
+        self.advice, self.warning = Notice(), Notice()
         self.title, self.activity, self._bar = heading(), OneLine(), QProgressBar(maximum=0)
         self.stop, self.longer = QPushButton("Stop"), QPushButton("Search longer")
         self._lay_out()
@@ -66,14 +88,16 @@ class ShortList(QWidget):
         session.designs_changed.connect(self._look_up_own)
 
     @property
-    def current(self) -> Choice | None:
-        experiment = self._current.experiment
-        design = experiment.design if experiment else None
-        return next((choice for choice in self.choices if choice.entry.design == design), None)
+    def current(self) -> Option | None:
+        return self._in_use
 
-    def selected(self) -> list[Choice]:
+    def selected(self) -> list[Option]:
         rows = sorted(index.row() for index in self.table.selectionModel().selectedRows())
         return [self.choices[row] for row in rows]
+
+    def add_buttons(self, *buttons: QWidget) -> None:
+        for button in buttons:
+            self._top.addWidget(button)
 
     def show_at_most(self, rows: int) -> None:
         self._most_rows = rows
@@ -89,7 +113,9 @@ class ShortList(QWidget):
         self._bar.setFixedSize(letters(10), lines(0.5))
         self._bar.setTextVisible(False)
         self.table.list_rows()
-        top, layout = QHBoxLayout(), QVBoxLayout(self)
+        self.table.setItemDelegate(BarDelegate(self.table))
+        self._top = top = QHBoxLayout()
+        layout = QVBoxLayout(self)
         top.addWidget(self.title)
         top.addWidget(self._bar)
         top.addWidget(self.activity, 1)
@@ -99,116 +125,160 @@ class ShortList(QWidget):
         layout.addLayout(top)
         layout.addWidget(self.table)
         layout.addWidget(self.advice)
+        layout.addWidget(self.warning)
 
     def _ask(self) -> None:
-        experiment, question, self._fault = self._current.experiment, None, ""
-        if experiment and experiment.factors and not experiment.is_locked:
+        experiment, request, self._fault = self._current.experiment, None, ""
+        if experiment and _is_typed(experiment) and not experiment.is_locked:
             try:
-                question = Question.of(experiment)
+                request = request_of(experiment)
             except RequestError as error:
                 self._fault = str(error)
-        self.search.ask(question)
-        self._show()
+        self.search.ask(request)
+        self._follow()
 
     def _follow(self) -> None:
-        experiment, offers = self._current.experiment, self.search.offers
-        if experiment and offers and not (experiment.is_chosen or experiment.is_locked):
-            best = next((choice for choice in offers.choices if choice.is_recommended), None)
-            if best:
-                self._use(best)
-            else:
+        experiment, search = self._current.experiment, self.search
+        if experiment and not (experiment.is_chosen or experiment.is_locked):
+            if search.found and search.found.recommended:
+                self._current.settle(search.found.recommended.applied_to(experiment))
+            elif search.found is not None or search.problem or self._fault:
                 self._current.settle(experiment.edited(design=None))
         self._show()
 
     def _choose(self) -> None:
-        if not self._is_filling and len(selected := self.selected()) == 1:
-            self._use(selected[0], is_chosen=True)
-
-    def _use(self, choice: Choice, is_chosen: bool = False) -> None:
-        experiment, entry = self._current.experiment, choice.entry
-        if experiment and experiment.design != entry.design:
-            source = entry.source.description
-            new = experiment.edited(design=entry.design, source=source, is_chosen=is_chosen)
-            (self._current.update if is_chosen else self._current.settle)(new)
-        elif is_chosen:
-            self._current.edit(is_chosen=True)
+        experiment, selected = self._current.experiment, self.selected()
+        if experiment and not (self._is_filling or experiment.is_locked) and len(selected) == 1:
+            if selected[0] is not self.current:
+                experiment = selected[0].applied_to(experiment)
+            self._current.update(experiment.edited(is_chosen=True))
 
     def _look_up_own(self) -> None:
-        def take(choice: Choice) -> None:
-            self._own = choice
+        def take(own: _Own | None, fault: str = "") -> None:
+            self._own, self._own_fault = own, fault
             self._show()
 
-        experiment = self._current.experiment
         self._lookup.drop()
-        if experiment and experiment.design:
-            self._lookup.ask(partial(own_choice, experiment=experiment), take)
+        if self._own_of and self._own_of.design and _is_typed(self._own_of):
+            self._lookup.ask(partial(_measure, self._own_of), take, partial(take, None))
 
     def _show(self) -> None:
-        experiment, offers = self._current.experiment, self.search.offers
+        experiment = self._current.experiment
         if experiment is None:
-            self.choices = []
+            self.choices, self._in_use, self._own, self._own_of = [], None, None, None
             return
-        if (own_of := (experiment.design, experiment.pairs)) != self._own_of:
-            self._own, self._own_of = None, own_of
+        if (own_of := _measured_part(experiment)) != self._own_of:
+            self._own, self._own_fault, self._own_of = None, "", own_of
             self._look_up_own()
-        choices = list(offers.choices if offers else ())
-        if self._own and all(choice.entry.design != experiment.design for choice in choices):
-            choices.append(self._own)
-        self.choices = [] if self._fault else sorted(choices, key=lambda c: c.entry.design.runs)
-        self._fill([_cells(choice, experiment) for choice in self.choices])
-        self.title.setText("The design" if experiment.is_locked else "Designs for these factors")
-        problem = self._fault or self.search.problem
-        is_dead_end = bool(offers and not offers.choices and not self.search.activity)
-        self.advice.say(problem or self._advice(experiment), warning=bool(problem) or is_dead_end)
+        self._list(experiment)
+        self.table.setColumnHidden(_COLUMNS.index(_PLOTS), not experiment.hard_to_change)
+        self._fill([self._cells(option, experiment) for option in self.choices])
+        self.title.setText("The design" if experiment.is_locked else "Designs")
         self._show_progress()
         self.changed.emit()
 
+    def _list(self, experiment: Experiment) -> None:
+        """The experiment's own design is listed too, unless one on the list is just like it."""
+        options, own = list(self.search.found or ()), self._own and self._own.option
+        alike = (
+            option
+            for option in options
+            if option.entry.design == experiment.design
+            and (option.groups == experiment.groups or (own and option.powers == own.powers))
+        )
+        self._in_use = next(alike, None)
+        if own and self.current is None and not self._fault:
+            self._in_use = own
+            options.append(own)
+        self.choices = sorted(options, key=lambda option: option.runs)
+
+    def _cells(self, option: Option, experiment: Experiment) -> tuple[str, ...]:
+        marks = []
+        if option.is_recommended:
+            marks.append("★ Best so far" if self._is_unfinished else "★ Recommended")
+        if experiment.is_chosen and option is self.current:
+            marks = ["★ ✓ Chosen" if marks else "✓ Chosen"]
+        return (
+            "".join(marks),
+            str(option.runs),
+            str(option.whole_plots),
+            power_bar(option.power, experiment.power),
+            percent(option.efficiency),
+            option.aliasing,
+            str(option.error_degrees),
+            wording.plain_status(option.entry, option.efficiency),
+        )
+
     def _fill(self, rows: list[tuple[str, ...]]) -> None:
         self._is_filling = True
-        if rows != self.model.rows:
-            self.model.update(rows)
-            self.table.fit_contents(12)
-            self.show_at_most(self._most_rows)
+        self.model.update(rows)
+        self.table.fit_contents(12)
+        self.table.fit_columns("★ Recommended")
+        self.show_at_most(self._most_rows)
         self.table.setVisible(bool(rows))
-        own = self.current
-        if own is None:
+        if self.current is None:
             self.table.clearSelection()
-        elif own not in self.selected():
-            self.table.selectRow(self.choices.index(own))
+        elif all(option is not self.current for option in self.selected()):
+            self.table.selectRow([option is self.current for option in self.choices].index(True))
         self._is_filling = False
 
-    def _advice(self, experiment: Experiment) -> str:
-        offers, own = self.search.offers, self.current
-        if experiment.is_locked and experiment.sheet and experiment.sheet.added:
-            return f"These views leave out the {experiment.sheet.added} runs that were added later."
-        if offers is None or (self.search.activity and not offers.choices):
-            return ""
-        parts = [offers.advice([factor.name for factor in experiment.factors])]
-        if own and experiment.is_chosen and offers.beat(own):
-            runs = own.entry.design.runs
-            parts.insert(0, f"A better design of {runs} runs is listed. Select it to use it.")
-        if experiment.hard_to_change and offers.choices:
-            parts.append("The power listed leaves out whole plots: see the Power tab.")
-        return " ".join(parts)
+    @property
+    def _is_unfinished(self) -> bool:
+        return self.search.found is not None and self.search.found.is_pending
+
+    def _advise(self, experiment: Experiment) -> None:
+        found, own = self.search.found, self.current
+        notes = list(found.advice if found is not None and not self._is_unfinished else ())
+        if self._own and not (own and own.is_recommended and notes):
+            notes = [n for n in notes if not isinstance(n, _CAUTIONS)] + list(self._own.cautions)
+        # With no design, all the advice is about why there is none.
+        warnings = list(sentences(note for note in notes if note.is_warning or not self.choices))
+        advice = list(sentences(note for note in notes if self.choices and not note.is_warning))
+        if self._is_unfinished and not self.search.activity:
+            advice.insert(0, "The search was stopped, so better designs may be missing.")
+        if own and experiment.is_chosen and any(option.beats(own) for option in found or ()):
+            advice.insert(0, f"A better design of {own.runs} runs is listed. Select it to use it.")
+        if experiment.sheet and (added := experiment.sheet.added):
+            advice.append(f"Of the views below, only Power counts the {added} added runs.")
+        elif own and own.runs > (experiment.max_runs or own.runs):
+            warnings.append(f"The sheet has more than the {experiment.max_runs} runs allowed.")
+        if problem := self._fault or self.search.problem or self._own_fault:
+            warnings = [problem]
+        self.advice.say(" ".join(advice))
+        self.warning.say(" ".join(warnings), warning=True)
+        if self.search.activity and not experiment.is_chosen:
+            warnings = ["Better designs are still being sought, so this sheet may change."]
+        self.warned.emit(" ".join(warnings))
 
     def _show_progress(self) -> None:
-        question, is_busy = self.search.question, bool(self.search.activity)
+        is_busy = bool(self.search.activity)
         self.activity.say(self.search.activity)
         self._bar.setVisible(is_busy)
-        self.stop.setVisible(is_busy and self.search.offers is not None)
-        self.longer.setVisible(self.stop.isHidden() and question is not None)
-        self.longer.setEnabled(bool(question and not question.interactions) and not is_busy)
+        self.stop.setVisible(is_busy and self.search.found is not None)
+        self.longer.setVisible(self.stop.isHidden() and self.search.request is not None)
+        self.longer.setEnabled(not is_busy)
+        if self._current.experiment:
+            self._advise(self._current.experiment)
 
 
-def _cells(choice: Choice, experiment: Experiment) -> tuple[str, ...]:
-    is_chosen = experiment.is_chosen and choice.entry.design == experiment.design
-    marks = ["★ Recommended"] * choice.is_recommended + ["✓ Chosen"] * is_chosen
-    return (
-        str(choice.entry.design.runs),
-        percent(choice.efficiency),
-        choice.aliasing,
-        "–" if choice.power is None else f"{min(choice.power, 0.99):.0%}",
-        str(choice.error_degrees),
-        wording.plain_status(choice.entry, choice.efficiency),
-        "  ".join(marks),
+def _is_typed(experiment: Experiment) -> bool:
+    """The table of factors marks its own faults."""
+    try:
+        experiment.check_factors()
+    except RequestError:
+        return False
+    return bool(experiment.factors)
+
+
+def _measured_part(experiment: Experiment) -> Experiment:
+    """Leave out what cannot change the measures of its design."""
+    sheet = experiment.sheet if experiment.is_locked else None
+    plan = replace(experiment.plan, seed=None, layout="plain")
+    return replace(
+        experiment, name="", responses=(), plan=plan, sheet=sheet, is_chosen=False, is_issued=False
     )
+
+
+def _measure(experiment: Experiment, catalog: Catalog) -> _Own:
+    option = option_of(catalog, experiment)
+    return _Own(option, cautions_about(experiment, option))

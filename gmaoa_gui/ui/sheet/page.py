@@ -21,7 +21,6 @@ from PySide6.QtWidgets import (
 from gmaoa_gui.answers.exporting import write_plan
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment.bench import untestable
 from gmaoa_gui.experiment.model import Experiment, Pair, Response, Sheet
 from gmaoa_gui.files import writers
 from gmaoa_gui.files.workbook import unique_name
@@ -49,7 +48,7 @@ class SheetPage(QWidget):
 
     def __init__(self, session: Session, current: OpenExperiment) -> None:
         super().__init__()
-        self._session, self._current = session, current
+        self._session, self._current, self._warning = session, current, ""
         self.form, self.lock, self.table = SheetForm(), LockBar(current), SheetTable("Run sheet")
         self.responses = QLineEdit(placeholderText="Yield (%); Purity")
         self.responses.setAccessibleName("Responses")
@@ -129,6 +128,12 @@ class SheetPage(QWidget):
             dialog.added.connect(self._lengthen)
             dialog.open()
 
+    def warn(self, text: str) -> None:
+        """Repeat what the Design page warns of, since the sheet may be all that is read."""
+        if text != self._warning:
+            self._warning = text
+            self._show()
+
     def _name_responses(self) -> None:
         experiment, text = self._current.experiment, self.responses.text()
         if experiment and self.responses.isModified():
@@ -202,4 +207,4 @@ class SheetPage(QWidget):
         hint = (
             "" if experiment.design else "Go back to Design, to enter factors and choose a design."
         )
-        self.notice.say(problem or hint or untestable(experiment), warning=not hint)
+        self.notice.say(problem or hint or self._warning, warning=not hint)

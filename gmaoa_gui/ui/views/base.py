@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QVBoxLayout, QWidget
 
+from gmaoa_gui.answers._options import Option
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import factor_names
@@ -24,7 +25,8 @@ if TYPE_CHECKING:
 class Subject:
     """A design on show. One from a file has that file's factors, and a verdict.
 
-    One for an experiment has its factors, the `options` of its sheet, and the `sheet` if locked.
+    One for an experiment has its factors, the `options` of its sheet, and the measures with
+    which it is `planned`.
     """
 
     entry: Entry
@@ -32,6 +34,8 @@ class Subject:
     verdict: str = ""
     options: SheetOptions = field(default_factory=SheetOptions)
     sheet: Sheet | None = None
+    planned: Option | None = None
+    wanted_power: float = 0.8
 
     @property
     def names(self) -> list[str]:

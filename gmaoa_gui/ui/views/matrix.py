@@ -46,7 +46,9 @@ class MatrixView(View):
 
     def compute(self, subject: Subject) -> tuple[Subject, list[list[int]], str]:
         design = subject.entry.design
-        return subject, design.rows.tolist(), losses(design, subject.names)
+        # The short list has the efficiency of a design that is planned.
+        lost = "" if subject.planned else losses(design, subject.names)
+        return subject, design.rows.tolist(), lost
 
     def present(self, result: tuple[Subject, list[list[int]], str]) -> None:
         subject, rows, lost = result

@@ -1,19 +1,24 @@
 """The chance of detecting each main effect."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout
+from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QHeaderView, QLabel, QWidget
 
-from gmaoa_gui.arrays.measures.power import power
-from gmaoa_gui.experiment.bench import built_sheet, plots_in
+from gmaoa_gui.answers._options import Option
+from gmaoa_gui.answers._planning import measured
+from gmaoa_gui.experiment.factors import default_factors
+from gmaoa_gui.experiment.model import Experiment, Plan
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject, View
-from gmaoa_gui.ui.widgets.controls import spin_box
+from gmaoa_gui.ui.widgets._bars import BarDelegate, BarModel, power_bar
+from gmaoa_gui.ui.widgets.controls import Table, spin_box
 from gmaoa_gui.ui.widgets.grid_model import Column
+
+_TITLES = "Factor", "Power", "Tested against"
 
 
 class PowerView(View):
+    """An experiment says itself what it should detect. For any other design there is a form."""
+
     title = "Power"
 
     def __init__(self, session: Session) -> None:
@@ -23,19 +28,29 @@ class PowerView(View):
             decimals=3, minimum=0.001, maximum=0.5, singleStep=0.01, value=0.05
         )
         self.replicates = spin_box(1, 999, 1, "How many times each run is carried out.")
-        form = QFormLayout()
-        form.addRow("Signal to noise", self.signal)
-        form.addRow("Significance level α", self.alpha)
-        form.addRow("Replicates", self.replicates)
-        self.row.addLayout(form)
-        self.model = self.add_table(
-            [Column("Factor", numeric=False), Column("Power", numeric=False)]
-        )
-        self._settings, self._planned = (2.0, 0.05, 1), 1
-        for box in (self.signal, self.alpha, self.replicates):
+        self._form, self.model = QWidget(), BarModel()
+        form, table = QHBoxLayout(self._form), Table(self.model, self.title)
+        form.setContentsMargins(0, 0, 0, 0)
+        for title, box in (
+            ("Signal to noise", self.signal),
+            ("Significance level α", self.alpha),
+            ("Replicates", self.replicates),
+        ):
+            form.addWidget(QLabel(title))
+            form.addWidget(box)
+            box.setAccessibleName(title)
             box.valueChanged.connect(self._change)
+        form.addStretch()
+        table.list_rows()
+        table.setItemDelegate(BarDelegate(table))
+        table.horizontalHeader().setResizeContentsPrecision(30)
+        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.column.insertWidget(1, self._form)
+        self.row.addWidget(table, 1)
+        self._settings, self._planned = (2.0, 0.05, 1), 1
 
     def display(self, subject: Subject) -> None:
+        self._form.setVisible(subject.planned is None)
         if subject.options.replicates != self._planned:
             self._planned = subject.options.replicates
             with QSignalBlocker(self.replicates):
@@ -43,37 +58,45 @@ class PowerView(View):
         self._settings = self.signal.value(), self.alpha.value(), self.replicates.value()
         super().display(subject)
 
-    def compute(self, subject: Subject) -> list[tuple[str, str]]:
+    def compute(self, subject: Subject) -> list[tuple[str, ...]]:
+        option, rows = subject.planned or self._measured(subject), list[tuple[str, ...]]()
+        for j, (name, power) in enumerate(zip(subject.names, option.powers, strict=True)):
+            noise = f"{option.whole_plots} whole plots" if j in option.hard else "single runs"
+            row = name, power_bar(power, subject.wanted_power), noise
+            rows.append(row if option.hard else row[:2])
+        return rows if any(option.powers) else []
+
+    def present(self, result: list[tuple[str, ...]]) -> None:
+        titles = _TITLES[: len(result[0]) if result else 2]
+        self.model.fill(result, [Column(title, numeric=False) for title in titles])
+        if not result:
+            text = "No runs are left over to estimate the noise, so effects cannot be tested."
+        elif self.subject and self.subject.planned:
+            text = "Each factor's chance of being detected. The line marks the power that you want."
+        else:
+            text = (
+                "The chance of detecting a factor whose levels differ by this many standard "
+                "deviations of the noise, if there are no interactions. The line marks 80%."
+            )
+        if len(titles) > 2:
+            text += " Whole plots are taken to vary as much as the runs within them."
+        self.explanation.setText(text)
+
+    def _measured(self, subject: Subject) -> Option:
         (signal, alpha, replicates), options = self._settings, subject.options
         design = subject.entry.design
-        powers = power(design, signal, alpha, replicates, options.interactions) or []
-        rows = [(name, f"{value:.1%}") for name, value in zip(subject.names, powers, strict=False)]
-        if rows and options.hard_to_change:
-            plots = (
-                plots_in(subject.sheet, options)
-                if subject.sheet and replicates == options.replicates
-                else built_sheet(design, replace(options, replicates=replicates)).plots
-            )
-            assert plots is not None
-            for j, chance in enumerate(plots.powers(signal, alpha)):
-                where = f" in {plots.count} whole plots" * (j in plots.hard)
-                rows[j] = rows[j][0], ("no test" if chance is None else f"{chance:.1%}") + where
-        return rows
-
-    def present(self, result: list[tuple[str, str]]) -> None:
-        self.model.fill(result)
-        options = self.subject.options if self.subject else None
-        others = " other" * bool(options and options.interactions)
-        plots = " Whole plots are taken to vary as much as the runs within them."
-        self.explanation.setText(
-            "The chance of detecting a factor whose levels differ by this many standard deviations "
-            f"of the noise, if there are no{others} interactions. 80% is a usual aim."
-            + plots
-            * bool(options and options.hard_to_change)
-            if result
-            else "No runs are left over to estimate the noise, so effects cannot be tested. "
-            "Add replicates, or choose a larger design."
+        factors, plots = subject.factors or default_factors(design.levels), options.whole_plots
+        experiment = Experiment(
+            factors=factors,
+            interactions=tuple((factors[a].name, factors[b].name) for a, b in options.interactions),
+            hard_to_change=tuple(options.hard_to_change),
+            design=design,
+            plan=Plan(None, replicates, blocks=options.blocks, whole_plots=plots),
+            sheet=subject.sheet if replicates == options.replicates else None,
+            effect=signal,
+            alpha=alpha,
         )
+        return measured(experiment, subject.entry)
 
     def _change(self) -> None:
         if self.subject:

@@ -2,10 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from gmaoa_gui.answers.offers import Offers, Question, improved_offers, known_offers
+from gmaoa_gui.answers._planning import plan
+from gmaoa_gui.answers._shortlist import Shortlist
+from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.jobs.monitor import Activity, Monitor, Update
 from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
@@ -14,8 +18,8 @@ from gmaoa_gui.ui.threads.session import Session
 _PAUSE_MILLISECONDS = 400
 
 
-class DesignSearch(QObject):
-    """`offers` is None until the first answer to `question`. `activity` is empty while idle."""
+class PlanSearch(QObject):
+    """`found` is None until the first answer to `request`. `activity` is empty while idle."""
 
     answered = Signal()
     progressed = Signal()
@@ -25,8 +29,8 @@ class DesignSearch(QObject):
         super().__init__()
         self._known, self._better = Latest(session.finder, self), Latest(session.improver, self)
         self._monitor: Monitor | None = None
-        self.question: Question | None = None
-        self.offers: Offers | None = None
+        self.request: Experiment | None = None
+        self.found: Shortlist | None = None
         self.activity = self.problem = ""
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
         self._pause.timeout.connect(self.improve)
@@ -34,21 +38,21 @@ class DesignSearch(QObject):
         session.designs_changed.connect(self._look_again)
         session.closing.connect(self.stop)
 
-    def ask(self, question: Question | None) -> None:
-        if question == self.question:
+    def ask(self, request: Experiment | None) -> None:
+        if request == self.request:
             return
         self.stop()
         self._known.drop()
         self._better.drop()
-        self.question, self.offers, self.problem, self._monitor = question, None, "", None
-        self._report("Looking for designs…" if question else "")
-        if question:
-            self._known.ask(partial(known_offers, question=question), self._begin, self._fail)
+        self.request, self.found, self.problem, self._monitor = request, None, "", None
+        self._report("Looking for designs…" if request else "")
+        if request:
+            self._known.ask(partial(self._plan, request=request), self._begin, self._fail)
 
     def improve(
         self, seconds: float | None = None, workers: int | None = None, scheduler: str | None = None
     ) -> None:
-        if self.question is None or self._monitor:
+        if self.request is None or self._monitor:
             return
         self._pause.stop()
         self._known.drop()
@@ -62,10 +66,10 @@ class DesignSearch(QObject):
 
         monitor = self._monitor = Monitor(listen)
         work = partial(
-            improved_offers,
-            question=self.question,
+            self._plan,
+            request=self.request,
             monitor=monitor,
-            show=lambda offers: tell(partial(self._take, offers)),
+            show=lambda found: tell(partial(self._take, found)),
             seconds=seconds,
             workers=workers,
             scheduler=scheduler,
@@ -79,29 +83,47 @@ class DesignSearch(QObject):
         self._pause.stop()
         if self._monitor:
             self._monitor.stop()
-        elif self.offers:
+        elif self.found is not None:
             self._report("")
+
+    @staticmethod
+    def _plan(
+        catalog: Catalog, request: Experiment, monitor: Monitor | None = None, **effort: Any
+    ) -> Shortlist:
+        """Without a monitor to stop it, only what is known is looked up."""
+        found = plan(catalog, request, monitor, improves=monitor is not None, **effort)
+        # This is computed when first asked for, which must not be in the window's thread.
+        _ = [option.aliasing for option in found]
+        return found
+
+    def _is_pending(self, found: Shortlist) -> bool:
+        return found.is_pending
 
     def _look_again(self) -> None:
         """A job may have found a better design, or a proof."""
-        if self.question and not self.question.interactions and not self.activity:
-            self._known.ask(partial(known_offers, question=self.question), self._take, self._fail)
+        if self.request and not self.activity:
+            self._known.ask(partial(self._plan, request=self.request), self._renew, self._fail)
 
-    def _begin(self, offers: Offers) -> None:
-        if offers.answer.pending:
+    def _renew(self, found: Shortlist) -> None:
+        # What took a search is not all in the catalog, and must not give way to less.
+        if not self._is_pending(found):
+            self._take(found)
+
+    def _begin(self, found: Shortlist) -> None:
+        if self._is_pending(found):
             self._pause.start()
-            self._take(offers)
+            self._take(found)
         else:
-            self._finish(offers)
+            self._finish(found)
 
-    def _take(self, offers: Offers) -> None:
-        self.offers = offers
+    def _take(self, found: Shortlist) -> None:
+        self.found = found
         self.answered.emit()
 
-    def _finish(self, offers: Offers) -> None:
+    def _finish(self, found: Shortlist) -> None:
         self._monitor = None
         self._report("")
-        self._take(offers)
+        self._take(found)
 
     def _fail(self, text: str) -> None:
         self._monitor, self.problem = None, text
