@@ -16,15 +16,15 @@ from gmaoa_gui.files.setup import read_setup
 
 
 @runtime_checkable
-class Shortlist(Protocol):
-    """What planning returns."""
+class HasExperiment(Protocol):
+    """Such as the short list that planning returns."""
 
     @property
     def experiment(self) -> Experiment: ...
 
 
-Planned = Path | str | Experiment | Shortlist
-GivenRuns = Path | str | DataFrame | Experiment | Shortlist
+Planned = Path | str | Experiment | HasExperiment
+GivenRuns = Path | str | DataFrame | Experiment | HasExperiment
 
 
 def plan_given(experiment: Planned | None, factors: Path | str | None) -> Experiment | None:

@@ -1,6 +1,7 @@
 """What a cell means, whichever way it is spelt."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property, lru_cache
@@ -47,16 +48,24 @@ class Column:
 
     @cached_property
     def values(self) -> tuple[Value, ...]:
-        values = {cell: value_of(cell) for cell in set(self.cells)}
-        return tuple(map(values.__getitem__, self.cells))
+        return tuple(map(self._meanings.__getitem__, self.cells))
 
     @cached_property
     def codes(self) -> NDArray[np.intp]:
         """A number for each row, equal where the values are."""
         numbers: dict[Value, int] = {}
-        cells = dict.fromkeys(self.cells)
-        codes = {cell: numbers.setdefault(value_of(cell), len(numbers)) for cell in cells}
+        codes = {cell: numbers.setdefault(v, len(numbers)) for cell, v in self._meanings.items()}
         return np.fromiter(map(codes.__getitem__, self.cells), np.intp)
+
+    @cached_property
+    def _meanings(self) -> dict[str, Value]:
+        """Letter case counts where it is all that varies, and varies evenly: a, A, A, a."""
+        values = {cell: value_of(cell) for cell in dict.fromkeys(self.cells)}
+        if len(values) > 1 and len(set(values.values())) == 1 and is_text(value_of(self.cells[0])):
+            counts = Counter(self.cells).values()
+            if 2 * min(counts) > max(counts) > 1 and len(set(map(len, values))) == 1:
+                return {cell: cell for cell in values}
+        return values
 
 
 def plain(text: str) -> str:

@@ -27,7 +27,6 @@ Cells = tuple[str, ...]
 STANDARD_ORDER = re.compile(
     r"(std|standard)(order|ord)?|runnoinstdorder|stdrfolge|ordenest|ordrestd|ordempad|标准序"
 )
-_STANDARD = re.compile(rf"std|^({STANDARD_ORDER.pattern})$")
 _MOST_SHOWN = 200
 # A spreadsheet may show block 1 as 1.0. R's blocks .1 and .10 are two, so numbers will not do.
 _NO_DECIMALS = re.compile(r"(?<=\d)[.,]0+$")
@@ -204,7 +203,7 @@ class RunTable:
     def order_of_work(self) -> tuple[list[int], Column | None]:
         """Return the rows as they were run, and the column that says so, if there is one."""
         rows = self.runs(RunKind.DESIGN, RunKind.CENTRE)
-        orders = [c for c in self.having(Role.ORDER) if not _STANDARD.search(plain(c.heading))]
+        orders = [c for c in self.having(Role.ORDER) if not is_standard_order(c)]
         for column in sorted(orders, key=lambda column: not is_run_order(column)):
             # A run that was added by hand may have no number, and then came last.
             blank = Decimal("Infinity") if is_run_order(column) else None
@@ -259,6 +258,10 @@ class RunTable:
     def _groups(self, role: Role) -> Cells | None:
         columns = ([_NO_DECIMALS.sub("", cell) for cell in c.cells] for c in self.having(role))
         return tuple(map(" / ".join, zip(*columns, strict=True))) or None
+
+
+def is_standard_order(column: Column) -> bool:
+    return "std" in (name := plain(column.heading)) or bool(STANDARD_ORDER.fullmatch(name))
 
 
 def is_run_order(column: Column) -> bool:

@@ -171,3 +171,11 @@ def test_factors_are_tested_where_together_they_use_up_the_runs_within_whole_plo
     values = tuple(f"{value:.2f}" for value in noise(12))
     study = analyse_experiment(experiment.with_responses([Response("Peel", values)]))
     assert all(e.p is not None for e in study.responses[0].effects if len(e.term) == 1)
+
+
+def test_a_result_without_noise_is_not_taken_for_the_last_factor(tmp_path):
+    sheet = planned().sheet
+    rows = [(*row, int(row[3]) + int(row[4])) for row in sheet.rows]
+    with (tmp_path / "sheet.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([(*sheet.header, "y"), *rows])
+    assert [response.name for response in analyse_file(tmp_path / "sheet.csv").responses] == ["y"]

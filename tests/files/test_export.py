@@ -9,11 +9,12 @@ import pytest
 from gmaoa_gui import api
 from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.errors import GmaoaError
+from gmaoa_gui.experiment._run_table import Role
 from gmaoa_gui.experiment.blocking.plan import BlockingError
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions, build_sheet
 from gmaoa_gui.files import writers
-from gmaoa_gui.files.reading.reader import read_file
+from gmaoa_gui.files.reading.reader import read_file, read_table
 from gmaoa_gui.files.setup import parse_setup, read_setup, write_setup
 from tests.published import plackett_burman_12
 
@@ -131,3 +132,44 @@ def test_the_api_takes_a_setup_file_and_names_as_the_command_does(gmaoa, tmp_pat
     assert (tmp_path / "api.csv").read_text() == (tmp_path / "command.csv").read_text()
     with pytest.raises(GmaoaError, match="your list of factors"):
         api.export(entry, setup, factors=setup)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("name", ["Blank", "Rep", "Run", "Trial", "WP", "Day", "y", "Notes"])
+def test_a_factor_of_any_name_is_read_back_from_a_csv(tmp_path, layout, name):
+    rng, kinds = random.Random(name + layout), [("no", "yes"), ("-1", "1"), ("a", "A")]
+    for place in range(4):
+        design = full_factorial([2, 4, 2, 2])
+        labels = [("10", "20"), ("1", "2", "3", "9"), rng.choice(kinds), rng.choice(kinds)]
+        names = [name if j == place else f"Knob {j}" for j in range(4)]
+        factors = [Factor(own, "", levels) for own, levels in zip(names, labels, strict=True)]
+        copies, centres, is_folded = rng.randint(1, 2), rng.choice([0, 3]), rng.random() < 0.3
+        options = SheetOptions(factors, place, copies, centres, copies, is_folded, ["Peel"], layout)
+        writers.write_sheet(sheet := build_sheet(design, options), tmp_path / "sheet.csv")
+        table = read_table(tmp_path / "sheet.csv")
+        assert [(f.name, set(f.labels)) for f in table.factors] == [
+            (f.name, set(f.labels)) for f in factors
+        ]
+        assert (table.kinds, table.numbered(Role.BLOCK)) == (
+            sheet.kinds,
+            sheet.numbered(Role.BLOCK),
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "labels", "place", "is_factor"),
+    [
+        ("Blank", ("no", "yes"), 2, True),
+        ("Rep", ("1", "2"), 0, True),
+        ("Rep", ("10", "20"), 2, True),
+        ("Rep", ("1", "2"), 2, False),
+    ],
+)
+def test_in_a_sheet_without_run_numbers_such_a_name_is_a_guess(
+    tmp_path, name, labels, place, is_factor
+):
+    factors = [Factor("Heat", "", ("150", "180")), Factor("Soak", "", ("5", "15"))]
+    factors.insert(place, Factor(name, "", labels))
+    writers.write_sheet(build_sheet(full_factorial([2] * 3), SheetOptions(factors)), tmp_path / "a")
+    (found,) = read_file(tmp_path / "a").designs
+    assert (name in found.columns) == is_factor and name in found.doubts[0]

@@ -95,8 +95,9 @@ def off_centre_rows(factors: Sequence[Column], cube: Sequence[int], rows: set[in
     for column in factors:
         ends, own = Tally(column, cube).positions, Tally(column, places).positions
         is_inside = (ends.min() < own) & (own < ends.max())
-        # A factor that is never centred is a category, whatever its labels.
-        if is_inside.any():
+        # A factor that is never centred is a category, whatever its labels, and one of more levels
+        # may take them in turn.
+        if is_inside.any() and len(set(ends.tolist())) == 2:
             inside, outside = inside + is_inside, outside + ~is_inside
     is_axial = (outside == 1) & (inside > 0)
     return set(np.array(places)[is_axial].tolist()) if is_axial.sum() > 1 else set()

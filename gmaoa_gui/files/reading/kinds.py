@@ -25,7 +25,7 @@ def sort_rows(whole: Layout) -> tuple[list[RunKind], bool]:
     columns = [tally.column for tally in whole.tallies]
     chosen = [columns[j] for j in whole.factors if j in whole.fixed]
     marked = centres.marked_rows(columns, [role is Role.MARKER for role in whole.roles])
-    marked = marked or centres.unnumbered_rows(columns, _few_valued(whole))
+    marked = marked or centres.unnumbered_rows(columns, [c for c in columns if c.codes.max() == 2])
     if len(marked) < whole.runs:
         set_apart(marked, RunKind.CENTRE)
         set_apart(centres.off_centre_rows(_few_valued(whole), runs, marked), RunKind.AXIAL)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from gmaoa_gui.experiment._run_table import is_standard_order
 from gmaoa_gui.files.reading.headings import STANDARD_ORDER, Role
 from gmaoa_gui.files.reading.tally import Tally
 
@@ -79,5 +80,5 @@ class Layout:
     def is_consecutive(self, tally: Tally) -> bool:
         """Are the runs of each of its values done one after another?"""
         orders = [t for t in self.having(Role.ORDER).values() if t.size == self.runs]
-        later = [t.order() for t in orders if not STANDARD_ORDER.fullmatch(t.name)]
+        later = [t.order() for t in orders if not is_standard_order(t.column)]
         return tally.size - 1 in (map(tally.changes, later) if later else [tally.changes()])

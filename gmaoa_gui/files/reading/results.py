@@ -144,6 +144,8 @@ def _ends_exported_factors(layout: Layout, j: int) -> bool:
     if layout.is_past_results(j) or not any(STANDARD_ORDER.fullmatch(t.name) for t in orders):
         return False
     own = [t for i, t in layout.factors.items() if i <= j]
+    if tally.follows(own[:-1]):
+        return False
     if own[1:] and tally.spread <= 2 + layout.runs // 4 and layout.is_sorted_by_last(own):
         return True
     earlier = layout.before_added_runs()

@@ -11,6 +11,7 @@ from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment.labels import unguard_formula
 from gmaoa_gui.files.reading import groups, headings, relations, results
+from gmaoa_gui.files.reading._own_layout import find_misnamed, is_meant_as_spare, is_own
 from gmaoa_gui.files.reading.headings import STANDARD_ORDER, Role
 from gmaoa_gui.files.reading.kinds import RunKind, sort_rows
 from gmaoa_gui.files.reading.layout import Layout
@@ -81,6 +82,7 @@ def guess(
     layout = Layout(own, list(whole.roles), whole.fixed, whole.doubts)
     for j in whole.factors:
         layout.give(j, _by_values(own[j], tallies[j], Role.FACTOR not in layout.roles[:j]))
+    find_misnamed(layout)
     for step in _STEPS:
         step(layout)
     for j, tally in layout.having(Role.ORDER).items():
@@ -151,7 +153,8 @@ def _by_pattern(tallies: list[Tally], named: Mapping[int, Role]) -> dict[int, Ro
     cells = tuple(map(unguard_formula, cells))
     if len(set(map(len, cells))) != 1:
         return {}
-    free, factors = iter([j for j in range(len(tallies)) if j not in named]), {}
+    taken = [j for j in named if is_own(tallies[j]) or is_meant_as_spare(tallies[j])]
+    free, factors = iter([j for j in range(len(tallies)) if j not in taken]), {}
     for characters in zip(*cells, strict=True):
         key = by_first_use(np.array(list(map(ord, characters)))).tobytes()
         if (j := next((j for j in free if tallies[j].key == key), None)) is None:

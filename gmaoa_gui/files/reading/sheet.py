@@ -11,7 +11,7 @@ import numpy as np
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import MOST_LEVELS
 from gmaoa_gui.errors import FileError
-from gmaoa_gui.experiment._cells import UNSAVED, Value, is_text, level_order, value_of
+from gmaoa_gui.experiment._cells import UNSAVED, Value, is_text, level_order
 from gmaoa_gui.experiment._run_table import RunKind, RunTable
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import unguard_formula
@@ -180,7 +180,7 @@ def _labels(table: Table, column: Column, runs: Sequence[int], notes: list[str])
     cells = Counter(
         column.cells if len(runs) == len(column.cells) else (column.cells[i] for i in runs)
     )
-    values = {cell: value_of(cell) for cell in set(column.cells)}
+    values = dict(zip(column.cells, column.values, strict=True))
     spelt = {cell: v if isinstance(v, Decimal) else cell for cell, v in values.items()}
     # Letter case tells levels apart, as in mM and MM, only where the column needs it to balance.
     if _is_balanced(_count(cells, spelt)) and not _is_balanced(_count(cells, values)):

@@ -33,7 +33,7 @@ class Tally:
     @cached_property
     def values(self) -> list[Value]:
         first = np.searchsorted(np.maximum.accumulate(self.codes), np.arange(self.size))
-        return [value_of(self.column.cells[i]) for i in self._rows[first]]
+        return [self.column.values[i] for i in self._rows[first]]
 
     @cached_property
     def positions(self) -> NDArray[np.float64]:
@@ -98,6 +98,10 @@ class Tally:
         for other in others:
             joint = by_first_use(joint * other.size + other.codes)
         return len(np.unique(joint * self.size + self.codes)) == joint.max() + 1
+
+    def follows(self, others: Sequence["Tally"]) -> bool:
+        """Do its values tell those of another column, as a result without noise may?"""
+        return not self.singles and any(other.is_fixed_by(self) for other in others)
 
     def is_orthogonal_to(self, other: "Tally") -> bool:
         """Proportional counts will do, as when one level of a factor is used twice as often."""
