@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import pytest
-
 from gmaoa_gui.answers.offers import entry_of, export_experiment
+
 from gmaoa_gui.catalog import experiments, upkeep
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.experiment.bench import new_sheet
