@@ -33,6 +33,7 @@ BENCHMARKS = {
             reading.oversized,
         ),
         *(window.experiment, planning.planning, analysis.analysis, analysis.verdicts),
+        analysis.planned,
     )
 }
 

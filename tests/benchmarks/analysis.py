@@ -5,9 +5,11 @@ from itertools import combinations, cycle, islice
 
 import numpy as np
 
+from gmaoa_gui.arrays._model import Model
 from gmaoa_gui.experiment.analysis.effects import analyse_response
 from gmaoa_gui.experiment.analysis.outcome import Outcome
-from tests.analysis.designs import full, layout, mixed_24, noise, paley, signal
+from gmaoa_gui.experiment.optimal.exchange import exchange
+from tests.analysis.designs import full, layout, mixed_24, noise, paley, regular, signal
 
 _RESPONSES = 1000
 
@@ -38,6 +40,36 @@ def verdicts():
         values = np.hstack([runs.columns(term) for term in truth]) @ signs + noise(20, seed)
         recovered += [e.factors for e in analyse_response(runs, "y", values).active] == truth
     print(f"2^7 in 20 runs: recovered exactly in {recovered / _RESPONSES:.1%}", flush=True)
+
+
+def planned():
+    """Naming interactions is to find them more often, at little cost to the others."""
+    named = [(0, 2), (3, 4)]
+    designs = {
+        "2^7 in 16 runs, regular": regular(4, "ABD", "ABC", "BCD"),
+        "2^9 in 20 runs": paley(20, 9),
+        "3^1 2^6 in 24 runs": mixed_24(),
+        "3^2 2^3 in 18 runs, D-optimal": exchange(Model.of([3, 3, 2, 2, 2], named), 18)[0],
+    }
+    for name, rows in designs.items():
+        for runs in (layout(rows), layout(rows, planned=named)):
+            truths = [], [(0,), (1,), (3, 4)], [(1,), (2,), (1, 2)]
+            rates = [_rates(runs, truth) for truth in truths]
+            print(f"{name}, {len(runs.planned)} named: noise, D×E, B×C", *rates, flush=True)
+
+
+def _rates(runs, truth, responses=200):
+    """Each true term has the size 1.5σ. What is to be found is the last."""
+    found = wrong = 0
+    for seed in range(responses):
+        random = np.random.default_rng(seed)
+        values = random.standard_normal(runs.runs)
+        for columns in map(runs.columns, truth):
+            degrees = columns.shape[1]
+            values += columns @ random.choice([-1.5, 1.5], degrees) / np.sqrt(degrees)
+        active = {effect.factors for effect in analyse_response(runs, "y", values).active}
+        found, wrong = found + bool(active & {*truth[-1:]}), wrong + bool(active - set(truth))
+    return f"| found {found / responses:.1%}, false {wrong / responses:.1%}"
 
 
 def analysis():
