@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -139,11 +140,17 @@ def with_more_runs(
     if lost:
         lines = f"{runs.side} {listed([str(runs.lines[i]) for i in sorted(lost)])}"
         notes.append(f"Runs with no result stay in the sheet, but count as lost: {lines}.")
-    folded = best_foldover(design, interactions, blocks=blocks)
-    addition = folded if add is None else augment(design, add, interactions, blocks=blocks)
+    rules, folded = runs.rules(), None
+    if add is None:
+        addition = best_foldover(design, interactions, blocks=blocks, rules=rules)
+    else:
+        addition = augment(design, add, interactions, blocks=blocks, rules=rules)
+        # The rules may leave no foldover to compare these runs with.
+        with suppress(RequestError):
+            folded = best_foldover(design, interactions, blocks=blocks, rules=rules)
     count = addition.runs.runs
     if add is None:
-        notes.append(f"The best foldover adds {count} runs, {_reversal(folded, runs)}.")
+        notes.append(f"The best foldover adds {count} runs, {_reversal(addition, runs)}.")
     elif count == 1:
         notes.append(
             "One run is added. A block of one run shows nothing but its own shift, so it helps "
@@ -154,7 +161,7 @@ def with_more_runs(
     else:
         notes.append(f"{count} runs are added as a new block.")
     notes.append(_achievement(design, blocks, addition, interactions, runs))
-    if add is not None and folded.efficiency:
+    if folded and folded.efficiency:
         notes.append(
             f"The best foldover would instead add {design.runs} runs, {_reversal(folded, runs)}, "
             f"for a D-efficiency of {percent(folded.efficiency)}."

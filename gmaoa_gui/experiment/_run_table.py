@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from gmaoa_gui.arrays._model import CENTRE
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.experiment._cells import Column, plain, value_of
+from gmaoa_gui.experiment._forbidden import Rule, parse_rules
 from gmaoa_gui.experiment._pandas import data_frame
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import number_of, unguard_formula
@@ -176,6 +177,15 @@ class RunTable:
         """The factors that the plan calls hard to change."""
         names = self.plan.hard_to_change if self.plan else ()
         return tuple(f for f, factor in enumerate(self.factors) if factor.name in names)
+
+    def rules(self, factors: Sequence[Factor] = ()) -> tuple[Rule, ...]:
+        """The plan's rules among this table's factors, whose labels may come in another order."""
+        if self.plan is None:
+            return ()
+        own = {factor.name: factor for factor in factors or self.factors}
+        absent = [factor for factor in self.plan.factors if factor.name not in own]
+        rules = parse_rules(self.plan.forbidden, [*own.values(), *absent])
+        return tuple(rule for rule in rules if rule.factors[-1] < len(own))
 
     def column(self, name: str) -> Cells | None:
         return self.columns[self.header.index(name)].cells if name in self.header else None

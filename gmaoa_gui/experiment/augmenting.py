@@ -11,6 +11,7 @@ from numpy.random import RandomState
 from gmaoa_gui.arrays._model import TIE, Matrix, Model, Rows, rank
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._forbidden import Rule, is_forbidden
 from gmaoa_gui.experiment.optimal.exchange import check_size, exchange
 from gmaoa_gui.experiment.terms import checked_interactions
 
@@ -52,13 +53,15 @@ def augment(
     *,
     blocks: Sequence[int] | None = None,
     factors: Sequence[int] | None = None,
+    rules: tuple[Rule, ...] = (),
 ) -> Addition:
     """Return the `add` runs that estimate the main effects of `factors` and `interactions` best.
 
     Among equally good ones, it takes those that leave the least aberration. A block of one run
-    would tell nothing, so a single run is taken to belong to the last block.
+    would tell nothing, so a single run is taken to belong to the last block. No new run
+    is one that the `rules` forbid.
     """
-    done = _Done(design, interactions, blocks, factors)
+    done = _Done(design, interactions, blocks, factors, rules)
     if add < 1:
         raise RequestError(f"The number of runs to add must be at least 1, not {add}.")
     check_size(add, done.model.parameters)
@@ -72,15 +75,22 @@ def augment(
     starts = done.guarded(add)[:3]
     if add == design.runs:
         starts.append(done.best_foldover().runs.rows)
-    best = min(exchange(done.model, add, known, starts), key=done.aberration)
+    best = min(exchange(done.model, add, known, starts, rules=rules), key=done.aberration)
     return Addition(Design(best, design.levels).in_standard_order(), done.efficiency(best))
 
 
 def best_foldover(
-    design: Design, interactions: Pairs = (), *, blocks: Sequence[int] | None = None
+    design: Design,
+    interactions: Pairs = (),
+    *,
+    blocks: Sequence[int] | None = None,
+    rules: tuple[Rule, ...] = (),
 ) -> Addition:
     """Repeat the runs with some factors reversed: best for the model, then least in aberration."""
-    return _Done(design, interactions, blocks, None).best_foldover()
+    best = _Done(design, interactions, blocks, None, rules).best_foldover()
+    if is_forbidden(rules, best.runs.rows).any():
+        raise RequestError("No foldover was found without forbidden runs. Add some runs instead.")
+    return best
 
 
 class _Done:
@@ -92,6 +102,7 @@ class _Done:
         interactions: Pairs,
         blocks: Sequence[int] | None,
         factors: Sequence[int] | None,
+        rules: tuple[Rule, ...] = (),
     ) -> None:
         pairs = checked_interactions(interactions, design.factors)
         mains = range(design.factors) if factors is None else sorted(set(factors).union(*pairs))
@@ -99,7 +110,7 @@ class _Done:
             raise RequestError(f"The model needs factors numbered from 0 to {design.factors - 1}.")
         if blocks is not None and len(blocks) != design.runs:
             raise RequestError(f"{len(blocks)} block numbers were given for {design.runs} runs.")
-        self.design = design
+        self.design, self._rules = design, rules
         self.model = Model(design.levels, [*((j,) for j in mains), *pairs])
         check_size(1, self.model.parameters)
         given = [0] * design.runs if blocks is None else blocks
@@ -139,7 +150,7 @@ class _Done:
                     if term not in own.terms:
                         precision = (self.design.runs + add) * 4 ** len(term)
                         known[span, span] += precision * np.eye(span.stop - span.start)
-                return exchange(wide, add, known, effort=0.5)
+                return exchange(wide, add, known, effort=0.5, rules=self._rules)
         return []
 
     def best_foldover(self) -> Addition:
@@ -154,6 +165,8 @@ class _Done:
         @cache
         def merit(chosen: tuple[int, ...]) -> float:
             """The logarithm of the determinant, less a great deal for each effect that is lost."""
+            if forbidden := int(is_forbidden(self._rules, folded(chosen)).sum()):
+                return -1e6 * forbidden
             values = np.linalg.eigvalsh(before + self.model.information(folded(chosen)))
             return float(np.log(values[values > TIE]).sum() - 1000 * (values <= TIE).sum())
 

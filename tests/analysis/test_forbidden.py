@@ -6,13 +6,17 @@ import numpy as np
 import pytest
 import statsmodels.formula.api as smf
 
+import gmaoa_gui
+from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._forbidden import is_forbidden, parse_rules
-from gmaoa_gui.experiment.analysis import _allowed
+from gmaoa_gui.experiment.analysis import settings
 from gmaoa_gui.experiment.analysis.effects import analyse_response
 from gmaoa_gui.experiment.analysis.layout import Layout
 from gmaoa_gui.experiment.analysis.outcome import Outcome
+from gmaoa_gui.experiment.augmenting import best_foldover
 from gmaoa_gui.experiment.factors import default_factors
-from tests.analysis.designs import active, full, noise, signal
+from tests.analysis.designs import active, full, noise, regular, signal
 from tests.analysis.test_fitting import frame
 from tests.analysis.test_planned import said
 
@@ -49,7 +53,7 @@ def completions(runs, setting):
     ],
 )
 def test_the_best_setting_is_the_best_allowed(rules, labels, tied, most, monkeypatch):
-    monkeypatch.setattr(_allowed, "_MOST_SETTINGS", most)
+    monkeypatch.setattr(settings, "_MOST_TRIED", most)
     runs = allowed(full(*[2] * 5), *rules)
     found = outcome(runs, A=8, B=4)
     [setting] = found.settings
@@ -91,3 +95,34 @@ def test_an_interaction_keeps_the_contrasts_that_its_allowed_cells_leave():
     _, p, degrees = cells.compare_f_test(smf.ols("y ~ C(x0) + C(x1) + x2 + x3", data).fit())
     assert (analysis.active[-1].degrees, analysis.active[-1].p) == (degrees, pytest.approx(p))
     assert analysis.reference.fitted == pytest.approx(cells.fittedvalues.to_numpy())
+
+
+@pytest.mark.parametrize("rule", ["A=1 & B=1 & C=1 & D=-1", "A=-1 & B=1 & C=1 & D=1", "A+B+E > 2"])
+def test_the_runs_that_would_decide_are_allowed_ones(rule):
+    found = outcome(allowed(regular(4, "ABC", "ABD"), rule), A=8, B=8, C=8, AC=8)
+    runs = found.analysis.layout
+    added = np.array([[label == "1" for label in row] for row in found.follow_up.rows], int)
+    assert not is_forbidden(runs.forbidden, added).any()
+    assert signal(added, AC=1, BE=-1).any()
+
+
+def test_a_plan_carries_its_rules_to_the_analysis_and_to_added_runs():
+    # The analysis sorts these labels of Heat, so a rule must not go by their places.
+    factors = {"Heat": [180, 150], "Glue": ["epoxy", "acrylic"], "Soak": [5, 10], "Grit": [1, 2]}
+    rules = ["Glue=epoxy & Heat=180"]
+    plan = gmaoa_gui.plan(factors, runs=12, forbidden=rules, responses="y", seed=1)
+    sheet = plan.to_frame()
+    sheet["y"] = sheet.Heat / 3 + 6 * (sheet.Glue == "epoxy") + noise(12) / 3
+    [setting] = gmaoa_gui.analyse(sheet, experiment=plan, goal="largest").responses[0].settings
+    assert setting.labels == {"Heat": "180", "Glue": "acrylic"}
+    for how in ({"add": 8}, {"add": 12}, {"foldover": True}):
+        longer = gmaoa_gui.augment(sheet, experiment=plan, **how).table.to_frame()
+        assert len(longer) > 12 and not any((longer.Glue == "epoxy") & (longer.Heat == 180))
+    with pytest.raises(RequestError, match="The rules forbid runs without which"):
+        gmaoa_gui.augment(sheet, None, 4, "Heat:Glue", experiment=plan)
+
+
+def test_a_foldover_that_needs_forbidden_runs_is_refused():
+    runs = allowed(full(2, 2), "A=1 & B=1")
+    with pytest.raises(RequestError, match="No foldover was found without forbidden runs"):
+        best_foldover(Design(runs.levels), rules=runs.forbidden)

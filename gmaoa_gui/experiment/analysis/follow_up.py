@@ -6,7 +6,6 @@ import numpy as np
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment._forbidden import is_forbidden
 from gmaoa_gui.experiment.analysis.effects import Analysis
 from gmaoa_gui.experiment.analysis.fitting import Fit
 from gmaoa_gui.experiment.analysis.layout import Numbers, basis, without
@@ -37,23 +36,24 @@ def follow_up(analysis: Analysis) -> FollowUp | None:
     if not others or not analysis.model.terms:
         return None
     terms = {*layout.planned, *(term for fit in (analysis.model, *others) for term in fit.terms)}
+    # No runs could estimate the whole of an interaction that lacks some of its cells.
+    terms -= set(layout.contrasts_left)
     pairs = tuple(sorted((term[0], term[1]) for term in terms if len(term) == 2))
     corners = ~layout.is_centre
-    done = Design(layout.levels[corners], [len(factor.labels) for factor in layout.factors])
+    done = Design(layout.levels[corners], layout.sizes)
     blocks = layout.blocks[corners].tolist()
     # With every planned term in the model these are the runs that `gmaoa augment` adds.
     try:
         fewest = max(_FEWEST, runs_to_add(done, pairs, blocks=blocks))
         # An effect that only just missed the threshold is not worth many more runs.
         for count in (fewest, fewest + _FEWEST) if analysis.rivals else (fewest,):
-            runs = augment(done, count, pairs, blocks=blocks).runs.rows.astype(np.int64)
+            added = augment(done, count, pairs, blocks=blocks, rules=layout.forbidden)
+            runs = added.runs.rows.astype(np.int64)
             if is_decisive := all(
                 _gap(analysis.model, fit, runs) >= _CLEAR_GAP for fit in analysis.rivals or others
             ):
                 break
     except RequestError:
-        return None
-    if is_forbidden(layout.forbidden, runs).any():
         return None
     labels = [factor.labels for factor in layout.factors]
     rows = tuple(tuple(own[level] for own, level in zip(labels, run, strict=True)) for run in runs)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from gmaoa_gui.arrays._model import CENTRE, Matrix, Model, Term, group_means, rank, term_name
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._forbidden import Rule
-from gmaoa_gui.experiment.analysis._allowed import allowed_pairs
+from gmaoa_gui.experiment._region import allowed_settings, ruled_factors
 from gmaoa_gui.experiment.analysis._notes import GuessedPlots
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.terms import checked_interactions, listed
@@ -129,7 +129,7 @@ class Layout:
     @property
     def ruled_out(self) -> list[Term]:
         """The interactions that no allowed runs could tell from their factors' main effects."""
-        return [pair for pair, kept in self._contrasts_left.items() if not kept]
+        return [pair for pair, kept in self.contrasts_left.items() if not kept]
 
     @cached_property
     def key(self) -> tuple[object, ...]:
@@ -155,18 +155,20 @@ class Layout:
     def columns(self, term: Term, levels: Numbers | None = None) -> Matrix:
         """Return a term's contrasts at these runs, or at other settings."""
         columns = self._model.columns(term, self.levels if levels is None else levels)
-        return columns[:, kept] if (kept := self._contrasts_left.get(term)) else columns
+        return columns[:, kept] if (kept := self.contrasts_left.get(term)) else columns
 
     @cached_property
-    def _contrasts_left(self) -> dict[Term, list[int]]:
-        """An interaction loses a contrast with each pair of levels that the rules forbid."""
+    def contrasts_left(self) -> dict[Term, list[int]]:
+        """The columns kept of each interaction that loses some with its forbidden cells."""
         left = dict[Term, list[int]]()
-        corners = self.levels[~self.is_centre]
-        for pair, allowed in allowed_pairs(self.sizes, self.forbidden):
-            cells = np.unique(np.vstack([allowed[:, pair], corners[:, pair]]), axis=0)
-            own = Model.of([self.sizes[f] for f in pair], [(0, 1)])
-            if len(cells) < own.parameters:
-                matrix, span = own.matrix(cells), own.spans[-1]
+        made = self.levels[~self.is_centre]
+        possible = np.vstack([allowed_settings(self.sizes, self.forbidden), made])
+        for pair in combinations(ruled_factors(self.forbidden), 2):
+            is_possible = np.zeros([self.sizes[f] for f in pair], bool)
+            is_possible[*possible[:, pair].T] = True
+            if not is_possible.all():
+                own = Model.of(is_possible.shape, [(0, 1)])
+                matrix, span = own.matrix(np.argwhere(is_possible)), own.spans[-1]
                 ranks = [rank(matrix[:, :end]) for end in range(span.start, span.stop + 1)]
                 left[pair] = np.flatnonzero(np.diff(ranks)).tolist()
         return left

@@ -1,14 +1,15 @@
 """The settings at which the chosen model predicts the largest, the smallest or a target result."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from math import prod
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._forbidden import Rule, is_forbidden
-from gmaoa_gui.experiment.analysis._allowed import Region
 from gmaoa_gui.experiment.analysis.effects import Analysis
 from gmaoa_gui.experiment.analysis.fitting import Fit, Prediction
 from gmaoa_gui.experiment.analysis.layout import Numbers
@@ -20,6 +21,7 @@ _WORDS: dict[str, Goal] = {
     **dict.fromkeys(("largest", "max", "maximum"), "largest"),
     **dict.fromkeys(("smallest", "min", "minimum"), "smallest"),
 }
+_MOST_TRIED = 20_000
 _MOST_STARTS = 30
 
 
@@ -41,6 +43,35 @@ class Setting:
     tied: tuple[str, ...] = ()
 
 
+class _Choices(NamedTuple):
+    """Some `factors` and all the `rules` that involve them. `sizes` has every factor's levels."""
+
+    sizes: tuple[int, ...]
+    factors: list[int]
+    rules: list[Rule]
+
+    @classmethod
+    def around(
+        cls, factors: Iterable[int], sizes: tuple[int, ...], rules: Sequence[Rule]
+    ) -> "_Choices":
+        """Take in every factor that a chain of rules ties to these."""
+        tied = set(factors)
+        while True:
+            own = [rule for rule in rules if tied.intersection(rule.factors)]
+            if not (more := {f for rule in own for f in rule.factors} - tied):
+                return cls(sizes, sorted(tied), own)
+            tied |= more
+
+    def settings(self) -> Numbers | None:
+        """Return the allowed rows of levels, with other factors at 0; None if they are too many."""
+        shape = [self.sizes[f] for f in self.factors]
+        if prod(shape) > _MOST_TRIED:
+            return None
+        rows = np.zeros((prod(shape), len(self.sizes)), np.int64)
+        rows[:, self.factors] = np.indices(shape).reshape(len(shape), -1).T
+        return rows[~is_forbidden(self.rules, rows)]
+
+
 def parse_goal(given: str | float) -> Goal:
     text = str(given).strip().casefold()
     number = number_of(text)
@@ -57,9 +88,9 @@ def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
     factors = sorted({f for term in fit.terms for f in term})
     if not factors:
         return None
-    region = Region.around(factors, layout.sizes, layout.forbidden)
-    everything = region.settings()
-    options = _climbed(fit, goal, region) if everything is None else everything
+    choices = _Choices.around(factors, layout.sizes, layout.forbidden)
+    everything = choices.settings()
+    options = _climbed(fit, goal, choices) if everything is None else everything
     if not len(options):
         return None
     expected = fit.expected(fit.rows(options))
@@ -70,16 +101,16 @@ def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
     if (
         isinstance(goal, float)
         and not analysis.is_curved
-        and (found := _between(fit, goal, options, region))
+        and (found := _between(fit, goal, options, choices))
     ):
         best, row, between, label = found
-    tied = [f for f in region.factors if f not in factors]
+    tied = [f for f in choices.factors if f not in factors]
     if everything is not None and not between:
         alike = everything[(everything[:, factors] == best[factors]).all(axis=1)]
-        tied = [f for f in tied if not _is_free(f, alike, region)]
+        tied = [f for f in tied if not _is_free(f, alike, choices)]
     labels = {layout.factors[f].name: layout.factors[f].labels[best[f]] for f in factors + tied}
     # Climbing finds the best of main effects alone, unless a rule bars the way.
-    is_plain = isinstance(goal, str) and not region.rules and max(map(len, fit.terms)) == 1
+    is_plain = isinstance(goal, str) and not choices.rules and max(map(len, fit.terms)) == 1
     runs = int((layout.levels[:, factors] == best[factors]).all(axis=1).sum())
     prediction = fit.predict(row)
     slack = np.sqrt(fit.variance) / 10
@@ -96,10 +127,10 @@ def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
     )
 
 
-def _is_free(factor: int, settings: Numbers, region: Region) -> bool:
+def _is_free(factor: int, settings: Numbers, choices: _Choices) -> bool:
     """Whether each of these settings is there with every level of the factor."""
     rest = np.unique(np.delete(settings, factor, axis=1), axis=0)
-    return len(rest) * region.sizes[factor] == len(settings)
+    return len(rest) * choices.sizes[factor] == len(settings)
 
 
 def _loss(expected: Matrix, goal: Goal) -> Matrix:
@@ -110,23 +141,23 @@ def _loss(expected: Matrix, goal: Goal) -> Matrix:
     return np.where(np.isnan(loss), np.inf, loss)
 
 
-def _changes(setting: Numbers, region: Region) -> Numbers:
+def _changes(setting: Numbers, choices: _Choices) -> Numbers:
     """Every allowed setting that differs from this one in at most one factor."""
-    moves = [(f, level) for f in region.factors for level in range(region.sizes[f])]
+    moves = [(f, level) for f in choices.factors for level in range(choices.sizes[f])]
     changed = np.tile(setting, (len(moves), 1))
     changed[np.arange(len(moves)), [f for f, _ in moves]] = [level for _, level in moves]
-    return changed[~is_forbidden(region.rules, changed)]
+    return changed[~is_forbidden(choices.rules, changed)]
 
 
-def _climbed(fit: Fit, goal: Goal, region: Region) -> Numbers:
+def _climbed(fit: Fit, goal: Goal, choices: _Choices) -> Numbers:
     """From the best runs, change one factor at a time while that helps. Keep the starts too."""
     runs = np.maximum(fit.layout.levels, 0)
-    is_allowed = ~is_forbidden(region.rules, runs)
+    is_allowed = ~is_forbidden(choices.rules, runs)
     runs, ends = runs[is_allowed], []
     for setting in runs[np.argsort(_loss(fit.fitted[is_allowed], goal))[:_MOST_STARTS]]:
         least = np.inf
         while True:
-            changed = _changes(setting, region)
+            changed = _changes(setting, choices)
             losses = _loss(fit.expected(fit.rows(changed)), goal)
             if losses.min() >= least:
                 break
@@ -136,11 +167,11 @@ def _climbed(fit: Fit, goal: Goal, region: Region) -> Numbers:
 
 
 def _between(
-    fit: Fit, target: float, options: Numbers, region: Region
+    fit: Fit, target: float, options: Numbers, choices: _Choices
 ) -> tuple[Numbers, Matrix, str, str] | None:
     """Move one numeric factor part of the way to its next level, if that meets the target."""
     for setting in options[:_MOST_STARTS]:
-        changed = _changes(setting, region)
+        changed = _changes(setting, choices)
         changed = changed[np.abs(changed - setting).sum(axis=1) == 1]
         row, rows = fit.rows(setting[None]), fit.rows(changed)
         miss = target - fit.expected(row)[0]
@@ -154,7 +185,7 @@ def _between(
             # The levels 1, 2, 3 of a factor are as likely to be names as amounts.
             if start is None or end is None or len(factor.labels) > 2:
                 continue
-            if any(_may_forbid_a_band(rule, f) for rule in region.rules):
+            if any(_may_forbid_a_band(rule, f) for rule in choices.rules):
                 continue
             if abs(steps[i]) > abs(miss) and steps[i] * miss > 0:
                 share, span = miss / steps[i], float(end - start)

@@ -122,6 +122,7 @@ def table_layout(table: RunTable, pairs: Sequence[tuple[int, int]] = ()) -> Layo
         plots=table.numbered(Role.WHOLE_PLOT),
         places=[f"{table.side} {line}" for line in table.lines],
         planned=(*pairs, *table.pairs),
+        forbidden=table.rules(factors),
     )
 
 
