@@ -143,7 +143,7 @@ def advise(
 ) -> Iterator[Note]:
     option, has_easy = best.option, len(best.option.hard) < len(experiment.factors)
     is_of_easy = bool(option.hard and has_easy and (option.power or 0) < experiment.power)
-    fewest = prospects.fewest_for_power(of_easy=is_of_easy)
+    fewest = prospects.fewest_for_power(is_of_easy)
     needed = prospects.on_the_sheet(fewest) if fewest else 0
     yield Recommended(
         option.runs,
@@ -168,7 +168,7 @@ def cautions(
     factors, plots = experiment.factors, option.whole_plots
     if option.easy_power is None:
         sizes = range(option.entry.design.runs + 1, 2 * prospects.fewest + 2 * plots + 2)
-        needed = next((runs for runs in sizes if prospects.easy_power(runs)), None)
+        needed = next((runs for runs in sizes if prospects.power(runs, True)), None)
         yield NoTest(needed and prospects.on_the_sheet(needed))
     if weak := [j for j in option.hard if (option.powers[j] or 0) < experiment.power]:
         powers = [option.powers[j] for j in weak]

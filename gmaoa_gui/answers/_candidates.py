@@ -139,7 +139,7 @@ class Candidates:
         if prospects.fewest > self._most:
             return
         goal, top = prospects.fewest_for_power(), self._most
-        easy = prospects.fewest_for_power(of_easy=True)
+        easy = prospects.fewest_for_power(True)
         if prospects.fixed_plots and easy and not self._experiment.max_runs:
             top = min(top, 3 * max(easy, prospects.fixed_plots))
         # In the same whole plots, further runs do little for the hard factors.
@@ -149,8 +149,13 @@ class Candidates:
         if self.is_restricted:
             yield from self._usual_sizes(goal or top)
         if goal:
-            yield from self._for_power(goal)
-        yield from self._for_strength(top)
+            yield from self._for_power(goal, False)
+        if prospects.hard and easy and not self._is_reached(self._most, False):
+            yield from self._for_power(easy, True)
+            yield from self._for_strength(self._most, True)
+        elif prospects.hard and not easy:
+            yield from self._for_strength(top, True)
+        yield from self._for_strength(top, False)
 
     def _usual_sizes(self, aim: int) -> Iterator[int]:
         """Yield the sizes of arrays around the aim, and some smaller ones to compare with."""
@@ -164,40 +169,38 @@ class Candidates:
             arrays.update(self._evenest(fewest + 1, min(aim - 1, int(WORTH_AN_ARRAY * fewest) + 2)))
         yield from sorted(arrays)
 
-    def _for_power(self, low: int) -> Iterator[int]:
+    def _for_power(self, low: int, of_easy: bool) -> Iterator[int]:
         while low <= self._most:
             high = min(self._most, int(WORTH_AN_ARRAY * low))
             for runs in self._evenest(low, high, 3):
-                if self._is_reached(high):
+                if self._is_reached(high, of_easy):
                     return
                 yield runs
                 if self._options.get(runs):
                     break
-            if self._is_reached(high):
+            if self._is_reached(high, of_easy):
                 return
             low = high + 1
 
-    def _for_strength(self, top: int) -> Iterator[int]:
+    def _for_strength(self, top: int, of_easy: bool) -> Iterator[int]:
         """Unless the power is reached, see whether the last runs of the budget would help."""
         wanted = self._experiment.power
-
-        def best() -> float:
-            return max((option.power or 0 for option in self.options), default=0)
-
-        if self._is_reached(self._most):
-            return
         for runs in dict.fromkeys([*self._evenest(top * 7 // 8, top), *self._evenest(top, top)]):
-            hope = self.prospects.power(runs)
-            is_stronger = hope > (best() + ABOUT_AS_STRONG if best() else 0)
-            if is_stronger or best() < wanted <= hope or not self.options:
+            best, hope = self._strongest(self._most, of_easy), self.prospects.power(runs, of_easy)
+            enough = min(best + ABOUT_AS_STRONG if best else 0, wanted)
+            if not self.options or (best < wanted and hope > enough):
                 yield runs
         for runs in range(top - 1, top * 7 // 8, -1):
-            if wanted - _NEAR_MISS < best() < wanted <= self.prospects.power(runs):
+            best = self._strongest(self._most, of_easy)
+            if wanted - _NEAR_MISS < best < wanted <= self.prospects.power(runs, of_easy):
                 yield from self._evenest(runs, runs)
 
-    def _is_reached(self, most: int) -> bool:
+    def _is_reached(self, most: int, of_easy: bool) -> bool:
+        return self._strongest(most, of_easy) >= self._experiment.power
+
+    def _strongest(self, most: int, of_easy: bool) -> float:
         options = (option for runs, option in self._options.items() if option and runs <= most)
-        return any((option.power or 0) >= self._experiment.power for option in options)
+        return max(((o.easy_power if of_easy else o.power) or 0 for o in options), default=0)
 
     @property
     def _array_step(self) -> int:

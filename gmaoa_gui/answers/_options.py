@@ -140,7 +140,7 @@ def judge(experiment: Experiment, entry: Entry, groups: Groups | None = None) ->
     model, hard = Model.of(experiment.levels, pairs), experiment.hard
     rows = repeated(entry.design, plan.foldover, plan.replicates).rows
     groups = groups or Groups((0,) * len(rows))
-    precision = tested = Precision(model, rows, groups.blocks, groups.plots)
+    precision = tested = Precision(model, rows, groups.blocks, groups.plots, hard=hard)
     rules = parse_rules(experiment.forbidden, factors) if plan.center_points else ()
     centres = centre_runs(factors, plan.center_points, plan.blocks, hard, rules)
     # Beside whole plots the centre runs are a plot of their own, and are left out.

@@ -1,6 +1,6 @@
 """How precisely some runs estimate a model, once their blocks and whole plots are allowed for."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import combinations
 
@@ -46,7 +46,9 @@ class Precision:
         plots: Labels = (),
         variance_ratio: float = 1.0,
         replicates: int = 1,
+        hard: Collection[int] = (),
     ) -> None:
+        self._hard = set(hard)
         self.model, self._runs, self._replicates = model, len(rows), replicates
         self._blocks, self._plots = _numbered(blocks, len(rows)), _numbered(plots, len(rows))
         self._has_plots, self._ratio = len(plots) > 0, variance_ratio
@@ -63,7 +65,8 @@ class Precision:
     def efficiency(self) -> float:
         """The D-efficiency, with the block as one more factor; 0 if the model cannot be estimated.
 
-        It is 1 if all effects are orthogonal, and all that can be are balanced within whole plots.
+        It is 1 if all effects are orthogonal, and all but those of the `hard` factors alone are
+        balanced within whole plots.
         """
         return d_value(self._information / np.sqrt(np.outer(self._ideal, self._ideal)))
 
@@ -142,10 +145,11 @@ class Precision:
         """The most information that each column could have."""
         if not self._has_plots:
             return np.full(self._columns.shape[1], float(self._runs))
-        is_held = self._is_held.copy()
-        for span in self.model.spans:
-            is_held[span] = is_held[span].all()
-        return np.where(is_held, self._shrinkage.sum(), self._runs)
+        ideal = np.full(self._columns.shape[1], self._shrinkage.sum())
+        for term, span in zip(self.model.terms, self.model.spans, strict=True):
+            if not self._hard.issuperset(term):
+                ideal[span] = self._runs
+        return ideal
 
 
 def _numbered(labels: Labels, runs: int) -> NDArray[np.intp]:

@@ -57,6 +57,11 @@ class Exchange:
             for j, values in own:
                 table[j, : model.levels[j]] = values[: model.levels[j]]
         sizes = np.bincount(plots) if hard else np.zeros(0, np.int64)
+        self.step_size = runs * len(moves) * width + size * (runs + size)
+        plot_work = sum(_plot_work(len(changed[j]), sizes) for j, _ in moves if j in hard)
+        plot_work += size * int(sizes @ sizes) + (size * size * (runs + size) // 4 if hard else 0)
+        period = 1 if len(hard) == len(factors) else min(1 + plot_work // self.step_size, 40)
+        self.step_size += plot_work // period
         self._problem = exchange.Problem(
             levels=_words(model.levels),
             table=model.coding.table.copy(),
@@ -69,6 +74,7 @@ class Exchange:
             weights=np.eye(runs) if weights is None else np.array(weights, float, order="C"),
             plots=_words([0, *np.cumsum(sizes)]),
             is_hard=_words([j in hard for j in factors]),
+            plot_period=period,
             loads=loads,
             bounds=_words([bound for _, bound in conditions]),
             rules=_words([0, *np.cumsum(list(map(len, rules)))]),
@@ -91,7 +97,6 @@ class Exchange:
             square=np.zeros((2 * width if hard else 0,) * 2),
             record=np.zeros(2),
         )
-        self.step_size = runs * len(moves) * width + size * (runs + size)
 
     def climb(
         self,
@@ -148,6 +153,10 @@ class Exchange:
 def warm_up() -> None:
     """Compile the kernel, or load it from the cache."""
     Exchange(Model.of([2]), 2).climb(np.array([[0], [1]]), np.zeros(1, np.int64), 1)
+
+
+def _plot_work(width: int, sizes: Rows) -> int:
+    return int((200 + 8 * width**3 + 3 * width * sizes * (sizes + 2 * width)).sum())
 
 
 def _words(values: object) -> np.ndarray:

@@ -1,7 +1,6 @@
 """What a number of runs can do for an experiment at best, worked out before any search."""
 
 from bisect import bisect_left
-from collections.abc import Callable
 from functools import cache
 from math import lcm
 
@@ -52,24 +51,25 @@ class Prospects:
     def on_the_sheet(self, runs: int) -> int:
         return runs * self.copies + self.centres
 
-    def power(self, runs: int) -> float:
-        """For the factor that is hardest to detect; 0 if any has no test."""
-        return min(self._powers(runs * self.copies, self.plots(runs)))
+    def power(self, runs: int, of_easy: bool = False) -> float:
+        """For the factor that is hardest to detect, of all or of those that are set for each run.
 
-    def easy_power(self, runs: int) -> float:
-        """As `power`, for the factors that are set for each run, beside few whole plots."""
+        It is 0 if any of them has no test.
+        """
+        if not of_easy:
+            return min(self._powers(runs * self.copies, self.plots(runs)))
         plots = self.fixed_plots or self.fewest_plots + 1
         return self._powers(runs * self.copies, plots if self.hard else 0)[0]
 
-    def fewest_for_power(self, *, of_easy: bool = False) -> int | None:
+    def fewest_for_power(self, of_easy: bool = False) -> int | None:
         """Return the fewest runs that might reach the wanted power, whatever the budget."""
-        power, sizes = self.easy_power if of_easy else self.power, range(self.fewest, MOST_RUNS + 1)
+
+        def reaches(runs: int) -> bool:
+            return runs >= self.fewest and self.power(runs, of_easy) >= self._experiment.power
+
         # Doubling first keeps the sizes that are tried small, and those are quick.
-        end = next((n for n in (2**i for i in range(13)) if self._reaches(power, n)), None)
-        if end is None:
-            return None
-        sizes = sizes[: max(0, end - sizes.start) + 1]
-        return sizes[bisect_left(sizes, True, key=lambda runs: self._reaches(power, runs))]
+        end = next(filter(reaches, (2**i for i in range(MOST_RUNS.bit_length()))), None)
+        return end and bisect_left(range(end + 1), True, end // 2, key=reaches)
 
     def plots_for_power(self, size: float) -> int | None:
         """Return how many whole plots of this size the hard factors need."""
@@ -77,9 +77,6 @@ class Prospects:
         wanted = self._experiment.power
         place = bisect_left(counts, True, key=lambda n: self._hard_power(n, size) >= wanted)
         return counts[place] if place < len(counts) else None
-
-    def _reaches(self, power: Callable[[int], float], runs: int) -> bool:
-        return runs >= self.fewest and power(runs) >= self._experiment.power
 
     def _plots(self, runs: int) -> int:
         """Take the fewest whole plots that reach the wanted power, or else about the strongest.
@@ -91,13 +88,16 @@ class Prospects:
         total = runs * self.copies
         roomy = total // max(self._easy_levels, default=2)
         counts = range(self.fewest_plots, min(total, max(roomy, self.fewest_plots + 2)) + 1)
-        powers = {count: min(self._powers(total, count)) for count in counts}
-        if not any(powers.values()):
+        both, wanted = {n: self._powers(total, n) for n in counts}, self._experiment.power
+        powers = {count: min(own) for count, own in both.items() if min(own)}
+        # The easy factors do not give up the wanted power for the sake of the hard ones.
+        powers = {n: power for n, power in powers.items() if both[n][0] >= wanted} or powers
+        if not powers:
             return self.fewest_plots
-        wanted, strongest = self._experiment.power, max(powers.values())
-        enough = wanted if strongest >= wanted else max(strongest - ABOUT_AS_STRONG, 1e-9)
+        strongest = max(powers.values())
+        enough = wanted if strongest >= wanted else strongest - ABOUT_AS_STRONG
         step = self.blocks * lcm(*self._hard_levels)
-        good = [count for count in counts if powers[count] >= enough]
+        good = [count for count, power in powers.items() if power >= enough]
         near = [count for count in good if 2 * count <= 3 * good[0]]
         return min(near, key=lambda count: (count % step > 0, total % count > 0, count))
 

@@ -29,7 +29,7 @@ _WORTH_AN_ARRAY = 0.004
 _RELABELLINGS = 500
 # A step's work is counted as `Exchange.step_size` does, plus what the smallest step costs.
 _WORK, _SMALLEST_STEP = 600_000_000, 3000
-_FEWEST_STEPS = 4000
+_FEWEST_STEPS, _STEPS_FOR_A_MOVE = 4000, 500
 _MOST_STARTS = 24
 
 
@@ -127,6 +127,9 @@ def _searched(restrictions: Restrictions, runs: int, lead: Tailored | None) -> T
     weights, hard = _weights(groups), restrictions.hard
     search = Exchange(restrictions.model, runs, None, weights, groups.plots, hard, rules)
     steps = max(_FEWEST_STEPS, _WORK // (search.step_size + _SMALLEST_STEP))
+    steps = min(
+        steps, _STEPS_FOR_A_MOVE * runs * (sum(restrictions.levels) - len(restrictions.levels))
+    )
     patience = min(100 + runs * len(restrictions.levels), 600)
     count = max(2, min(_MOST_STARTS, steps // (4 * patience)))
     starts = [_start(restrictions, groups, random) for _ in range(count)]
@@ -190,5 +193,7 @@ def _judged(restrictions: Restrictions, rows: Rows, groups: Groups) -> Tailored:
     order = standard_places(design)
     groups = Groups(*(tuple(own[i] for i in order if own) for own in (groups.blocks, groups.plots)))
     design = design.in_standard_order()
-    precision = Precision(restrictions.model, design.rows, groups.blocks, groups.plots)
+    precision = Precision(
+        restrictions.model, design.rows, groups.blocks, groups.plots, hard=restrictions.hard
+    )
     return Tailored(design, groups, precision.efficiency)

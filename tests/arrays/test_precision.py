@@ -49,7 +49,7 @@ def test_whole_plots_give_the_variances_of_generalised_least_squares():
     covariance = np.linalg.inv(x.T @ np.linalg.inv(np.eye(20) + np.equal.outer(plots, plots)) @ x)
     third = covariance[1, 1] + covariance[2, 2] - 2 * covariance[1, 2]
     expected = [max(covariance[1, 1], covariance[2, 2], third), covariance[3, 3], covariance[4, 4]]
-    precision = Precision(Model.of(LEVELS), rows, (), plots)
+    precision = Precision(Model.of(LEVELS), rows, (), plots, hard=[0])
     assert precision.variances == pytest.approx(expected)
     assert (precision.plot_degrees, precision.run_degrees) == (7 - 3, 20 - 7 - 2)
     assert 0 < precision.efficiency < 1
@@ -58,7 +58,14 @@ def test_whole_plots_give_the_variances_of_generalised_least_squares():
 def test_a_balanced_split_plot_is_wholly_efficient():
     rows = full_factorial([2, 2, 2], 2).rows
     plots = rows[:, 0] + 2 * (np.arange(16) // 8)
-    assert Precision(Model.of((2, 2, 2), [(0, 1)]), rows, (), plots).efficiency == 1
+    assert Precision(Model.of((2, 2, 2), [(0, 1)]), rows, (), plots, hard=[0]).efficiency == 1
+
+
+def test_an_easy_interaction_that_is_held_within_plots_is_a_loss():
+    rows = full_factorial([2, 2, 2], 2).rows
+    plots = rows[:, 0] + 2 * (rows[:, 1] == rows[:, 2])
+    precision = Precision(Model.of((2, 2, 2), [(1, 2)]), rows, (), plots, hard=[0])
+    assert precision.efficiency == pytest.approx((1 / 5) ** (1 / 5))
 
 
 def test_a_factor_that_follows_the_blocks_has_no_test():

@@ -12,6 +12,7 @@ from tests.benchmarks import (
     reading,
     refusals,
     searches,
+    tailoring,
     window,
 )
 from tests.benchmarks.measuring import compile_kernels
@@ -32,6 +33,7 @@ BENCHMARKS = {
             reading.proportion,
             reading.oversized,
         ),
+        *(tailoring.requests, tailoring.restrictions),
         *(window.experiment, planning.planning, analysis.analysis, analysis.verdicts),
         analysis.planned,
     )

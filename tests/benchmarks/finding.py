@@ -31,7 +31,7 @@ def _template():
 
 
 @contextmanager
-def _new_catalog():
+def new_catalog():
     with tempfile.TemporaryDirectory() as folder:
         copy = shutil.copy(Path(_template().name, "new.sqlite"), folder)
         with Catalog.open(copy) as catalog:
@@ -39,7 +39,7 @@ def _new_catalog():
 
 
 def _designs(levels, **need):
-    with _new_catalog() as catalog:
+    with new_catalog() as catalog:
         return improve(catalog, Need(parse_levels(levels), **need)).designs
 
 
@@ -169,7 +169,7 @@ def pyoptex():
         limits.work_for_efficiency = lambda *size, share=share: int(share * default(*size))
         ratios, gains = [], []
         for (runs, levels), (seconds, rows) in zip(sizes, theirs, strict=True):
-            with _new_catalog() as catalog:
+            with new_catalog() as catalog:
                 start = time.process_time()
                 need = Need(levels, runs=runs, nearly_orthogonal=True)
                 (entry,) = improve(catalog, need).designs

@@ -36,6 +36,7 @@ class Problem(NamedTuple):
     weights: Reals  # W
     plots: Words  # [plot] its first run, and then the number of runs
     is_hard: Words  # [factor]
+    plot_period: int  # whole plots are dear to rate, so they may move only once in so many steps
     loads: Words  # [condition, factor, level] it holds if a run's loads exceed its bound
     bounds: Words  # [condition]
     rules: Words  # [rule] its first condition, and then their number
@@ -84,7 +85,9 @@ def walk(
                         state.best[run, factor] = state.rows[run, factor]
         if step - last >= patience or step == len(tenures):
             return step
-        _rate(problem, state)
+        _rate_runs(problem, state)
+        if step % problem.plot_period == 0:
+            _rate_plots(problem, state)
         if step < len(kicks):
             chosen = _any_move(state, kicks[step])
         else:
@@ -108,8 +111,8 @@ def walk(
 
 
 @kernel
-def _rate(problem: Problem, state: State) -> None:
-    """Find each move's ratio of determinants. That of a whole plot stands at its first run."""
+def _rate_runs(problem: Problem, state: State) -> None:
+    """Find each move's ratio of determinants."""
     along, length, pulled = state.by_run[0], state.by_run[1], state.by_run[2]
     runs, inverse, spare = len(state.rows), state.inverse, state.spare
     for move in range(len(problem.moves)):
@@ -133,12 +136,17 @@ def _rate(problem: Problem, state: State) -> None:
                 length[run] += own[run] * pulled[run]
         for run in range(runs):
             ratios[run] = (along[run] * along[run] + length[run] * spare[run]) * allowed[run]
+
+
+@kernel
+def _rate_plots(problem: Problem, state: State) -> None:
+    """The ratio of a whole plot's move stands at its first run."""
     for plot in range(len(problem.plots) - 1):
         first, size = problem.plots[plot], problem.plots[plot + 1] - problem.plots[plot]
         for a in range(size):
             for b in range(a + 1):
                 rest = problem.weights[first + a, first + b]
-                for column in range(len(inverse)):
+                for column in range(len(state.inverse)):
                     rest -= state.weighted[column, first + a] * state.images[column, first + b]
                 state.residual[a, b] = state.residual[b, a] = rest
         for move in range(len(problem.moves)):
