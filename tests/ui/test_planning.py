@@ -85,6 +85,18 @@ def test_a_rule_is_picked_follows_a_new_name_and_unseats_a_chosen_design(bundled
     assert len(set(zip(sheet.column("Kiln (°C)"), sheet.column("Glue"), strict=True))) == 3
 
 
+def test_the_sheet_warns_of_a_choice_that_is_too_weak(bundled, person):
+    panels = begin(person, FACTORS, 16)
+    settled(person)
+    assert "stronger" not in panels.sheet.notice.text()
+    for row, own in enumerate(panels.plan.list.choices):
+        if own.runs == 8:
+            panels.plan.list.table.selectRow(row)
+    person.wait(lambda: "stronger design" in panels.sheet.notice.text())
+    person.window.commands.experiments.undo()
+    assert person.experiment.design.runs > 8
+
+
 def test_a_new_request_stops_a_long_search(bundled, person):
     panels = begin(person, "A\t3\nB\t3\nC\t4\nD\t2\nE\t5\n", 20)
     settled(person)

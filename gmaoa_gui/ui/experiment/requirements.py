@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, QTimer, Signal
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -87,9 +88,9 @@ class RequirementsPanel(QWidget):
             0, 999, 0, "How often the hard-to-change factors are set.", lowest_means="automatic"
         )
         self.amounts = {
-            "effect": _Amount("The change", "The least change that matters, in the result's unit."),
+            "effect": _Amount("The difference", "The least that matters, in the result's unit."),
             "noise": _Amount("The noise", "The standard deviation of repeats of one run."),
-            "power": _Amount("The power", "The chance of detecting that change.", 100, 100),
+            "power": _Amount("The power", "The chance of detecting that difference.", 100, 100),
             "alpha": _Amount("α", "The chance of a false alarm, for each effect.", 1),
         }
         # On the way to 30, a budget of 3 must not discard the chosen design.
@@ -141,7 +142,7 @@ class RequirementsPanel(QWidget):
         form.addRow("Blocks", _row(self.blocks, "days or batches"))
         form.addRow("Whole plots", self._plots_row)
         form.addRow("Forbidden", _row(self.forbid, self.forbidden))
-        form.addRow("Detect", _row("a change of", effect, "in noise of σ", noise))
+        form.addRow("Detect", _row("a difference of", effect, "in a noise (σ) of", noise))
         form.addRow("", _row("with a power of", power, "% at α", alpha))
         self.factors.setMinimumHeight(lines(8))
         layout = QVBoxLayout(self)
@@ -174,8 +175,8 @@ class RequirementsPanel(QWidget):
         if not self._typing.isActive():
             self._show_numbers(experiment)
         named = ", ".join(map(" × ".join, experiment.interactions))
-        self.interactions.say("all of them" if has_all else named or "any that you expect")
-        self.forbidden.say(";  ".join(experiment.forbidden) or "runs that cannot be made")
+        _say(self.interactions, "all of them" if has_all else named, "any that you expect")
+        _say(self.forbidden, ";  ".join(experiment.forbidden), "runs that cannot be made")
         self._form.setRowVisible(self._plots_row, bool(experiment.hard_to_change))
         is_free, count = not experiment.is_locked, len(experiment.factors)
         for control in (
@@ -239,6 +240,12 @@ def _row(*parts: QWidget | str) -> QHBoxLayout:
         row.addWidget(QLabel(part) if isinstance(part, str) else part, isinstance(part, OneLine))
     row.addStretch()
     return row
+
+
+def _say(line: OneLine, text: str, hint: str) -> None:
+    roles = QPalette.ColorRole
+    line.setForegroundRole(roles.WindowText if text else roles.PlaceholderText)
+    line.say(text or hint)
 
 
 def _set(box: QSpinBox, value: int) -> None:

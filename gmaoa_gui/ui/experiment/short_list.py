@@ -25,20 +25,20 @@ from gmaoa_gui.ui.widgets._metrics import letters, lines
 from gmaoa_gui.ui.widgets.controls import Notice, OneLine, Table, heading
 from gmaoa_gui.ui.widgets.grid_model import Column
 
-_PLOTS = Column("Whole plots", "How often the hard-to-change factors are set.")
+_PLOTS = Column("Whole plots", "How often the hard-to-change factors are set.", False)
 _COLUMNS = (
     Column("", numeric=False),
-    Column("Runs", "How many runs the sheet has."),
+    Column("Runs", "How many runs the sheet has.", False),
     _PLOTS,
     Column(
         "Power",
-        "The chance of detecting the change that you ask for, in the factor where that is "
+        "The chance of detecting the difference that you ask for, in the factor where that is "
         "hardest. The line marks the power that you want.",
         False,
     ),
-    Column("Efficiency", "How precisely the effects are estimated. An orthogonal design has 100%."),
+    Column("Efficiency", "How precisely the effects are estimated. An orthogonal design has 100%.", False),
     Column("Aliasing", "How far interactions can be mistaken for the effects you want.", False),
-    Column("Error df", "Degrees of freedom for error: the runs left over to measure the noise."),
+    Column("Error df", "Degrees of freedom for error: the runs left over to measure the noise.", False),
     Column("Status", "Whether it is orthogonal, and whether any of its size is better.", False),
 )
 # These are about one design, and the rest of the advice is about the list.
@@ -248,6 +248,9 @@ class ShortList(QWidget):
         self.warning.say(" ".join(warnings), warning=True)
         if self.search.activity and not experiment.is_chosen:
             warnings = ["Better designs are still being sought, so this sheet may change."]
+        elif own and _is_outdone(own, found.recommended if found else None, experiment.power):
+            power = power_bar(own.power, experiment.power)
+            warnings.append(f"Power: {power}. The Design page recommends a stronger design.")
         self.warned.emit(" ".join(warnings))
 
     def _show_progress(self) -> None:
@@ -259,6 +262,10 @@ class ShortList(QWidget):
         self.longer.setEnabled(not is_busy)
         if self._current.experiment:
             self._advise(self._current.experiment)
+
+
+def _is_outdone(own: Option, best: Option | None, wanted: float) -> bool:
+    return best is not None and (own.power or 0) < min(wanted, best.power or 0)
 
 
 def _is_typed(experiment: Experiment) -> bool:

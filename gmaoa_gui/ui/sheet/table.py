@@ -42,7 +42,7 @@ class SheetTable(Table):
             groups
         )
         self.cells.fill(rows, [Column(wording.folded(name, 10, 4), name) for name in header])
-        self.fit_contents()
+        self.fit_contents(8)
 
     def copy(self) -> None:
         super().copy()

@@ -62,8 +62,16 @@ def primary_button(text: str) -> QPushButton:
     return button
 
 
+class _SpinBox(QSpinBox):
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """A digit takes the place of a word such as "any", wherever the cursor stands."""
+        if event.text().isdigit() and self.text() == self.specialValueText():
+            self.selectAll()
+        super().keyPressEvent(event)
+
+
 def spin_box(least: int, most: int, value: int, hint: str, *, lowest_means: str = "") -> QSpinBox:
-    box = QSpinBox(minimum=least, maximum=most)
+    box = _SpinBox(minimum=least, maximum=most)
     box.setSpecialValueText(lowest_means)
     box.setValue(value)
     box.setToolTip(tip(hint))
@@ -75,6 +83,7 @@ def scrolling(body: QWidget) -> QScrollArea:
     """Let a column of controls scroll where a large font or a low window leaves too little room."""
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setWidget(body)
     area.setMinimumWidth(
         body.minimumSizeHint().width() + area.verticalScrollBar().sizeHint().width()
