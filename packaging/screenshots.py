@@ -1,7 +1,7 @@
 """Take the screenshots of the guide, or with a folder as argument, of every page and dialog with
 twelve long factor names, light and dark.
 
-xvfb-run -s "-screen 0 1920x1080x24" python packaging/screenshots.py [FOLDER]
+xvfb-run -s "-screen 0 1366x768x24" python packaging/screenshots.py [FOLDER]
 """
 
 import os
@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from gmaoa_gui.engine.search.scope import Scope
 from gmaoa_gui.engine.series import Series
-from gmaoa_gui.experiment.model import Experiment, Response
+from gmaoa_gui.experiment.model import Experiment, Plan, Response
 from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from gmaoa_gui.jobs.search.request import SearchRequest
 from gmaoa_gui.ui.dialogs.glossary import GlossaryDialog
@@ -45,7 +45,7 @@ Storage time of the mixed batch	h	0.5	4
 SHEET = (
     "Trial 7\nRun,Heat,Speed,Oil,Yield\n1,-1,-1,a,3.1\n2,1,-1,b,4.4\n3,-1,1,b,2.9\n4,1,1,a,5.2\n"
 )
-GUIDE = {"start", "design", "interactions", "sheet", "add-runs", "import", "job"}
+GUIDE = {"start", "design", "forbidden", "request", "sheet", "add-runs", "import", "job"}
 
 
 def settle(is_done: Callable[[], object] = lambda: True, seconds: float = 0.2) -> None:
@@ -87,7 +87,6 @@ class Tour:
 
     def plan(self, has_long_names: bool) -> None:
         panels, experiments = self.panels, self.window.commands.experiments
-        search = panels.plan.list.search
         experiments.close()
         self.shoot("start")
         if has_long_names:
@@ -99,23 +98,28 @@ class Tour:
             self.shoot("searching")
         else:
             experiments.example()
-        settle(lambda: search.found and not search.activity)
+        self._await_designs()
         self.shoot("design")
-        panels.plan.list.table.selectRow(0)
         self.views("design", panels.plan.design)
         self.dialog("compare", self.window.commands.compare)
-        first, second, third, *_ = (factor.name for factor in self.experiment.factors)
-        panels.current.edit(interactions=((first, third),), hard_to_change=(first,))
+        first, second, third, *_ = self.experiment.factors
+        rule = f"{first.name}={first.labels[1]} & {second.name}={second.labels[0]}"
+        panels.current.edit(
+            interactions=((first.name, third.name),),
+            hard_to_change=(first.name,),
+            forbidden=(rule,),
+            plan=Plan(seed=7, blocks=2),
+        )
         self.dialog("interactions", panels.plan.requirements.choose.click)
-        settle(lambda: self.experiment.sheet)
-        panels.plan.design.tabs.setCurrentIndex(2)
-        self.shoot("model")
+        self.dialog("forbidden", panels.plan.requirements.forbid.click)
+        self._await_designs()
+        panels.plan.design.tabs.setCurrentIndex(1)
+        self.shoot("request")
         panels.plan.design.tabs.setCurrentIndex(0)
         panels.show_sheet()
-        panels.sheet.form.seed.setValue(7)
         self.shoot("sheet")
         self._fill_in()
-        self.dialog("add-runs", lambda: panels.sheet.add_runs(((first, second),)))
+        self.dialog("add-runs", lambda: panels.sheet.add_runs(((second.name, third.name),)))
         panels.pages.setCurrentWidget(panels.results)
         settle(seconds=1)
         self.shoot("results")
@@ -153,6 +157,10 @@ class Tour:
         self.panels.jobs.set_open(True)
         self.shoot("job-below-design")
         self.panels.jobs.rest()
+
+    def _await_designs(self) -> None:
+        search = self.panels.plan.list.search
+        settle(lambda: search.found and not search.activity and self.experiment.sheet)
 
     def _fill_in(self) -> None:
         """Make up results in which the first and third factors matter."""

@@ -21,3 +21,6 @@ def design_of(
     runs = run_table(table, guess(table, dict(enumerate(roles))), order)
     found, notes = judged_design(table, runs, keep_replicates)
     return found, [*found.doubts, *notes]
+
+
+CHOOSE_FACTORS = "To overrule this, choose the factors (--columns)."

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from gmaoa_gui._notes import HAS_CONTROLS
 from gmaoa_gui.answers.finding import Need, find
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.faults import faults
@@ -32,6 +33,7 @@ class Verdict:
     twin: Entry | None
     better: Entry | None
     sentences: tuple[str, ...]
+    without_doubts: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Verdict: {' '.join(filter(None, self.sentences))}>"
@@ -58,8 +60,9 @@ def evaluate(catalog: Catalog, designs: Sequence[Found], origin: str) -> list[Ve
             comparison = _gain(entry, better) if better else alternative or entry.evidence
         if found.part and not better and entry.is_orthogonal:
             comparison = f"This is said only of {found.part}. {comparison}"
-        sentences = (" ".join([*found.doubts, _orthogonality(found)]), kinship, comparison)
-        verdicts.append(Verdict(found, entry, twin, better, sentences))
+        plain = _orthogonality(found), kinship, comparison
+        sentences = (" ".join([*found.doubts, plain[0]]), *plain[1:])
+        verdicts.append(Verdict(found, entry, twin, better, sentences, plain))
     return verdicts
 
 
@@ -83,7 +86,7 @@ def _best_of_size(catalog: Catalog, design: Design) -> tuple[Entry | None, str]:
     text = f"No orthogonal array of this size {'exists' if answer.is_impossible else 'is known'}."
     text += f" One has {sizes} runs." * bool(sizes)
     nearly = find(catalog, replace(need, nearly_orthogonal=True))
-    if not nearly.designs and nearly.pending:
+    if not nearly.designs and nearly.pending and not HAS_CONTROLS.get():
         levels = format_levels(design.levels)
         command = command_line("find", levels=levels, runs=design.runs)
         text += f" The catalog has no nearly orthogonal one yet: try {command} --nearly-orthogonal."

@@ -107,7 +107,7 @@ def experiment():
             )
 
         def is_settled():
-            return short_list.search.offers and not short_list.search.activity
+            return short_list.search.found and not short_list.search.activity
 
         def choose_64_runs():
             current.update(replace(current.experiment, design=largest, sheet=None, is_chosen=True))
@@ -124,7 +124,7 @@ def experiment():
         pairs = tuple(("A", name) for name in "BCDE")
         step("four interactions", lambda: current.edit(interactions=pairs), is_settled)
         step("a sheet of 64 runs", choose_64_runs)
-        step("four blocks", lambda: panels.sheet.form.blocks.setValue(4))
+        step("four blocks", lambda: current.edit(plan=replace(start.plan, blocks=4)))
         step("and two hard-to-change factors", lambda: current.edit(hard_to_change=("A", "B")))
         work = partial(save_pdf, current.experiment, Path(folder, "sheet.pdf"))
         step("PDF", lambda: main.session.writer.call(lambda _: work(), saved.append), lambda: saved)

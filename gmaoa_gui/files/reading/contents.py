@@ -8,6 +8,7 @@ from math import inf
 
 import numpy as np
 
+from gmaoa_gui._notes import option
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import MOST_LEVELS
 from gmaoa_gui.errors import FileError, RequestError
@@ -129,7 +130,9 @@ def _from_workbook(grids: list[Grid], where: Where, plan: Experiment | None) -> 
     for name, table in list(contents.tables.items()):
         is_sure = is_exported or table.known is not None
         if not is_sure and table.merit < most and not _is_like_a_design(table):
-            faults[name] = "It does not look like a design. To read it, name the sheet (--sheet)."
+            faults[name] = (
+                f"It does not look like a design. To read it, name the sheet{option('--sheet')}."
+            )
             del contents.tables[name]
         elif len(grids) > 1 and len(chosen) == 1:
             contents.tables[name] = replace(table, is_part=True)

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from gmaoa_gui._notes import option
 from gmaoa_gui.errors import FileError, GmaoaError, RequestError
 from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment.model import Experiment
@@ -93,8 +94,8 @@ def table_in(
     is_planned = any(table.known for table in contents.tables.values())
     if contents.misfit and not columns:
         raise FileError(
-            f"{contents.misfit} Correct that, or name the factors (--columns) to read the sheet "
-            "without its plan."
+            f"{contents.misfit} Correct that, or name the factors{option('--columns')} to read "
+            "the sheet without its plan."
         )
     if not _checked(contents).tables:
         raise FileError("It holds bare arrays, and no table of runs. Export one as CSV or XLSX.")

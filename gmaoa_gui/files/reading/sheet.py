@@ -8,6 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
+from gmaoa_gui._notes import option
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import MOST_LEVELS
 from gmaoa_gui.errors import FileError
@@ -20,9 +21,6 @@ from gmaoa_gui.files.reading.roles import STANDARD_ORDER, Guess, Role, plain_nam
 from gmaoa_gui.files.reading.table import Column, Table
 from gmaoa_gui.files.reading.tally import Tally
 
-CHOOSE_FACTORS = "To overrule this, choose the factors (--columns)."
-
-_KEEP_RUNS = "To overrule this, judge all the runs (--all-runs)."
 _APART = {
     RunKind.AXIAL: "Axial runs",
     RunKind.CENTRE: "Centre points",
@@ -76,7 +74,7 @@ def run_table(table: Table, guessed: Guess, order: Sequence[int] = ()) -> RunTab
         own = [guessed.doubts[j] for j in sorted(guessed.doubts)]
         if len(own) > _MOST_DOUBTS:
             own[_MOST_DOUBTS:] = [f"So it is with {len(own) - _MOST_DOUBTS} more columns."]
-        doubts.append(" ".join([*own, CHOOSE_FACTORS]))
+        doubts.append(" ".join([*own, _overrule("choose the factors", "--columns")]))
     read = replace(table, notes=tuple(notes), doubts=tuple(doubts)).as_runs(
         factors, settings, roles, is_marked=guessed.is_marked, plan=known.plan if known else None
     )
@@ -91,7 +89,9 @@ def judged_design(
     rows, notes = runs.levels()[own].astype(np.uint8), [*runs.notes, *role_notes(runs)]
     if apart := _set_apart(table, runs):
         is_sure = runs.origin and runs.origin.is_marked and RunKind.AXIAL not in runs.kinds
-        (notes if is_sure else doubts).append(apart if is_sure else f"{apart} {_KEEP_RUNS}")
+        (notes if is_sure else doubts).append(
+            apart if is_sure else f"{apart} {_overrule('judge all the runs', '--all-runs')}"
+        )
     if table.has_header and not keep_replicates:
         kept = _one_replicate(rows, _standard_order(table, own))
         if len(kept) < len(rows):
@@ -160,7 +160,7 @@ def _check_cells(table: Table, column: Column, runs: np.ndarray) -> None:
         raise FileError(
             f"{table.where(column, column.cells.index(UNSAVED))} has a formula that was saved "
             "without its value. Open the workbook in a spreadsheet program and save it again, or "
-            "leave that column out of the factors (--columns)."
+            f"leave that column out of the factors{option('--columns')}."
         )
     tally = Tally(column, runs)
     if "" in tally.values:
@@ -253,3 +253,7 @@ def _is_in_standard_order(rows: np.ndarray) -> bool:
             return False
         is_new_group |= is_change
     return True
+
+
+def _overrule(how: str, flag: str) -> str:
+    return f"To overrule this, {how}{option(flag)}."

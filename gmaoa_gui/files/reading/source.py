@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from gmaoa_gui._live_catalogs import outside_sqlite
+from gmaoa_gui._notes import option
 from gmaoa_gui.errors import FileError, RequestError
 from gmaoa_gui.files.limits import MOST_BYTES
 from gmaoa_gui.files.reading.code_pages import CODE_PAGES, likely_pages
@@ -133,4 +134,4 @@ def _decode_by_guess(content: bytes) -> tuple[str, list[str]]:
     text = content.removeprefix(codecs.BOM_UTF8).decode(page, "surrogateescape")
     # A stray byte is most often a Western letter. To drop it could make two labels one.
     text = _STRAY.sub(lambda byte: chr(ord(byte[0]) - 0xDC00), text)
-    return text, [f"{note}. If names look wrong, give its encoding (--encoding)."]
+    return text, [f"{note}. If names look wrong, give its encoding{option('--encoding')}."]

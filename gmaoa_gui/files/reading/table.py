@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
+from gmaoa_gui._notes import option
 from gmaoa_gui.errors import FileError
 from gmaoa_gui.experiment._cells import Column, is_text, value_of
 from gmaoa_gui.experiment._run_table import Origin, Role, RunTable
@@ -19,7 +20,6 @@ from gmaoa_gui.files.reading.ranges import CellRange
 from gmaoa_gui.files.reading.regions import Region, find_regions
 
 RUNS_IN = ("rows", "columns")
-GIVE_RANGE = "To overrule this, give the table's range (--range)."
 
 _ELISIONS = {"...", "..", "…", "⋮"}
 
@@ -242,12 +242,12 @@ def _doubts(found: Search, table: Table, among: list[int], kept: set[int | None]
     if found.is_transposed:
         doubts.append(
             "The runs are in columns, it seems, and each line was taken for a factor. To overrule "
-            "this, say that they are in rows (--runs-in rows)."
+            f"this, say that they are in rows{option('--runs-in rows')}."
         )
     elif len(best.rows) <= len(best.keys) and best.factors > 1 and not table.has_header:
         doubts.append(
             "Each line was taken for a run, though they are fewer than the columns. To overrule "
-            "this, say that the runs are in columns (--runs-in columns)."
+            f"this, say that the runs are in columns{option('--runs-in columns')}."
         )
     if table.has_header and has_spare_dashes(grid, best):
         taken, rival = ("a run", "units") if best.rows[0] in kept else ("units", "a run")
@@ -265,14 +265,14 @@ def _doubts(found: Search, table: Table, among: list[int], kept: set[int | None]
     if places:
         doubts.append(
             f"The table in {table.area} was taken for the design, but the runs could also be "
-            f"{' or '.join(places[:3])}. {GIVE_RANGE}"
+            f"{' or '.join(places[:3])}. {_give_range()}"
         )
     above = grid.rows[: best.rows[0] + 1][-5:]
     breaks = [i for i in among if grid.rows[i] not in above and not grid.rows[i][0].startswith("#")]
     if breaks:
         doubts.append(
             f"{_were([grid.lines[i] for i in breaks], noun)} skipped, and the runs on both sides "
-            f"were taken for one design. {GIVE_RANGE}"
+            f"were taken for one design. {_give_range()}"
         )
     near = [
         grid.lines[i]
@@ -280,7 +280,7 @@ def _doubts(found: Search, table: Table, among: list[int], kept: set[int | None]
         if i not in kept and (i > best.rows[0] or not table.has_header)
     ]
     if near:
-        doubts.append(f"{_were(near, noun)} not taken for a run, but could be one. {GIVE_RANGE}")
+        doubts.append(f"{_were(near, noun)} not taken for a run, but could be one. {_give_range()}")
     return doubts
 
 
@@ -301,7 +301,7 @@ def _filled_down(table: Table) -> tuple[Table, list[str]]:
             names.append(column.name)
     doubt = (
         f"The empty cells of {', '.join(names)} were taken to repeat the cell above. To overrule "
-        "this, fill them in, or choose the factors (--columns)."
+        f"this, fill them in, or choose the factors{option('--columns')}."
     )
     return replace(table, columns=tuple(columns)), [doubt] * bool(names)
 
@@ -345,3 +345,7 @@ def _listed(numbers: list[int], noun: str) -> str:
 
 def _were(numbers: list[int], noun: str) -> str:
     return f"{_listed(numbers, noun).capitalize()} {'was' if len(numbers) == 1 else 'were'}"
+
+
+def _give_range() -> str:
+    return f"To overrule this, give the table's range{option('--range')}."

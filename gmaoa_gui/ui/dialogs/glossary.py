@@ -23,10 +23,13 @@ _TERMS = {
     "Whole plot": "Consecutive runs in which the hard-to-change factors stay as they are.",
     "Efficiency (D-efficiency)": "How precisely the effects are estimated, as a share of what an "
     "orthogonal design of as many runs would give.",
+    "Noise (σ)": "The standard deviation of results when one run is repeated.",
+    "Significance level (α)": "The chance of taking mere noise for an effect.",
     "Power": "The chance of detecting an effect of a given size.",
     "Degrees of freedom for error": "The runs left over, once the effects are estimated, to "
     "measure the noise.",
-    "Centre point": "A run with every factor midway. It shows curvature, and measures the noise.",
+    "Centre point": "A run with the numeric two-level factors midway. It shows curvature, and "
+    "measures the noise.",
     "Foldover": "The runs again with all levels reversed. With two levels, it clears main effects "
     "of two-factor interactions.",
     **{name: status.meaning for status, name in STATUS_NAMES.items()},

@@ -1,6 +1,5 @@
 """The preview of a file: where its table is and each column's role, to change, and the verdict."""
 
-import re
 from collections.abc import Sequence
 from functools import partial
 
@@ -37,8 +36,6 @@ from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.widgets._metrics import letters, size_window
 from gmaoa_gui.ui.widgets.controls import Notice, Table, paragraph, tip
 
-# The window has controls for what the command line has options.
-_OPTION = re.compile(r" \(--[a-z -]+\)")
 _LONGEST_NOTICE = 420
 
 
@@ -276,14 +273,15 @@ class ImportDialog(Dialog):
 
     def _report(self, shown: Preview) -> None:
         doubts = shown.verdicts[0].found.doubts if shown.verdicts else ()
-        warning = _OPTION.sub("", shown.fault or " ".join(doubts))
+        warning = shown.fault or " ".join(doubts)
         lines = [warning] * (len(warning) > _LONGEST_NOTICE)
         self.doubt.say(warning[:_LONGEST_NOTICE] + "…" * bool(lines), warning=True)
         if shown.verdicts:
             count = f"The file has {len(shown.verdicts):,} designs. The first: "
-            verdict = " ".join(shown.verdicts[0].sentences).removeprefix(" ".join(doubts)).strip()
+            verdict = " ".join(filter(None, shown.verdicts[0].without_doubts))
             lines.append(count * (len(shown.verdicts) > 1) + verdict)
-        lines += [_OPTION.sub("", note) for note in shown.notes if not note.endswith(doubts)]
+        # The notes begin with the first design's doubts.
+        lines += shown.notes[len(doubts) :]
         self.report.setPlainText("\n".join(lines))
 
     def _open(self) -> None:

@@ -36,9 +36,15 @@ _COLUMNS = (
         "hardest. The line marks the power that you want.",
         False,
     ),
-    Column("Efficiency", "How precisely the effects are estimated. An orthogonal design has 100%.", False),
+    Column(
+        "Efficiency",
+        "How precisely the effects are estimated. An orthogonal design has 100%.",
+        False,
+    ),
     Column("Aliasing", "How far interactions can be mistaken for the effects you want.", False),
-    Column("Error df", "Degrees of freedom for error: the runs left over to measure the noise.", False),
+    Column(
+        "Error df", "Degrees of freedom for error: the runs left over to measure the noise.", False
+    ),
     Column("Status", "Whether it is orthogonal, and whether any of its size is better.", False),
 )
 # These are about one design, and the rest of the advice is about the list.

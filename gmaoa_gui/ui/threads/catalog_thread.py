@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, QThread, Signal
 from shiboken6 import isValid
 
+from gmaoa_gui._notes import HAS_CONTROLS
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.ui.widgets.messages import explain
 
@@ -85,6 +86,7 @@ class CatalogThread(QThread):
         self.wait()
 
     def run(self) -> None:
+        HAS_CONTROLS.set(True)
         while (task := self._tasks.get()) is not None:
             if isinstance(task, Event):
                 task.set()

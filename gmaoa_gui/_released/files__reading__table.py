@@ -1,0 +1,1 @@
+GIVE_RANGE = "To overrule this, give the table's range (--range)."
