@@ -45,7 +45,8 @@ class AddRunsDialog(Dialog):
         self._least: int | None = runs
         self._missing = runs_without_results(experiment)
         self.sheet: Sheet | None = None
-        self.picker = InteractionPicker(self._names, [*experiment.interactions, *pairs])
+        planned = [(self._names[a], self._names[b]) for a, b in experiment.pairs]
+        self.picker = InteractionPicker(self._names, [*planned, *pairs])
         self.best, self.foldover = QRadioButton("The best"), QRadioButton("The best foldover")
         self.best.setChecked(True)
         self.count = spin_box(1, 256, runs, "How many runs to add, as a new block.")
