@@ -40,7 +40,7 @@ from gmaoa_gui.experiment.analysis.study import Study
 from gmaoa_gui.experiment.factors import Factor, default_factors
 from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.experiment.run_sheet import SheetOptions
-from gmaoa_gui.files.atomic import log_kept
+from gmaoa_gui.files.atomic import Kept, log_kept
 from gmaoa_gui.files.reading.reader import read_file
 from gmaoa_gui.files.reading.sheet import Found
 from gmaoa_gui.files.setup import read_setup
@@ -246,7 +246,8 @@ def export(design: Result | ArrayLike, path: Path | str, **options: Any) -> None
         notes = exporting.export(catalog, [design], Path(path), sheet)[1]
     log_kept(notes)
     # The last note is on the order of the runs, which is no news to one who gave the seed.
-    _tell(notes if sheet.seed is None else notes[:-1])
+    news = notes if sheet.seed is None else notes[:-1]
+    _tell([note for note in news if not isinstance(note, Kept)])
 
 
 @checked

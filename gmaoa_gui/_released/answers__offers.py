@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from gmaoa_gui._released.answers__advice import advice
+from gmaoa_gui._released.answers__choices import Choice, choice_of, choices
+from gmaoa_gui._released.answers__estimating import model_advice
 from gmaoa_gui.answers._planning import entry_of
-from gmaoa_gui.answers.advice import advice
-from gmaoa_gui.answers.choices import Choice, choice_of, choices
-from gmaoa_gui.answers.estimating import ModelAnswer, estimate, model_advice
+from gmaoa_gui.answers.estimating import ModelAnswer, estimate
 from gmaoa_gui.answers.exporting import write_plan
 from gmaoa_gui.answers.finding import Answer, Need, find
 from gmaoa_gui.answers.improving import improve
@@ -58,14 +59,9 @@ class Offers:
 
 
 def known_offers(catalog: Catalog, question: Question) -> Offers:
-    if not question.interactions:
-        return _offers(question, find(catalog, question.need))
-    answer = estimate(catalog, question.need, question.interactions)
-    pairs, best = question.interactions, answer.recommended
-    listed = (
-        choice_of(entry, pairs)._replace(is_recommended=entry is best) for entry in answer.designs
-    )
-    return Offers(question, answer, tuple(listed))
+    if question.interactions:
+        return _offers(question, estimate(catalog, question.need, question.interactions))
+    return _offers(question, find(catalog, question.need))
 
 
 def improved_offers(

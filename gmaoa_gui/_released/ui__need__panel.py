@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPushButton, QScrollArea, QSpinBox
 
-from gmaoa_gui.answers.advice import advice, recommended
+from gmaoa_gui._released.answers__advice import advice, recommended
 from gmaoa_gui.answers.finding import Answer, Need
 from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.catalog.browse import Filter

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from gmaoa_gui._notes import Note
 from gmaoa_gui.answers._options import Ground, Option, Recommendation, chance
+from gmaoa_gui.experiment._forbidden import parse_rules
 from gmaoa_gui.experiment._prospects import Prospects
+from gmaoa_gui.experiment._region import forbids_any
 from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.experiment.terms import listed, term_name
 
@@ -139,8 +141,9 @@ class IdleRule(Note):
 
 
 def advise(
-    experiment: Experiment, prospects: Prospects, best: Recommendation, options: Sequence[Option]
+    experiment: Experiment, best: Recommendation, options: Sequence[Option]
 ) -> Iterator[Note]:
+    prospects = Prospects(experiment)
     option, has_easy = best.option, len(best.option.hard) < len(experiment.factors)
     is_of_easy = bool(option.hard and has_easy and (option.power or 0) < experiment.power)
     fewest = prospects.fewest_for_power(is_of_easy)
@@ -158,14 +161,17 @@ def advise(
         bool(experiment.runs),
         bool(experiment.max_runs),
     )
-    yield from cautions(experiment, prospects, option, options)
+    yield from cautions(experiment, option, options)
+    for rule in parse_rules(experiment.forbidden, experiment.factors):
+        if not forbids_any(rule, experiment.levels):
+            yield IdleRule(rule.text)
 
 
 def cautions(
-    experiment: Experiment, prospects: Prospects, option: Option, others: Sequence[Option] = ()
+    experiment: Experiment, option: Option, others: Sequence[Option] = ()
 ) -> Iterator[Note]:
     """Yield what the user of this design should know."""
-    factors, plots = experiment.factors, option.whole_plots
+    factors, plots, prospects = experiment.factors, option.whole_plots, Prospects(experiment)
     if option.easy_power is None:
         sizes = range(option.entry.design.runs + 1, 2 * prospects.fewest + 2 * plots + 2)
         needed = next((runs for runs in sizes if prospects.power(runs, True)), None)

@@ -58,6 +58,7 @@ class Candidates:
                 blocks=prospects.blocks, hard=prospects.hard
             )
         self.is_restricted = bool(rules or self._restrictions.hard or self._restrictions.blocks > 1)
+        self.is_plain = not self.is_restricted and prospects.on_the_sheet(1) == 1
         most = max(prospects.most, experiment.runs or 1) if experiment.max_runs else None
         need = Need(
             experiment.levels,
@@ -107,7 +108,6 @@ class Candidates:
                 show()
 
         if not self._experiment.pairs:
-            self._need.check_limits()
             take(self._main_effects(self._need, take))
         elif self._is_ready():
             take(estimate(self._catalog, self._need, self._experiment.pairs))

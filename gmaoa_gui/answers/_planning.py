@@ -1,14 +1,15 @@
 """From an experiment to its short list. The window, the command line and the API all ask here."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 from gmaoa_gui._notes import Note
-from gmaoa_gui.answers._advice import IdleRule, cautions
+from gmaoa_gui.answers._advice import cautions
 from gmaoa_gui.answers._candidates import Candidates, Effort
-from gmaoa_gui.answers._gaps import NothingFits, TooFewRuns, smaller_sizes, why_none
+from gmaoa_gui.answers._gaps import NothingFits, TooFewRuns
 from gmaoa_gui.answers._options import Option, judge
 from gmaoa_gui.answers._shortlist import Shortlist, short_list
+from gmaoa_gui.answers.need import Need
 from gmaoa_gui.catalog.entries import Entry, Source
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import RequestError
@@ -16,7 +17,6 @@ from gmaoa_gui.experiment._centres import centre_runs
 from gmaoa_gui.experiment._forbidden import parse_rules
 from gmaoa_gui.experiment._grouping import groups_for
 from gmaoa_gui.experiment._prospects import Prospects
-from gmaoa_gui.experiment._region import forbids_any
 from gmaoa_gui.experiment._run_table import Role, RunKind
 from gmaoa_gui.experiment.model import MODELS, Experiment, Groups, Plan, Response
 from gmaoa_gui.experiment.terms import checked_interactions, listed, unknown_factor
@@ -66,13 +66,12 @@ def plan(
     candidates = Candidates(catalog, request_of(experiment), monitor, effort)
 
     def so_far(is_pending: bool) -> Shortlist:
-        options, advice = tuple[Option, ...](), tuple[Note, ...]()
-        if candidates.options:
-            options, advice = short_list(experiment, candidates.prospects, candidates.options)
-            advice += (*_idle_rules(experiment), *smaller_sizes(candidates.answer))
-        elif not (is_pending and candidates.is_restricted):
-            advice = tuple(_why_none(experiment, candidates))
-        return Shortlist(experiment, options, advice, candidates.answer, is_pending)
+        if candidates.options or candidates.is_plain:
+            found = short_list(experiment, candidates.options, candidates.answer)
+        else:
+            advice = () if is_pending else (_why_none(experiment, candidates),)
+            found = Shortlist(experiment, (), advice, candidates.answer)
+        return replace(found, is_pending=is_pending)
 
     candidates.gather(lambda: show and show(so_far(True)))
     monitor.report(Activity(""))
@@ -115,7 +114,7 @@ def measured(experiment: Experiment, entry: Entry) -> Option:
 
 def cautions_about(experiment: Experiment, option: Option) -> tuple[Note, ...]:
     """What the advice would warn of, had this option been the recommended one."""
-    return tuple(cautions(experiment, Prospects(experiment), option))
+    return tuple(cautions(experiment, option))
 
 
 def check_request(experiment: Experiment) -> None:
@@ -123,6 +122,11 @@ def check_request(experiment: Experiment) -> None:
     plan, factors = experiment.plan, experiment.factors
     if not factors:
         raise RequestError("There are no factors yet. Name at least one, with its levels.")
+    if min(experiment.levels) > 1:
+        # Checking every label takes long if there are more than any design has.
+        need = Need(experiment.levels, experiment.strength, experiment.runs, experiment.max_runs)
+        if not experiment.interactions and experiment.model == "main":
+            need.check_limits()
     experiment.check_factors()
     for name in {*experiment.hard_to_change}.union(*experiment.interactions):
         if name not in (factor.name for factor in factors):
@@ -134,8 +138,6 @@ def check_request(experiment: Experiment) -> None:
             "For curvature, give a factor three levels, or add centre points."
         )
     for what, value, least in (
-        ("runs", experiment.runs, 1),
-        ("runs", experiment.max_runs, 1),
         ("blocks", plan.blocks, 1),
         ("whole plots", plan.whole_plots, 1),
         ("replicates", plan.replicates, 1),
@@ -163,17 +165,8 @@ def check_request(experiment: Experiment) -> None:
     centre_runs(factors, min(plan.center_points, 1), 1, experiment.hard, rules)
 
 
-def _idle_rules(experiment: Experiment) -> Iterator[Note]:
-    for rule in parse_rules(experiment.forbidden, experiment.factors):
-        if not forbids_any(rule, experiment.levels):
-            yield IdleRule(rule.text)
-
-
-def _why_none(experiment: Experiment, candidates: Candidates) -> Iterator[Note]:
+def _why_none(experiment: Experiment, candidates: Candidates) -> Note:
     prospects, plan = candidates.prospects, experiment.plan
-    if not candidates.is_restricted and prospects.on_the_sheet(1) == 1:
-        yield from why_none(candidates.answer)
-        return
     exact, needed = experiment.runs, prospects.on_the_sheet(prospects.fewest)
     if exact and exact < prospects.fewest:
         allowed, needed = exact, prospects.fewest
@@ -181,8 +174,7 @@ def _why_none(experiment: Experiment, candidates: Candidates) -> Iterator[Note]:
         allowed = experiment.max_runs or prospects.on_the_sheet(max(prospects.most, 0))
         needed = prospects.on_the_sheet(exact or prospects.fewest)
     else:
-        yield NothingFits(None if candidates.takes_any else candidates.answer.need.least_strength)
-        return
+        return NothingFits(None if candidates.takes_any else candidates.answer.need.least_strength)
     parts = {
         "the mean": True,
         "the main effects": True,
@@ -193,4 +185,4 @@ def _why_none(experiment: Experiment, candidates: Candidates) -> Iterator[Note]:
         "the foldover": plan.foldover,
         "the centre points": plan.center_points > 0,
     }
-    yield TooFewRuns(allowed, needed, tuple(part for part, counts in parts.items() if counts))
+    return TooFewRuns(allowed, needed, tuple(part for part, counts in parts.items() if counts))

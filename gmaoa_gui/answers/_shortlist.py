@@ -8,13 +8,12 @@ from typing import Any
 
 from gmaoa_gui._notes import Note, sentences
 from gmaoa_gui.answers._advice import advise
-from gmaoa_gui.answers._gaps import with_flags
+from gmaoa_gui.answers._gaps import smaller_sizes, why_none, with_flags
 from gmaoa_gui.answers._options import Option, chance, recommend, worth_listing
 from gmaoa_gui.answers.need import Answer
 from gmaoa_gui.arrays.measures.efficiency import percent
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment._prospects import Prospects
 from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment.bench import new_sheet
 from gmaoa_gui.experiment.model import Experiment
@@ -128,11 +127,12 @@ class Shortlist:
         return f"<p>{advice}</p>{RunTable(tuple(header), cells)._repr_html_()}"
 
 
-def short_list(
-    request: Experiment, prospects: Prospects, options: Sequence[Option]
-) -> tuple[tuple[Option, ...], tuple[Note, ...]]:
-    """Return the options worth listing, with one recommended, and the advice about that one."""
+def short_list(request: Experiment, options: Sequence[Option], answer: Answer) -> Shortlist:
+    """Keep the options worth listing, recommend one, and advise on it."""
+    if not options:
+        return Shortlist(request, (), tuple(why_none(answer)), answer)
     best = recommend(options, request.power)
     kept = worth_listing(options, best.option, best.rival)
     marked = (replace(o, is_recommended=True) if o is best.option else o for o in kept)
-    return tuple(marked), tuple(advise(request, prospects, best, options))
+    advice = (*advise(request, best, options), *smaller_sizes(answer))
+    return Shortlist(request, tuple(marked), advice, answer)

@@ -6,20 +6,21 @@ from itertools import combinations_with_replacement
 from math import lcm, prod
 from typing import NamedTuple
 
-from gmaoa_gui.answers.choices import smallest_efficient
+from gmaoa_gui.answers._options import judge, recommend
 from gmaoa_gui.answers.finding import Answer, Need
 from gmaoa_gui.answers.hosts import best_array, hosts
 from gmaoa_gui.arrays._model import TIE, Model
 from gmaoa_gui.arrays.bounds import why_impossible
 from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.arrays.levels import run_multiple
-from gmaoa_gui.arrays.measures.efficiency import percent
 from gmaoa_gui.catalog.entries import Basis, Entry, Source
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.experiment._tailoring import Restrictions, tailor
+from gmaoa_gui.experiment.factors import default_factors
+from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.experiment.optimal.assignment import Fit, assign, fit_of
 from gmaoa_gui.experiment.optimal.exchange import MOST_RUNS, check_size, exchange
-from gmaoa_gui.experiment.terms import Interactions, Names, checked_interactions, listed, term_name
+from gmaoa_gui.experiment.terms import Interactions, checked_interactions
 
 # An orthogonal array will do if it has this share of the best efficiency that was found.
 _GOOD_ENOUGH = 0.99
@@ -38,19 +39,11 @@ class ModelAnswer(Answer):
 
     @property
     def recommended(self) -> Entry | None:
-        """The smallest design that keeps the most effects apart, unless it costs far more."""
-        if not self.designs:
-            return None
-        limit = self.need.max_runs or max(3 * self.least_runs, self.designs[0].design.runs)
-
-        def grade(entry: Entry) -> tuple[bool, bool]:
-            fit = self.fits[entry.id]
-            return not fit.aliasing[0], bool(self.need.max_runs) and not fit.aliasing[1]
-
-        within = [entry for entry in self.designs if entry.design.runs <= limit]
-        if arrays := [entry for entry in within if self.fits[entry.id].is_orthogonal]:
-            return max(arrays, key=grade)
-        return smallest_efficient(within, self.least_runs, lambda e: self.fits[e.id].efficiency)
+        factors = default_factors(self.need.levels)
+        named = tuple((factors[a].name, factors[b].name) for a, b in self.interactions)
+        request = Experiment(factors=factors, interactions=named)
+        options = [judge(request, entry) for entry in self.designs]
+        return recommend(options, request.power).option.entry if options else None
 
 
 class _Offer(NamedTuple):
@@ -89,50 +82,6 @@ def estimate(catalog: Catalog, need: Need, interactions: Iterable[Sequence[int]]
             unlimited = ModelDesigns(catalog, replace(need, runs=None, max_runs=None), pairs)
             answer.nearest = entries(unlimited.offers(is_brief=True))
     return answer
-
-
-def model_advice(answer: ModelAnswer, names: Names) -> str:
-    choice = answer.recommended
-    if choice is None:
-        verdict = f"Impossible: {answer.reason}."
-        if not answer.is_impossible:
-            verdict = (
-                f"Not known: no array of strength {answer.need.least_strength} and that size was "
-                "found in which these interactions can be estimated. Strength 2 needs only "
-                f"{answer.least_runs} runs."
-            )
-        others = (
-            f"With {e.design.runs} runs, {ability(answer, e, names)}." for e in answer.nearest
-        )
-        return " ".join([verdict, *others])
-    parts = [f"Recommended: {choice.design.runs} runs, where {ability(answer, choice, names)}."]
-    first, last = answer.designs[0], answer.designs[-1]
-    if first is not choice:
-        parts.append(f"With {first.design.runs}, {ability(answer, first, names, is_again=True)}.")
-    if last is not choice and answer.fits[last.id].cost < answer.fits[choice.id].cost:
-        parts.append(f"With {last.design.runs}, {ability(answer, last, names, is_again=True)}.")
-    if answer.least_runs < first.design.runs and not answer.need.runs:
-        parts.append(f"These effects take at least {answer.least_runs} runs.")
-    return " ".join(parts)
-
-
-def ability(answer: ModelAnswer, entry: Entry, names: Names, *, is_again: bool = False) -> str:
-    """Say, as a clause, how well one of an answer's designs estimates the model."""
-    fit = answer.fits[entry.id]
-    named = [term_name(pair, names) for pair in answer.interactions]
-    if len(named) > 3:
-        named = [f"the {len(named)} named interactions"]
-    effects = "these effects" if is_again else listed(["the main effects", *named])
-    if not fit.is_orthogonal:
-        return (
-            f"{effects} are estimated with a D-efficiency of {percent(min(fit.efficiency, 0.999))}"
-        )
-    mixed = [term_name(pair, names) for pair in answer.interactions if pair not in fit.clear]
-    mixed = ["some main effects"] * bool(fit.aliasing[0]) + mixed
-    clause = f"{effects} are estimated independently (D-efficiency 100%)"
-    if not mixed:
-        return f"{clause}, and clear of all other two-factor interactions"
-    return f"{clause}, but other two-factor interactions would bias {listed(mixed, 5)}"
 
 
 class ModelDesigns:

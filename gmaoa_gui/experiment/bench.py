@@ -3,7 +3,6 @@
 from dataclasses import asdict, replace
 from functools import lru_cache
 
-from gmaoa_gui.arrays.measures.efficiency import losses
 from gmaoa_gui.experiment._forbidden import parse_rules
 from gmaoa_gui.experiment._grouping import groups_for
 from gmaoa_gui.experiment.model import Experiment, Sheet
@@ -37,7 +36,4 @@ def new_sheet(experiment: Experiment) -> Sheet:
     # JMP's layout comes with an empty response, but an experiment has its own.
     has_spare = built.header[-1] == "Y" and all(f.heading != "Y" for f in experiment.factors)
     own = slice(len(built.header) - has_spare)
-    lost = losses(experiment.design, [factor.name for factor in experiment.factors])
-    is_said = any(lost in note for note in built.notes)
-    notes = built.notes if is_said else (f"This design is not orthogonal. {lost}", *built.notes)
-    return Sheet(built.header[own], tuple(row[own] for row in built.rows), notes)
+    return Sheet(built.header[own], tuple(row[own] for row in built.rows), built.notes)

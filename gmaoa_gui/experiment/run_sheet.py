@@ -147,7 +147,9 @@ def build_sheet(
     header = tuple(name for name, _ in columns)
     _check_header(header)
     rows = tuple(zip(*(cells for _, cells in columns), strict=True))
-    notes = [f"This design is not orthogonal. {lost}"] if (lost := losses(design, names)) else []
+    # A plan's own efficiency allows for its groups and interactions, so another would confuse.
+    lost = losses(design, names, not (groups and (hard or pairs or options.blocks > 1)))
+    notes = [f"This design is not orthogonal. {lost}"] if lost else []
     notes += block_notes
     if plots:
         # A plan has said what its tests can find, for the effect that its owner asked about.

@@ -96,11 +96,15 @@ def check_sheet(options, is_forbidden, header, rows):
 
 
 def behind_find(options, option):
-    """How much less efficient is it than what `find` gives with the block as one more factor?"""
+    """How much less efficient is it than what `find` gives with the block as one more factor?
+
+    Return also whether that design's blocks differ by more than one run, as ours may not.
+    """
     factors = {**options["factors"], "Day": range(options["blocks"])}
     named = ",".join(options.get("interactions", ()))
     (entry,) = gmaoa.find(
         factors=factors, runs=option.runs, nearly_orthogonal=True, interactions=named
     )
     pairs = [tuple(map(list(factors).index, term)) for term in terms(options) if len(term) == 2]
-    return d_efficiency(entry.design, pairs) - option.efficiency
+    gap = d_efficiency(entry.design, pairs) - option.efficiency
+    return gap, bool(np.ptp(np.bincount(entry.rows[:, -1])) > 1)

@@ -6,11 +6,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from gmaoa_gui.answers.advice import advice
+from gmaoa_gui.answers.choices import choices
 
 import gmaoa_gui as api
 from gmaoa_gui.answers import improving
-from gmaoa_gui.answers.advice import advice
-from gmaoa_gui.answers.choices import choices
 from gmaoa_gui.answers.finding import Need, find
 from gmaoa_gui.answers.improving import improve
 from gmaoa_gui.arrays.characteristics import has_strength
@@ -149,8 +149,8 @@ def test_the_short_list_leaves_out_what_a_smaller_size_nearly_equals(bundled):
     answer = find(bundled, Need((2,) * 8, max_runs=100))
     offered = choices(answer)
     assert [c.entry.design.runs for c in offered] == [12, 16, 64]
-    assert [c.is_recommended for c in offered] == [False, False, True]
-    assert advice(answer).startswith("Recommended: 64 runs")
+    assert [c.is_recommended for c in offered] == [False, True, False]
+    assert advice(answer).startswith("Recommended: 16 runs")
 
 
 @pytest.mark.parametrize(

@@ -145,8 +145,15 @@ def requests():
             seconds.append(time.process_time() - start)
             needs.check_sheet(options, is_forbidden, found.sheet.header, found.sheet.rows)
             if not {"hard_to_change", "forbidden"} & set(options):
-                gaps += [(needs.behind_find(options, option), seed) for option in found]
+                gaps += [
+                    (*needs.behind_find(options, option), seed, option.runs) for option in found
+                ]
     print(f"{len(seconds)} sheets, and {refused} rules refused that leave no design at all")
     print(f"Processor time: median {statistics.median(seconds):.1f} s, most {max(seconds):.1f} s")
-    print(f"{len(gaps)} designs in blocks, behind find by {min(gaps)[0]:.4f} to {max(gaps)[0]:.4f}")
-    print("More than 0.005 behind:", [(seed, round(gap, 4)) for gap, seed in gaps if gap > 0.005])
+    for is_uneven, what in ((False, "one run at most"), (True, "more than one run")):
+        own = sorted((gap, *need) for gap, uneven, *need in gaps if uneven == is_uneven)
+        far = [(seed, runs, round(gap, 4)) for gap, seed, runs in own if gap > 0.01]
+        print(
+            f"{len(own)} designs for which the blocks of find differ by {what}: behind it by "
+            f"{own[0][0]:.4f} to {own[-1][0]:.4f}, and by more than 0.01 in {far}"
+        )

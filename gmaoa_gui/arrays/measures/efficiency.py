@@ -88,17 +88,21 @@ def level_counts(design: Design) -> list[list[int]]:
     ]
 
 
-def losses(design: Design, names: Sequence[str] | None = None) -> str:
+def losses(design: Design, names: Sequence[str] | None = None, is_rated: bool = True) -> str:
     """Say what a design that is not orthogonal gives up, or nothing if it is orthogonal."""
     if design.strength >= min(2, design.factors):
         return ""
     names = names or [f"factor {j + 1}" for j in range(design.factors)]
-    efficiency, worst = d_efficiency(design), worst_correlation(design)
-    parts = [
-        f"Its D-efficiency for the main effects is {percent(efficiency)}."
-        if efficiency
-        else "Its main effects cannot all be estimated."
-    ]
+    if not is_rated:
+        return _imbalances(design, names)
+    lead = "Its main effects cannot all be estimated."
+    if efficiency := d_efficiency(design):
+        lead = f"Its D-efficiency for the main effects is {percent(efficiency)}."
+    return f"{lead} {_imbalances(design, names)}"
+
+
+def _imbalances(design: Design, names: Sequence[str]) -> str:
+    parts, worst = [], worst_correlation(design)
     if worst.size:
         pair = f"{names[worst.first]} and {names[worst.second]}"
         parts.append(f"The worst correlation is {worst.size:.2g}, between {pair}.")
