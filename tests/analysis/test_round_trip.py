@@ -116,7 +116,8 @@ def test_a_named_interaction_is_reported_and_leads_to_the_optimum(bundled, gmaoa
 
 def test_a_notebook_goes_from_the_plan_to_the_analysis(bundled):
     pytest.importorskip("pandas")
-    planned = gmaoa_gui.plan({"Rep": [1, 2], "Blank": ["NA", "0"], "Run": [30, 10]}, blocks=2)
+    factors = {"Rep": [1, 2], "Blank": ["NA", "0"], "Run": [30, 10]}
+    planned = gmaoa_gui.plan(factors, blocks=2, seed=1)
     frame = planned.experiment.run_table().to_frame()
     frame["Peel"] = frame["Run"] + np.random.default_rng(0).normal(0, 0.1, len(frame))
     [peel] = gmaoa_gui.analyse(frame, experiment=planned).responses
