@@ -42,7 +42,7 @@ def unjudged(contents: Contents, where: Where) -> Preview:
     return Preview(contents, where, grid, table)
 
 
-def preview(
+def judged(
     catalog: Catalog,
     before: Preview,
     where: Where,

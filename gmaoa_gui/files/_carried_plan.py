@@ -57,7 +57,7 @@ def unpacked_plan(text: str) -> Experiment:
 def with_own_factors(carried: Experiment, factors: Sequence[Factor]) -> Experiment:
     """Factors that are given by hand leave the rest of the plan, as far as it still fits them."""
     old, new = ([(f.heading, f.labels) for f in own] for own in (carried.factors, factors))
-    return carried if old == new else carried.copy().edited(factors=tuple(factors))
+    return carried if old == new else carried.copy().edited(name=carried.name, factors=(*factors,))
 
 
 def _packed(plan: Experiment) -> str:

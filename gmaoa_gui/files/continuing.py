@@ -71,6 +71,7 @@ class _NewRuns:
         for j in range(new.factors) if plots else ():
             settings = {(plots[i], run[j]) for i, run in self._old.items() if plots}
             hard += [j] * (len(settings) == len({plot for plot, _ in settings}))
+        hard = list(runs.hard) if plots and runs.hard else hard
         rows = new.rows.tolist()
         plot_of = [tuple(row[j] for j in hard) for row in rows]
         self._order = sorted(

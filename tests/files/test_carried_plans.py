@@ -103,9 +103,9 @@ def decorate(sheet):
 
 
 def respell(sheet):
-    sheet["D1"], sheet["H1"] = "time", "run "
+    sheet["A1"], sheet["D1"], sheet["H1"] = "Std Order", "time", "run "
     for [cell] in sheet["D2:D25"]:
-        cell.value = {1.5: "1,50", 150: "150.0"}[cell.value]
+        cell.value = {1.5: "1,50", 150: "150.0 min"}[cell.value]
 
 
 def rename_and_hide(sheet):
@@ -186,6 +186,13 @@ def test_what_does_not_fit_the_plan_is_named(book, gmaoa, tmp_path, change, word
     assert words in gmaoa(f"augment {path} --add 4 -o {tmp_path}/more.csv", status=2)
 
 
+def test_a_slip_that_is_a_midpoint_is_named(book):
+    factors = (Factor("A", "", ("-1", "1")), Factor("B", "", ("-1", "1")))
+    assert read_table(book(planned(factors, center_points=2))).doubts == ()
+    [doubt] = read_table(book(planned(factors), put("C3", 0))).doubts
+    assert doubt.endswith("only some factors are midway: line 3.")
+
+
 def test_a_sheet_that_was_recoded_can_be_read_without_its_plan(book, gmaoa):
     def recode(sheet):
         for [cell] in sheet["C2:C25"]:
@@ -193,6 +200,9 @@ def test_a_sheet_that_was_recoded_can_be_read_without_its_plan(book, gmaoa):
 
     path = book(done(planned()), recode)
     assert "--columns" in gmaoa(f"analyse {path}", status=2)
+    write_setup([Factor("Time", "min", ("2", "120")), *FACTORS[1:]], path.with_suffix(".csv"))
+    study = gmaoa_gui.analyse(path, factors=path.with_suffix(".csv"))
+    assert study.layout.planned == ((0, 1),) and study.responses[0].name == "Run"
     result = gmaoa(f"analyse {path} --columns 3,4,5,6 --response Run")
     assert "without its plan" in result["notes"][0]
     assert "without its plan" in gmaoa(f"evaluate {path}")["notes"][0]

@@ -7,10 +7,12 @@ from gmaoa_gui.files.reading.runs import RunKind, Runs
 
 from gmaoa_gui.answers.analysing import analyse_runs
 from gmaoa_gui.answers.augmenting import add_runs
+from gmaoa_gui.answers.previewing import preview, unjudged
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.experiment.bench import filled_sheet
 from gmaoa_gui.experiment.model import Sheet
 from gmaoa_gui.files.continuing import continued
+from gmaoa_gui.files.reading.contents import Where
 from gmaoa_gui.files.reading.reader import open_file, read_runs, runs_of, table_runs
 from gmaoa_gui.files.reading.roles import Role, guess
 from gmaoa_gui.files.reading.sheet import design_in, design_of, runs_in
@@ -29,11 +31,12 @@ def path(tmp_path):
     return tmp_path / "done.csv"
 
 
-def test_runs_are_read_as_they_were(path):
+def test_runs_are_read_as_they_were(path, catalog):
     contents = open_file(path)
     [table] = contents.tables.values()
     ways = read_runs(path), runs_of(contents), table_runs(table), runs_in(table, guess(table))
-    for runs in ways:
+    shown = preview(catalog, unjudged(contents, Where()), Where(), {}, "done.csv")
+    for runs in (*ways, shown.runs):
         assert isinstance(runs, Runs) and runs.levels.tolist() == LEVELS * 2
         assert runs.rows(RunKind.DESIGN) == list(range(8)) and runs.design == Design(LEVELS * 2)
         assert runs.groups(Role.BLOCK) == [0] * 4 + [1] * 4

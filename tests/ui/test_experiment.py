@@ -12,6 +12,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QApplication, QLabel, QMessageBox, QPlainTextEdit, QPushButton
 
+from gmaoa_gui.answers.exporting import write_plan
 from gmaoa_gui.arrays.design import Design, full_factorial
 from gmaoa_gui.arrays.measures.efficiency import d_efficiency
 from gmaoa_gui.catalog import experiments
@@ -240,6 +241,23 @@ def test_the_users_own_files_become_experiments(person, tmp_path):
     commands.open_path(str(tmp_path / "trial.gmaoa"))
     person.wait(lambda: person.experiment)
     assert person.experiment == sent
+
+
+def test_a_filled_workbook_opens_with_its_plan(catalog, person, tmp_path):
+    factors = (Factor("Rep", "K", ("20", "10")), Factor("Blank", "", ("a", "A")))
+    asked = {"factors": factors, "interactions": (("Rep", "Blank"),), "plan": Plan(1, 2, 1, 2)}
+    sent = Experiment("Trial", design=full_factorial([2, 2]), **asked)
+    sent = sent.edited(sheet=new_sheet(sent)).with_responses([Response("y", ("1", "2"), "7")])
+    write_plan(catalog, sent, tmp_path / "trial.xlsx")
+    person.window.commands.open_path(str(tmp_path / "trial.xlsx"))
+    person.wait(lambda: person.experiment and person.experiment.has_results)
+    opened = person.experiment
+    assert {name: getattr(opened, name) for name in asked} == asked
+    assert (opened.name, opened.table(), opened.responses) == (
+        "Trial",
+        sent.table(),
+        sent.responses,
+    )
 
 
 @pytest.mark.parametrize("factors", [3, 12, 60])

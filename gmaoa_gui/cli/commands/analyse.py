@@ -72,8 +72,9 @@ def command(
     for doubt in study.doubts:
         _say(Sentence(doubt, True))
     click.echo(study.summary)
+    plan = [f"--{name}={choices[name]}" for name in ("experiment", "factors") if choices[name]]
     for outcome in study.responses:
-        _print(outcome, file)
+        _print(outcome, [file, *plan])
     click.echo("\n".join(["", *study.remarks, *(f"Wrote {path}" for path in paths), *kept]))
 
 
@@ -85,7 +86,7 @@ def _pdf(study: Study) -> bytes:
     return pdf_of(study)
 
 
-def _print(outcome: Outcome, file: str) -> None:
+def _print(outcome: Outcome, source: list[str]) -> None:
     for heading, parts in outcome.sections.items():
         click.secho(f"\n{outcome.name}: {heading.lower()}", bold=True)
         for part in parts:
@@ -96,7 +97,12 @@ def _print(outcome: Outcome, file: str) -> None:
     if added := outcome.follow_up:
         factors = outcome.analysis.layout.factors
         terms = ",".join(f"{factors[a].name}:{factors[b].name}" for a, b in added.interactions)
-        words = [file, "--add", str(len(added.rows)), *["--interactions", terms] * bool(terms)]
+        words = [
+            *source,
+            "--add",
+            str(len(added.rows)),
+            *(["--interactions", terms] if terms else []),
+        ]
         click.echo(f"To add such runs to the sheet: gmaoa augment {shlex.join(words)} -o OUT")
 
 

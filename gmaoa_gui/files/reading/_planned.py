@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import zip_longest
 from typing import NamedTuple
+from unicodedata import normalize
 
 from gmaoa_gui.arrays._model import CENTRE
 from gmaoa_gui.errors import FileError
@@ -73,6 +74,7 @@ def planned_table(found: Headed, plan: Experiment) -> Table:
     if RunKind.DESIGN not in kinds:
         raise FileError("It has no runs but centre points.")
     runs = replace(runs, given_kinds=tuple(kinds))
+    runs = _doubting(runs, _half_centred(runs, own) if own else [])
     for role in _GROUPS:
         if own and own.numbered(role) and not runs.having(role):
             runs = _with_groups(runs, own, role)
@@ -84,7 +86,7 @@ def _tidy(text: str) -> str:
 
 
 def _folded(text: str) -> str:
-    return _tidy(text).casefold()
+    return _tidy(normalize("NFKC", text)).casefold()
 
 
 def _roles_by_heading(plan: Experiment) -> dict[str, Role]:
@@ -102,8 +104,8 @@ def _names(row: Sequence[str], plan: Experiment) -> list[str]:
     whole = {name: name for name in _roles_by_heading(plan)}
     bare = {factor.heading: factor.name for factor in plan.factors}
     names: dict[int, str] = {}
-    key: Callable[[str], str]
-    for spellings, key in ((whole, _tidy), (bare, _tidy), (whole, _folded), (bare, _folded)):
+    ways = [(spellings, key) for key in (_tidy, _folded) for spellings in (whole, bare)]
+    for spellings, key in (*ways, ({n: n for n in whole if n in OWN_COLUMNS}, headings.plain)):
         meant, taken = defaultdict[str, list[str]](list), set(names.values())
         for name, spelling in spellings.items():
             if name not in taken:
@@ -240,7 +242,7 @@ def _with_levels(
         absent = [label for n, label in enumerate(factor.labels) if n not in known.values()]
         where = table.where(column, i)
         fault = f"{where} holds {cell[:40]!r}" if cell else f"{where} is empty"
-        if (label := label_behind(cell, factor.labels, absent)) is None:
+        if (label := label_behind(cell, factor, absent)) is None:
             raise FileError(
                 f"{fault}, but the levels of {factor.name} are {listed(factor.labels)}."
             )
@@ -249,6 +251,21 @@ def _with_levels(
     mended = replace(column, cells=tuple(labels.get(cell, cell) for cell in column.cells))
     columns = (*table.columns[:j], mended, *table.columns[j + 1 :])
     return replace(table, columns=columns, doubts=tuple(doubts))
+
+
+def _half_centred(runs: RunTable, planned: RunTable) -> list[str]:
+    """A slip, such as 0 for 1, can happen to be a midpoint."""
+    usual = {tuple(run) for run in (planned.levels() == CENTRE).tolist()}
+    usual.add(tuple(len(factor.amounts) == 2 for factor in runs.factors))
+    centred = zip(runs.lines, (runs.levels() == CENTRE).tolist(), strict=True)
+    lines = [str(line) for line, run in centred if any(run) and tuple(run) not in usual]
+    text = f"Taken for centre runs, though only some factors are midway: line {listed(lines)}."
+    return [text] if lines else []
+
+
+def _doubting(runs: RunTable, doubts: Sequence[str]) -> RunTable:
+    assert runs.origin is not None
+    return replace(runs, origin=replace(runs.origin, doubts=(*runs.doubts, *doubts)))
 
 
 def _with_groups(runs: RunTable, planned: RunTable, role: Role) -> RunTable:
@@ -269,7 +286,5 @@ def _with_groups(runs: RunTable, planned: RunTable, role: Role) -> RunTable:
             f"It has no column {lost.heading}, and the plan does not tell what line {unsure[0]} "
             "would have there."
         )
-    assert runs.origin is not None
-    doubts = (*runs.doubts, f"There is no column {lost.heading}, so it was taken from the plan.")
-    runs = replace(runs, origin=replace(runs.origin, doubts=doubts))
+    runs = _doubting(runs, [f"There is no column {lost.heading}, so it was taken from the plan."])
     return runs.with_columns([(lost.heading, tuple(map(min, found)))], role)

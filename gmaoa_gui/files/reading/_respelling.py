@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 
+from gmaoa_gui.experiment._run_table import levels_of
+from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import number_of
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -15,16 +17,18 @@ _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[,. '’\u00a0\u202f][0-9]{3})+
 _TAKEN_FOR_MISSING = {"na", "n/a", "#n/a", "nan", "none", "null"}
 
 
-def label_behind(cell: str, labels: Sequence[str], absent: Sequence[str]) -> str | None:
+def label_behind(cell: str, factor: Factor, absent: Sequence[str]) -> str | None:
     """Return the one label that the cell can have been. The `absent` ones are in no other cell.
 
-    >>> label_behind("2026-02-01", ["1-2", "3-4"], []), label_behind("0.05", ["5%", "9%"], [])
-    ('1-2', '5%')
-    >>> label_behind("2026-02-01", ["1-2", "2-1"], []), label_behind("", ["NA", "K"], ["NA"])
-    (None, 'NA')
+    >>> size = Factor("Size", "mm", ("1-2", "3-4", "NA"))
+    >>> [label_behind(cell, size, ["NA"]) for cell in ("2026-02-01", "3-4 mm", "", "5-6")]
+    ['1-2', '3-4', 'NA', None]
     """
+    bare = cell.removesuffix(factor.unit).strip()
+    if (level := levels_of(factor, [bare]).get(bare, -1)) >= 0:
+        return factor.labels[level]
     if cell:
-        found = [label for label in labels if _can_become(label.strip().lower(), cell.lower())]
+        found = [own for own in factor.labels if _can_become(own.strip().lower(), cell.lower())]
     else:
         found = [label for label in absent if label.casefold() in _TAKEN_FOR_MISSING]
     return found[0] if len(found) == 1 else None

@@ -94,8 +94,8 @@ def table_in(
     is_planned = any(table.known for table in contents.tables.values())
     if contents.misfit and not columns:
         raise FileError(
-            f"{contents.misfit} Correct that, or name the factors{option('--columns')} to read "
-            "the sheet without its plan."
+            f"{contents.misfit} Correct that, give the levels that were run{option('--factors')}, "
+            f"or name the factors{option('--columns')} to read the sheet without its plan."
         )
     if not _checked(contents).tables:
         raise FileError("It holds bare arrays, and no table of runs. Export one as CSV or XLSX.")

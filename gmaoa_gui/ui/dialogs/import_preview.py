@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from gmaoa_gui.answers.evaluation import Verdict
-from gmaoa_gui.answers.previewing import Preview, preview, unjudged
+from gmaoa_gui.answers.previewing import Preview, judged, unjudged
 from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.files.reading.code_pages import CODE_PAGES
 from gmaoa_gui.files.reading.contents import Contents, Where
@@ -240,7 +240,7 @@ class ImportDialog(Dialog):
         self.open_button.setEnabled(False)
         self.report.setPlainText("Checking…")
         work = partial(
-            preview,
+            judged,
             before=self._shown,
             where=self._asked,
             roles=dict(self._given),
