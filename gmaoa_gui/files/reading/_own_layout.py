@@ -11,6 +11,8 @@ from gmaoa_gui.files.reading.layout import Layout
 from gmaoa_gui.files.reading.results import MOST_UNEVEN_LEVELS
 from gmaoa_gui.files.reading.tally import Tally
 
+# Replicates and their foldovers, each of which is sorted anew.
+_MOST_PARTS = 40
 _SURELY_SPARE = re.compile(r"(dum|unused|unassigned).*")
 
 
@@ -29,8 +31,9 @@ def find_misnamed(layout: Layout) -> None:
     # Without a column of the standard order, the runs may just have been sorted by a result.
     if layout.has_usual_bookkeeping:
         misleading += [headings.RESPONSE, headings.REMARK]
-    for j, tally in _sorted_columns(layout).items():
-        if j in layout.fixed or not any(names.fullmatch(tally.name) for names in misleading):
+    named = [t for t in layout.tallies if any(names.fullmatch(t.name) for names in misleading)]
+    for j, tally in _sorted_columns(layout).items() if any(map(_may_be_factor, named)) else ():
+        if j in layout.fixed or tally not in named:
             continue
         if is_meant_as_spare(tally) or layout.roles[j] is Role.PRODUCT:
             continue
@@ -52,7 +55,8 @@ def _sorted_columns(layout: Layout) -> dict[int, Tally]:
     while len(own) > 1:
         *others, last = own
         is_even = last.spread <= 2 + layout.runs // 4 and last.singles < 2
-        if is_even and not last.follows(others) and _is_sorted(layout, own):
+        is_slow = last.changes(layout.standard_order) < _MOST_PARTS * last.size
+        if is_even and is_slow and not last.follows(others) and _is_sorted(layout, own):
             return dict(enumerate(own, start))
         own.pop()
     return {}
@@ -61,7 +65,7 @@ def _sorted_columns(layout: Layout) -> dict[int, Tally]:
 def _is_sorted(layout: Layout, factors: list[Tally]) -> bool:
     """A foldover is sorted the other way, so the first half of a replicate will do."""
     order = np.arange(layout.runs)[layout.standard_order]
-    for parts in (1, *range(2, min(20, layout.runs // 4 + 1), 2)):
+    for parts in (1, *range(2, min(_MOST_PARTS, layout.runs // 4 + 1), 2)):
         if layout.runs % parts == 0:
             is_first = np.isin(np.arange(layout.runs), order[: layout.runs // parts])
             first = Layout([tally.part(is_first) for tally in layout.tallies], layout.roles)
