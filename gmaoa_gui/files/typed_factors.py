@@ -10,7 +10,7 @@ from gmaoa_gui.errors import FileError, RequestError
 from gmaoa_gui.experiment.factors import Factor, check_factor
 from gmaoa_gui.experiment.labels import number_of, unguard_formula
 from gmaoa_gui.files.reading import source, worksheets
-from gmaoa_gui.files.reading.delimited import split_text
+from gmaoa_gui.files.reading.delimited import split_text, splittings
 from gmaoa_gui.files.setup import Setup, parse_setup, read_setup
 from gmaoa_gui.files.writers import table_text
 
@@ -35,6 +35,7 @@ _TOUCHING_UNIT = re.compile(
 )
 _HEAD_LINES = 5
 _HEADING = re.compile(r"(factors?|variables?|parameters?)? ?(names?)?", re.IGNORECASE)
+_UNITS, _LEVELS = re.compile("units?", re.IGNORECASE), re.compile("levels", re.IGNORECASE)
 _FIRST_LEVEL = re.compile(r"levels|level[ _]?1|low", re.IGNORECASE)
 
 
@@ -55,8 +56,9 @@ def labels_in(text: str) -> tuple[str, ...]:
 def with_levels(factor: Factor, text: str) -> Factor:
     """Give a factor the levels that were typed, and their unit if they share one.
 
-    >>> with_levels(Factor("Heat", "", ()), "150 - 180 °C")
-    Factor(name='Heat', unit='°C', labels=('150', '180'))
+    >>> heat = with_levels(Factor("Heat", "", ()), "150 - 180 °C")
+    >>> heat.unit, heat.labels
+    ('°C', ('150', '180'))
     """
     return _in_one_unit(replace(factor, labels=labels_in(text)))
 
@@ -81,6 +83,8 @@ def drafted_factors(text: str) -> tuple[Factor, ...]:
     lines = [line.rstrip() for line in text.splitlines() if line.strip()]
     if len(lines) > MOST_FACTORS + 1:
         raise FileError(f"That is {len(lines):,} lines, and the limit is {MOST_FACTORS} factors.")
+    if headed := _under_headings(text):
+        return tuple(map(_from_shared_cell, headed))
     rows = [line.split("\t") for line in lines]
     named = [re.split(r"\s*[:=]\s+", line, maxsplit=1) for line in lines]
     if "\t" not in text and all(map(_shares_a_cell, named)):
@@ -164,6 +168,26 @@ def _spaced_numbers(text: str) -> list[str]:
         if is_grouped or not is_in_order:
             return []
     return parts
+
+
+def _under_headings(text: str) -> list[list[str]]:
+    """Return each name, unit and cell of levels, if a header says where those stand."""
+    for grid in splittings(text) if re.search("(?i)levels", text) else ():
+        for top, header in enumerate(grid.rows[:_HEAD_LINES]):
+            name, unit, levels = (
+                next((j for j, cell in enumerate(header) if cell and title.fullmatch(cell)), None)
+                for title in (_HEADING, _UNITS, _LEVELS)
+            )
+            if name is None or levels is None or grid.fault:
+                continue
+            rows = [dict(enumerate(row)) for row in grid.rows[top + 1 :] if row[0][:3] != "```"]
+            # Levels may count those that follow, or head the first of their cells.
+            if not any(_shares_a_cell(["", "", row.get(levels, "")]) for row in rows):
+                return []
+            if not any(header[levels + 1 : levels + 2]) and any(r.get(levels + 1) for r in rows):
+                return []
+            return [[row.get(j, "") for j in (name, unit, levels) if j is not None] for row in rows]
+    return []
 
 
 def _shares_a_cell(row: Sequence[str]) -> bool:

@@ -110,7 +110,7 @@ def experiment():
             return short_list.search.found and not short_list.search.activity
 
         def choose_64_runs():
-            current.update(replace(current.experiment, design=largest, sheet=None, is_chosen=True))
+            current.edit(design=largest, is_chosen=True)
 
         with Catalog.open() as catalog:
             largest = find(catalog, Need((2,) * 12, runs=64)).designs[0].design

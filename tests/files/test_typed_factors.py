@@ -86,6 +86,19 @@ def test_the_cell_that_shows_numeric_levels_reads_back_as_them():
         assert with_levels(BLANK, labels_text(labels)).labels == labels
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Trial 7\nLevels\tFactor\tUnit\tNote\n150 to 180\tHeat\t°C\tslow\n",
+        'Name,Unit,Levels\n"Heat","°C","150, 180"\n',
+        "Name,Unit,Levels\nHeat,°C,150,180\n",
+        "Name;Levels\nHeat;150 - 180 °C\n",
+    ],
+)
+def test_a_header_says_where_the_levels_are(text):
+    assert pasted_factors(text) == (Factor("Heat", "°C", ("150", "180")),)
+
+
 def test_pasted_lines_may_be_notes_and_cells_of_their_own_stay_whole():
     heat, glue = pasted_factors("Heat: 150 to 180 °C\nGlue: epoxy, acrylic")
     assert (heat, glue.labels) == (Factor("Heat", "°C", ("150", "180")), ("epoxy", "acrylic"))

@@ -217,10 +217,12 @@ class ShortList(QWidget):
 
     def _fill(self, rows: list[tuple[str, ...]]) -> None:
         self._is_filling = True
+        is_new = rows != self.model.rows
         self.model.update(rows)
-        self.table.fit_contents(12)
-        self.table.fit_columns("★ Recommended")
-        self.show_at_most(self._most_rows)
+        if is_new:
+            self.table.fit_contents(6)
+            self.table.fit_columns("★ Recommended")
+            self.show_at_most(self._most_rows)
         self.table.setVisible(bool(rows))
         if self.current is None:
             self.table.clearSelection()

@@ -12,7 +12,7 @@ from gmaoa_gui.ui.widgets.grid_model import GridModel, Index
 
 _BAR = int(Qt.ItemDataRole.UserRole)
 _ENOUGH, _SHORT = QColor("#62c6a8"), QColor("#f2c261")
-_TEXT_LETTERS, _BAR_LETTERS = 8, 16
+_TEXT_LETTERS, _BAR_LETTERS = 8, 13
 
 
 class Bar(str):
