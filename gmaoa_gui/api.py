@@ -82,8 +82,6 @@ def plan(experiment: Any = None, **options: Any) -> Shortlist:
         found = _planning.plan(catalog, experiment)
         # This makes the sheet, or raises the reason why there is none.
         assert found.experiment
-        for option in found:
-            catalog.keep(option.entry)
     return found
 
 

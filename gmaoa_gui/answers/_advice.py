@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from gmaoa_gui._notes import Note
 from gmaoa_gui.answers._options import Ground, Option, Recommendation, chance
 from gmaoa_gui.experiment._forbidden import parse_rules
-from gmaoa_gui.experiment._prospects import Prospects
+from gmaoa_gui.experiment._prospects import MOST_RUNS, Prospects
 from gmaoa_gui.experiment._region import forbids_any
 from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.experiment.terms import listed, term_name
@@ -45,6 +45,7 @@ class Recommended(Note):
     needed: int | None
     is_asked: bool
     has_budget: bool
+    is_hopeless: bool
 
     def __str__(self) -> str:
         lead, aim = f"Recommended: {self.runs:,} runs", self.aim
@@ -59,6 +60,8 @@ class Recommended(Note):
                 limit = "your budget" if self.has_budget else "the program's limits"
                 lead += f", about the strongest within {limit}"
             more = f"; {wanted} takes at least {self.needed:,} runs" if self.needed else ""
+            if self.is_hopeless:
+                more = f"; {wanted} is beyond the limit of {MOST_RUNS:,} runs"
             return f"{lead}, but they detect {aim}{where} only {often}{more}."
         if self.is_asked or self.is_of_easy:
             return f"{lead}, which detect {aim}{where} {often}."
@@ -160,6 +163,7 @@ def advise(
         needed if needed > option.runs else None,
         bool(experiment.runs),
         bool(experiment.max_runs),
+        not fewest and not prospects.fixed_plots,
     )
     yield from cautions(experiment, option, options)
     for rule in parse_rules(experiment.forbidden, experiment.factors):

@@ -18,14 +18,23 @@ from gmaoa_gui.experiment._forbidden import parse_rules
 from gmaoa_gui.experiment._grouping import groups_for, repeated
 from gmaoa_gui.experiment._prospects import ABOUT_AS_STRONG, Prospects
 from gmaoa_gui.experiment._region import check_estimable
-from gmaoa_gui.experiment._tailoring import Array, Restrictions, tailor
+from gmaoa_gui.experiment._tailoring import (
+    Array,
+    Restrictions,
+    replicated,
+    tailor,
+)
 from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.experiment.optimal import exchange
 from gmaoa_gui.jobs.compiling import EXCHANGE_KERNELS, ensure_compiled
 from gmaoa_gui.jobs.monitor import Activity, Monitor
 
+_LARGEST_SEARCH = 256
 _SIZES_OF_ARRAYS = 4
 _SIZES_ALWAYS_JUDGED = 10
+_SIZES_TO_FIT = 40
+# In efficiency, as the sizes of the cells foretell it.
+_SLIGHT_LOSS = 0.004
 # So close to the wanted power, one run more or less may decide.
 _NEAR_MISS = 0.04
 
@@ -73,9 +82,7 @@ class Candidates:
         )
         self._most = prospects.most
         if self.is_restricted or experiment.pairs:
-            exchange.check_size(need.runs or prospects.fewest, prospects.model.parameters)
-        if self.is_restricted:
-            self._most = min(self._most, exchange.MOST_RUNS)
+            exchange.check_size(prospects.fewest, prospects.model.parameters)
         self._options: dict[int, Option | None] = {}
         self.is_pending = False
 
@@ -160,6 +167,8 @@ class Candidates:
     def _usual_sizes(self, aim: int) -> Iterator[int]:
         """Yield the sizes of arrays around the aim, and some smaller ones to compare with."""
         fewest, step = self.prospects.fewest, self._array_step
+        # Only replicates reach so far, and the larger arrays on the way are of no interest.
+        aim = min(aim, 2 * fewest) if aim > _LARGEST_SEARCH // 2 else aim
         sizes = range(-(-fewest // step) * step, min(2 * aim, self._most) + 1, step)
         near = sorted(sizes, key=lambda runs: (not aim <= runs <= 1.5 * aim, abs(runs - aim)))
         clear = [n for n in sizes if n >= aim and self._known(n, self._need.levels, 3)][:1]
@@ -185,7 +194,9 @@ class Candidates:
     def _for_strength(self, top: int, of_easy: bool) -> Iterator[int]:
         """Unless the power is reached, see whether the last runs of the budget would help."""
         wanted = self._experiment.power
-        for runs in dict.fromkeys([*self._evenest(top * 7 // 8, top), *self._evenest(top, top)]):
+        for runs in dict.fromkeys(
+            [*self._evenest(top * 7 // 8, top, 1, -1), *self._evenest(top, top)]
+        ):
             best, hope = self._strongest(self._most, of_easy), self.prospects.power(runs, of_easy)
             enough = min(best + ABOUT_AS_STRONG if best else 0, wanted)
             if not self.options or (best < wanted and hope > enough):
@@ -208,20 +219,29 @@ class Candidates:
             return ModelDesigns(self._catalog, self._need, self._experiment.pairs).orthogonal_step
         return run_multiple(self._need.levels, self._need.least_strength)
 
-    def _evenest(self, low: int, high: int, count: int = 1) -> list[int]:
-        """Return the sizes that the levels, the blocks and the whole plots divide best."""
+    def _evenest(self, low: int, high: int, count: int = 1, order: int = 1) -> list[int]:
+        """Return the sizes that the levels, the blocks and the whole plots divide best.
+
+        Of those that are about as even, the smallest comes first, or by `order` the largest.
+        """
         prospects, levels = self.prospects, (*self._need.levels, self._restrictions.blocks)
-        sizes: Sequence[int] = range(max(low, prospects.fewest), high + 1)
-        if high > limits.MOST_RUNS and (repeats := list(filter(self._smaller_array, sizes))):
-            return repeats[:count]
+        sizes: Sequence[int] = range(max(low, prospects.fewest), high + 1)[::order]
+        if high > limits.MOST_RUNS and not self.is_restricted:
+            sizes = list(filter(self._smaller_array, sizes)) or sizes
         if not self.takes_any:
             sizes = [runs for runs in sizes if runs % self._array_step == 0]
+        loss = {runs: imbalance(runs, levels) / prospects.model.parameters for runs in sizes}
+        bearable = min(loss.values(), default=0) + _SLIGHT_LOSS
 
-        def unevenness(runs: int) -> tuple[bool, float]:
-            plots = prospects.plots(runs) if self._restrictions.hard else 1
-            return runs % plots > 0, round(imbalance(runs, levels), 9)
+        def unevenness(runs: int) -> tuple[bool, bool, int]:
+            return loss[runs] > 0, loss[runs] > bearable, sum(runs % s > 0 for s in set(levels))
 
-        return sorted(sizes, key=unevenness)[:count]
+        def misfit(runs: int) -> tuple[bool, bool]:
+            is_large = self.is_restricted and runs > _LARGEST_SEARCH
+            plots = self._restrictions_for(runs).plots
+            return is_large and self._replicates_for(runs) == 1, runs % max(plots, 1) > 0
+
+        return sorted(sorted(sizes, key=unevenness)[:_SIZES_TO_FIT], key=misfit)[:count]
 
     def _of_size(self, runs: int) -> Option | None:
         need = replace(self._need, runs=runs, max_runs=None)
@@ -256,16 +276,37 @@ class Candidates:
         arrays = (o.entry for o in reversed(self.options) if o.efficiency == 1)
         return next((entry for entry in arrays if runs % entry.design.runs == 0), None)
 
+    def _restrictions_for(self, runs: int) -> Restrictions:
+        plots = self.prospects.plots(runs) if self._restrictions.hard else 0
+        return self._restrictions._replace(plots=plots)
+
+    def _replicates_for(self, runs: int) -> int:
+        """A large design is made of replicates if they lose nothing, or if no search takes it."""
+        levels, _, blocks, hard, plots, _ = self._restrictions_for(runs)
+        counts = range(-(-runs // (_LARGEST_SEARCH // 2)), runs // self.prospects.fewest + 1)
+        even = [n for n in counts if runs % (n * blocks) == 0 and plots % (n * blocks) == 0]
+
+        def loss(count: int) -> float:
+            in_plots = sum(imbalance(plots // count, (levels[j], blocks)) for j in hard)
+            return round(imbalance(runs // count, (*levels, blocks)) + in_plots, 9)
+
+        best = min(even, key=loss, default=1) if runs > _LARGEST_SEARCH else 1
+        return best if runs > exchange.MOST_RUNS or not loss(best) else 1
+
     def _tailored(self, runs: int) -> Option | None:
-        restrictions = self._restrictions
-        if restrictions.hard:
-            restrictions = restrictions._replace(plots=self.prospects.plots(runs))
+        restrictions, count = self._restrictions_for(runs), self._replicates_for(runs)
+        part = restrictions._replace(plots=restrictions.plots // count)
+        if runs // count > exchange.MOST_RUNS:
+            if self._experiment.runs:
+                exchange.check_size(runs, self.prospects.model.parameters)
+            return None
         if restrictions.plots > runs or not self._is_ready():
             return None
         self._monitor.report(Activity(f"Fitting a design of {runs} runs to your experiment."))
-        found = tailor(restrictions, runs, self._arrays(runs), self.takes_any)
+        found = tailor(part, runs // count, self._arrays(runs // count), self.takes_any)
         if found is None:
             return None
+        found = replicated(restrictions, found, count) if count > 1 else found
         source = found.origin
         if not isinstance(source, Source):
             source = Source.for_efficiency("this experiment's model, groups and allowed runs")

@@ -39,8 +39,8 @@ class TooFewRuns(Note):
     def __str__(self) -> str:
         parts = ", ".join(self.parts[:-1]) + f" and {self.parts[-1]}"
         return (
-            f"Impossible in {self.allowed:,} runs: {parts} take at least {self.needed:,}. Allow "
-            "more runs, or ask for less."
+            f"Impossible in {self.allowed:,} runs: {parts} take at least {self.needed:,} runs. "
+            "Allow more, or ask for less."
         )
 
 

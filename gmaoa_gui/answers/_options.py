@@ -34,7 +34,8 @@ class Option:
     """The measures allow for blocks and whole plots, and `runs` counts the whole sheet.
 
     `powers` has one for each factor, or None where it has no test. `error_degrees` is for the
-    error of single runs, unless all factors are `hard`; `plot_degrees` for that of whole plots.
+    error of single runs, unless no factor varies within a whole plot; `plot_degrees` is for that
+    of whole plots.
     """
 
     entry: Entry
@@ -76,13 +77,13 @@ class Option:
         design = self.entry.design
         if len(self.pairs) == comb(design.factors, 2):
             return 0.0
-        design = repeated(design, True) if self.is_folded else design
-        words = design.word_counts[2:3] if self.is_folded else self.entry.word_counts[2:3]
-        share = 3 * sum(words) / (parameters(design.levels) - 1)
+        is_plain = self.entry.is_orthogonal and not self.is_folded
+        words = 3 * sum(self.entry.word_counts[2:3]) if is_plain else self.fit.aliasing[0]
+        share = words / (parameters(design.levels) - 1)
         if self.pairs:
             named = sum((design.levels[a] - 1) * (design.levels[b] - 1) for a, b in self.pairs)
             share = max(share, self.fit.aliasing[1] / named)
-        return share / design.runs**2
+        return share / (design.runs * (1 + self.is_folded)) ** 2
 
     @property
     def aliasing(self) -> str:
@@ -156,7 +157,9 @@ def judge(experiment: Experiment, entry: Entry, groups: Groups | None = None) ->
         len(rows) + len(centres),
         precision.efficiency,
         tuple(power if precision.efficiency else None for power in powers),
-        tested.plot_degrees if len(hard) == len(factors) else tested.run_degrees,
+        tested.plot_degrees
+        if all(map(tested.is_between_plots, range(len(factors))))
+        else tested.run_degrees,
         tested.plot_degrees,
         plan.foldover,
     )
@@ -175,7 +178,8 @@ def recommend(options: Sequence[Option], wanted: float) -> Recommendation:
     pool = [option for option in near if option.aliased_share <= _TOLERABLE] or near
     if pool[0] is not first:
         best, ground = pool[0], ground if ground is Ground.STRONGEST else Ground.CLEARER
-    arrays = (o for o in pool if o.efficiency == 1 and o.runs <= WORTH_AN_ARRAY * pool[0].runs)
+    most = max(WORTH_AN_ARRAY * best.runs, best.runs + 2)
+    arrays = (option for option in pool if option.efficiency == 1 and option.runs <= most)
     if (array := next(arrays, best)) is not best:
         best, ground = array, Ground.ORTHOGONAL if ground is Ground.FEWEST else ground
     return Recommendation(best, ground, None if best is first else first)

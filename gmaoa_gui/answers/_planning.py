@@ -66,7 +66,9 @@ def plan(
     candidates = Candidates(catalog, request_of(experiment), monitor, effort)
 
     def so_far(is_pending: bool) -> Shortlist:
-        if candidates.options or candidates.is_plain:
+        is_short = (experiment.runs or candidates.prospects.most) < candidates.prospects.fewest
+        is_short &= candidates.takes_any and not experiment.pairs
+        if candidates.options or (candidates.is_plain and not is_short):
             found = short_list(experiment, candidates.options, candidates.answer)
         else:
             advice = () if is_pending else (_why_none(experiment, candidates),)

@@ -106,8 +106,15 @@ def write_plan(
     table, kind = experiment.run_table(), kind or writers.format_of(path)
     assert experiment.design is not None
     entry = catalog.assess(experiment.design, Source(experiment.source))
-    catalog.keep(entry)
     facts = {"Experiment": experiment.name, "Id": entry.id, "Evidence": entry.evidence}
+    # Stored, a design that was made to measure could change what the same request gets next time.
+    is_made = (
+        experiment.pairs or experiment.forbidden or experiment.hard or experiment.plan.blocks > 1
+    )
+    if not (experiment.groups and is_made):
+        catalog.keep(entry)
+    elif catalog.number_of(entry.id) is None:
+        del facts["Id"]
     return writers.write_sheet(table, path, kind, facts={**facts, "Seed": experiment.plan.seed})
 
 

@@ -27,7 +27,7 @@ def experiment_of(
 
 def option_json(option: Option) -> dict[str, object]:
     measures = ("runs", "efficiency", "aliasing", "power", "error_degrees", "status", "whole_plots")
-    return {"id": option.entry.id} | {name: getattr(option, name) for name in measures}
+    return {name: getattr(option, name) for name in measures}
 
 
 def show_progress(update: Update) -> None:

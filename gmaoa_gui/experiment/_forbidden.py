@@ -120,6 +120,7 @@ def _condition(text: str, factors: Sequence[Factor]) -> Condition:
         if number is None:
             continue
         factor, label = factors[number], text[sign.end() :].strip()
+        label = f"={label}" if sign[0] == "==" and f"={label}" in factor.labels else label
         if (level := _level(label, factor)) is not None:
             levels, is_equal = range(len(factor.labels) + 1), sign[0].startswith("=")
             return Condition(((number, tuple(int((n == level) == is_equal) for n in levels)),), 0)

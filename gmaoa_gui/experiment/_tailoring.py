@@ -84,6 +84,14 @@ def tailor(
     return best if best and best.efficiency else None
 
 
+def replicated(restrictions: Restrictions, part: Tailored, count: int) -> Tailored:
+    """Repeat the runs within their blocks, in whole plots of their own."""
+    each = len(set(part.groups.plots))
+    plots = tuple(plot + copy * each for copy in range(count) for plot in part.groups.plots)
+    rows, groups = np.tile(part.design.rows, (count, 1)), Groups(part.groups.blocks * count, plots)
+    return _judged(restrictions, rows, groups)
+
+
 def _fitted(restrictions: Restrictions, array: Array) -> Tailored | None:
     levels, pairs, count, hard, plot_count, rules = restrictions
     design = _relabelled(array.design, restrictions) if rules else array.design

@@ -10,6 +10,7 @@ from scipy import stats
 import gmaoa_gui as api
 from gmaoa_gui.answers import _planning
 from gmaoa_gui.answers._advice import IdleRule, NoTest, WeakPlots
+from gmaoa_gui.cli._request import option_json
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment import _tailoring
 from gmaoa_gui.experiment._prospects import Prospects
@@ -48,7 +49,7 @@ def command_for(options, folder):
 def test_find_and_plan_recommend_like_a_consultant(gmaoa, levels, budget, runs):
     found = gmaoa(f"find --levels {levels} --max-runs {budget}")
     planned = gmaoa(f"plan --levels {levels} --max-runs {budget}")
-    (best,) = [item for item in found["short_list"] if item["id"] == found["recommended"]]
+    (best,) = [item for item in found["short_list"] if item.pop("id") == found["recommended"]]
     assert best == planned["recommended"] and best in planned["short_list"]
     assert best["runs"] == len(planned["rows"]) == runs and best["error_degrees"] > 0
 
@@ -62,10 +63,10 @@ def test_every_feasible_need_gets_the_same_sheet_from_command_and_api(
     if not needs.is_feasible(options, is_forbidden):
         assert options["forbidden"][0] in gmaoa(line, 2)
         return
-    printed = gmaoa(line)
+    printed = gmaoa(f"{line} -o {shlex.quote(str(tmp_path / 'sheet.csv'))}")
     needs.check_sheet(options, is_forbidden, printed["header"], printed["rows"])
     found = api.plan(**options, responses=())
-    assert [item["id"] for item in printed["short_list"]] == [o.entry.id for o in found]
+    assert printed["short_list"] == list(map(option_json, found))
     assert list(map(tuple, printed["rows"])) == list(found.sheet.rows)
 
 
@@ -120,6 +121,17 @@ def test_small_effects_get_replicates_and_the_textbook_power():
 
     assert option.power == pytest.approx(power(option.runs))
     assert power(option.runs - 4) < 0.9 <= option.power
+
+
+@pytest.mark.parametrize(
+    "options", [{"blocks": 3}, {"hard_to_change": "P"}, {"forbidden": "P=10 & Q=10"}]
+)
+def test_replicates_go_beyond_the_largest_search(options):
+    options = {"factors": dict.fromkeys("PQR", (10, 20)), "effect": 0.22, "blocks": 1, **options}
+    found = api.plan(**options)
+    assert found.recommended.runs > 512 and found.recommended.power >= 0.8
+    is_forbidden = lambda run: "forbidden" in options and run["P"] == run["Q"] == 10  # noqa: E731
+    needs.check_sheet(options, is_forbidden, found.sheet.header, found.sheet.rows)
 
 
 def test_the_budget_covers_replicates_and_centre_points():

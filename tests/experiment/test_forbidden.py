@@ -13,7 +13,7 @@ from gmaoa_gui.experiment.factors import Factor
 FACTORS = (
     Factor("Heat", "°C", ("150", "165", "180")),
     Factor("Soak", "min", ("10", "20")),
-    Factor("Glue", "", ("epoxy", "R&D mix", ">5 years", "a=b")),
+    Factor("Glue", "", ("epoxy", "R&D mix", ">5 years", "=a=b")),
     Factor("Pre-heat & dry", "", ("0.1", "0,2", "0.3")),
 )
 ROWS = np.array(list(product(range(3), range(2), range(4), range(3))))
@@ -27,7 +27,7 @@ RULES = {
     "-Heat > -2*(Soak + 65)": lambda h, s, g, p: -h > -2 * (s + 65),
     "Glue=R&D mix & Soak=20": lambda h, s, g, p: g == "R&D mix" and s == 20,
     "Glue=>5 years": lambda h, s, g, p: g == ">5 years",
-    "Glue=a=b": lambda h, s, g, p: g == "a=b",
+    "Glue==a=b": lambda h, s, g, p: g == "=a=b",
     # In floating point, 0.1 + 0.2 is more than 0.3.
     "Pre-heat & dry + 0.2 > 0.3 & Soak=10": lambda h, s, g, p: p > Fraction(1, 10) and s == 10,
 }

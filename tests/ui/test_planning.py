@@ -50,9 +50,9 @@ def test_the_window_the_command_and_the_api_list_the_same(bundled, person, gmaoa
     experiment, short_list = person.experiment, panels.plan.list
     write_setup(experiment.factors, tmp_path / "factors.csv")
     told = gmaoa(f"plan --factors '{tmp_path}/factors.csv' {line} --seed {experiment.plan.seed}")
-    shown = [(own.entry.id, own.runs, own.power) for own in short_list.choices]
-    assert shown == [(own["id"], own["runs"], own["power"]) for own in told["short_list"]]
-    assert shown == [(own.entry.id, own.runs, own.power) for own in api.plan(experiment)]
+    shown = [(own.efficiency, own.runs, own.power) for own in short_list.choices]
+    assert shown == [(own["efficiency"], own["runs"], own["power"]) for own in told["short_list"]]
+    assert shown == [(own.efficiency, own.runs, own.power) for own in api.plan(experiment)]
     width = len(experiment.sheet.header)
     assert [list(row) for row in experiment.sheet.rows] == [row[:width] for row in told["rows"]]
     assert told["notes"][0] in short_list.advice.text()

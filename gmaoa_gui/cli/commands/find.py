@@ -123,7 +123,7 @@ def _print(
             content["recommended"] = found.recommended and found.recommended.entry.id
             content["unknown"] = found.answer.unknown[:100]
             content["advice"] = with_flags(found.advice)
-            content["short_list"] = list(map(option_json, found))
+            content["short_list"] = [{"id": o.entry.id} | option_json(o) for o in found]
         print_json(content)
         return
     if entries:

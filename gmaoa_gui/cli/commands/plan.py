@@ -107,8 +107,6 @@ def command(
     with Catalog.open() as catalog:
         found = _planning.plan(catalog, experiment, Monitor(show_progress))
         sheet = found.sheet
-        for option in found:
-            catalog.keep(option.entry)
         kept = [note for path in paths for note in write_plan(catalog, found.experiment, path)]
     assert found.recommended is not None
     if as_json:

@@ -22,6 +22,8 @@ _TIE = 1e-7
 # Closer to singular than this, rounding would steer the search.
 _LEAST_RATIO = 0.02
 _STEPS_TO_REFRESH = 200
+# Telling equal designs apart costs more than a step, and on a plateau every step is a tie.
+_MOST_TIES = 40
 
 
 class Problem(NamedTuple):
@@ -58,7 +60,7 @@ class State(NamedTuple):
     by_column: Reals  # and two more
     residual: Reals  # W − ZVZ′ for the runs of one plot
     square: Reals
-    record: Reals  # the logarithm of the best determinant, and that design's third moment
+    record: Reals  # the logarithm of the best determinant, and its third moment or else −1
 
 
 @entry_point
@@ -70,19 +72,33 @@ def walk(
     There is at most one step for each of the `tenures`. The first are drawn by the `kicks`, and
     the best design after those is left in `best`. A singular start leaves the record as it is.
     """
-    runs = len(state.rows)
     _load(problem, state)
+    steps = _walk(problem, state, tenures, kicks, patience, _MOST_TIES if breaks_ties else 0)
+    if breaks_ties and state.record[1] < 0:
+        state.record[1] = _third_moment(problem, state.best)
+    return steps
+
+
+@kernel
+def _walk(
+    problem: Problem, state: State, tenures: Words, kicks: Words, patience: int, ties: int
+) -> int:
+    runs, record = len(state.rows), state.record
     value, last, due = _refresh(problem, state), 0, _STEPS_TO_REFRESH
     for step in range(len(tenures) + 1):
         if value == -np.inf:
             return step
-        if step >= len(kicks) and value > state.record[0] - _TIE:
-            moment = _third_moment(problem, state) if breaks_ties else 0
-            if value > state.record[0] + _TIE or moment < state.record[1]:
-                state.record[0], state.record[1], last = value, moment, step
-                for run in range(runs):
-                    for factor in range(len(problem.levels)):
-                        state.best[run, factor] = state.rows[run, factor]
+        is_better, moment = step >= len(kicks) and value > record[0] + _TIE, -1
+        if step >= len(kicks) and not is_better and value > record[0] - _TIE and ties > 0:
+            if record[1] < 0:
+                record[1] = _third_moment(problem, state.best)
+            moment, ties = _third_moment(problem, state.rows), ties - 1
+            is_better = moment < record[1]
+        if is_better:
+            record[0], record[1], last = value, moment, step
+            for run in range(runs):
+                for factor in range(len(problem.levels)):
+                    state.best[run, factor] = state.rows[run, factor]
         if step - last >= patience or step == len(tenures):
             return step
         _rate_runs(problem, state)
@@ -389,9 +405,9 @@ def _add_two(total: Reals, first: Reals, a: float, second: Reals, b: float) -> N
 
 
 @kernel
-def _third_moment(problem: Problem, state: State) -> int:
+def _third_moment(problem: Problem, rows: Words) -> int:
     """Among designs that share A_1 and A_2, this rises with A_3 (Xu, 2003)."""
-    rows, moment = state.rows, 0
+    moment = 0
     for run in range(len(rows)):
         for other in range(run):
             agreement = 0
