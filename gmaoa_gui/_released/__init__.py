@@ -4,6 +4,8 @@ A module that has moved is in `MOVED`. A name that has lost its job is a thin ad
 package, in the file named after its old module with two underscores for each dot:
 `answers__offers.py` holds what `gmaoa_gui.answers.offers` no longer does, or all of it if that
 module is gone. No living code imports an adapter, and none is loaded until it is asked for.
+An attribute that a living class has lost is in `MEMBERS`, and the adapter of the class's module has
+a function that gives it: `_need(panels)` for `panels.need`.
 """
 
 import sys
@@ -73,6 +75,11 @@ MOVED = {
     "ui.wording": "ui.widgets.wording",
 }
 
+MEMBERS = {
+    "ui.experiment._search": ("PlanSearch", "offers", "question"),
+    "ui.panels": ("Panels", "need", "side"),
+    "ui.sheet._options": ("SheetForm", "blocks", "plots", "display"),
+}
 
 _ADAPTERS = {
     _PREFIX + found.name.replace("__", "."): f"{__name__}.{found.name}"
@@ -111,6 +118,18 @@ class _Alias:
         sys.modules[module.__name__] = import_module(self._new)
 
 
+class _Member:
+    """Unlike a property, it gives way to an attribute of the instance."""
+
+    def __init__(self, adapter: str, name: str) -> None:
+        self._adapter, self._name = adapter, name
+
+    def __get__(self, instance: object, owner: type | None = None) -> Any:
+        if instance is None:
+            return self
+        return getattr(import_module(self._adapter), f"_{self._name}")(instance)
+
+
 class _Lender:
     """Loads a living module, and lends it the names of its adapter."""
 
@@ -137,6 +156,9 @@ class _Lender:
 
         self._loader.exec_module(module)
         vars(module).update(__getattr__=lend, __dir__=listing)
+        owner, *names = MEMBERS.get(module.__name__.removeprefix(_PREFIX), ("",))
+        for name in names:
+            setattr(vars(module)[owner], name, _Member(_ADAPTERS[module.__name__], name))
 
 
 def install() -> None:

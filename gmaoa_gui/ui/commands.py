@@ -19,7 +19,7 @@ from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment._taking_over import taken_over
 from gmaoa_gui.experiment.bench import sheet_options
 from gmaoa_gui.experiment.factors import default_factors
-from gmaoa_gui.experiment.model import Experiment
+from gmaoa_gui.experiment.model import Experiment, Plan
 from gmaoa_gui.experiment.run_sheet import SheetOptions
 from gmaoa_gui.files.experiment_file import EXTENSION
 from gmaoa_gui.files.reading import reader
@@ -38,7 +38,7 @@ from gmaoa_gui.ui.jobs.enumeration import EnumerationDialog
 from gmaoa_gui.ui.jobs.proof import ProofDialog
 from gmaoa_gui.ui.jobs.search import SearchDialog
 from gmaoa_gui.ui.panels import Panels
-from gmaoa_gui.ui.sheet._saving import DESIGN_FORMATS, ask_where
+from gmaoa_gui.ui.sheet._saving import DESIGN_FORMATS, SHEET_FORMATS, ask_where
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.views.base import Subject
 from gmaoa_gui.ui.widgets import messages, wording
@@ -99,7 +99,7 @@ class Commands:
             self.panels.show_sheet()
             self.panels.sheet.save_table()
         else:
-            self._with_some(self._export)
+            self._with_some(self._ask_how_to_export)
 
     def export_as_sheets(self) -> None:
         """Write the designs that are selected in the catalog as the open experiment would."""
@@ -279,9 +279,25 @@ class Commands:
                 partial(evaluation.store, verdicts=verdicts), lambda _: self._say("Stored.")
             )
 
-    def _export(self, subjects: list[Subject], like: Experiment | None = None) -> None:
+    def _ask_how_to_export(self, subjects: list[Subject]) -> None:
+        answers: dict[str, Callable[[], object]] = {
+            "&Random order…": partial(self._export, subjects, seed=Plan().seed),
+            "&Standard order…": partial(self._export, subjects),
+        }
+        text = (
+            "Carry runs out in random order, so that a drift cannot pass for an effect. Standard "
+            "order is for reading the design, or for another program."
+        )
+        if len(subjects) == 1:
+            answers["&Name the factors first"] = self._use
+            text += " Naming the factors starts an experiment, with a randomised sheet."
+        messages.choose(self.panels, "In which order?", text, answers)
+
+    def _export(
+        self, subjects: list[Subject], like: Experiment | None = None, seed: int | None = None
+    ) -> None:
         entries, is_one = [subject.entry for subject in subjects], len(subjects) == 1
-        options = SheetOptions((is_one and subjects[0].factors) or None)
+        options = SheetOptions((is_one and subjects[0].factors) or None, seed)
         if like and all(sorted(entry.design.levels) == sorted(like.levels) for entry in entries):
             options = sheet_options(replace(like, groups=None))
         elif like:
@@ -289,15 +305,20 @@ class Commands:
         if like:
             options = replace(options, responses=[response.name for response in like.responses])
         stem = f"design-{entries[0].design.runs}-runs" if is_one else "designs"
-        if not (where := ask_where(self.panels, "Export", stem, DESIGN_FORMATS)):
+        # An .oa file has no run order.
+        formats = DESIGN_FORMATS if options.seed is None else dict(sorted(SHEET_FORMATS.items()))
+        if not (where := ask_where(self.panels, "Export", stem, formats)):
             return
         path, kind = where
         # A text file holds one design, so several go into a folder of its name.
         to_folder = not is_one and kind not in ("xlsx", "oa")
         path = path.with_suffix("") if to_folder else path
+        order = f"random order (seed {options.seed})"
+        if options.seed is None:
+            order = "standard order: randomise the runs before you carry them out"
         self._session.writer.call(
             lambda catalog: export(catalog, entries, path, options, kind, to_folder=to_folder)[1],
-            self._saved(str(path)),
+            self._saved(f"{path}, in {order}"),
             self._failed("Not saved"),
         )
 

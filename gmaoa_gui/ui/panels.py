@@ -63,7 +63,8 @@ class Panels(QWidget):
         self.current.switched.connect(self._show_experiment)
         self.current.saving_changed.connect(self._show_saving)
         self.pages.currentChanged.connect(self._turn_page)
-        self.plan.design.use.clicked.connect(self.show_sheet)
+        for button in (self.plan.design.use, self.plan.design.export):
+            button.clicked.connect(self.show_sheet)
         self.plan.list.warned.connect(self.sheet.warn)
         self.results.runs_wanted.connect(self.sheet.add_runs)
         self.jobs.height_wanted.connect(self._make_room)

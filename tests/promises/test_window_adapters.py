@@ -57,3 +57,29 @@ def test_the_form_holds_a_whole_plan(qapp):
     form.display(plan, True)
     assert form.plan() == plan
     assert without_flags("A longer search (--seconds) may.") == "A longer search may."
+
+
+def test_the_panels_keep_their_released_parts(session, qtbot):
+    from gmaoa_gui.ui.panels import Panels
+
+    panels = Panels(session)
+    qtbot.addWidget(panels)
+    panels.need.budget.setValue(12)
+    panels.need.groups[0][0].setValue(4)
+    qtbot.waitUntil(lambda: len(panels.answers.model.rows) == 2, timeout=60_000)
+    assert panels.lists.currentWidget() is panels.answers
+    panels.side.setCurrentIndex(1)
+    assert panels.lists.currentWidget() is panels.browser
+
+    panels.current.open(example())
+    search = panels.plan.list.search
+    qtbot.waitUntil(lambda: bool(search.offers and not search.activity), timeout=300_000)
+    assert search.offers.question == search.question
+    assert [own.entry.design.runs for own in search.offers.choices if own.is_recommended] == [24]
+    panels.plan.design.export.click()
+    assert panels.pages.currentWidget() is panels.sheet
+    panels.sheet.form.blocks.setValue(2)
+    qtbot.waitUntil(lambda: panels.current.experiment.plan.blocks == 2)
+    assert panels.sheet.form.plots.value() == 0
+    panels.sheet.form.display(Plan(replicates=3), False)
+    assert panels.sheet.form.replicates.value() == 3

@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import QSettings, QSize, Qt
-from PySide6.QtWidgets import QApplication, QDialog, QFileDialog
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
 
 from gmaoa_gui.ui.main_window import MainWindow
 from gmaoa_gui.ui.threads.session import Session
@@ -50,6 +50,10 @@ class Person:
     def type(self, box, text):
         box.selectAll()
         self.qtbot.keyClicks(box, text)
+
+    def answer(self, text):
+        buttons = self.dialog(QMessageBox).buttons()
+        self.click(next(button for button in buttons if text in button.text()))
 
     def dialog(self, kind=QDialog):
         self.wait(lambda: any(d.isVisible() for d in self.window.findChildren(kind)))

@@ -52,6 +52,7 @@ def test_from_an_enumeration_to_a_csv(person, tmp_path):
     )
     assert "Proven best" in window.panels.design.summary.text()
     person.click(window.panels.design.export)
+    person.answer("Random order")
     person.wait((tmp_path / "sheet.csv").exists)
     assert (
         read_file(tmp_path / "sheet.csv").designs[0].design.word_counts
@@ -94,7 +95,11 @@ def test_several_designs_are_exported_at_once(bundled, person, tmp_path, name):
     person.wait(lambda: len(panels.answers.model.rows) == 3)
     panels.answers.table.selectAll()
     person.saves_as = name
-    commands.export() if name == "some.oa" else commands.export_as_sheets()
+    if name == "some.oa":
+        commands.export()
+        person.answer("Standard order")
+    else:
+        commands.export_as_sheets()
     person.window.session.writer.flush()
     paths = list((tmp_path / "some").iterdir()) if name == "some.csv" else [tmp_path / name]
     if name == "some.oa":
@@ -104,6 +109,20 @@ def test_several_designs_are_exported_at_once(bundled, person, tmp_path, name):
     found = [own for path in paths for own in read_file(path).designs]
     assert sorted(own.design.runs for own in found) == [8, 12, 16]
     assert {tuple(own.columns) for own in found} == {tuple("VWXYZ")}
+
+
+@pytest.mark.parametrize("order", ["Random order", "Standard order"])
+def test_an_export_from_the_catalog_says_whether_it_is_randomised(bundled, person, order):
+    panels = person.window.panels
+    person.window.commands.find()
+    person.type(panels.filters.text, "L18")
+    person.wait(lambda: panels.design.subject and panels.design.subject.entry.design.runs == 18)
+    person.click(panels.design.export)
+    person.answer(order)
+    person.wait(lambda: order.lower() in person.window.statusBar().currentMessage())
+    rows = list(csv.DictReader((person.folder / "sheet.csv").read_text("utf-8-sig").splitlines()))
+    places = [int(row.get("StdOrder", 0)) for row in rows]
+    assert len(rows) == 18 and (places != sorted(places)) == (order == "Random order")
 
 
 def test_the_search_box_takes_names_and_ids_too(bundled, person):

@@ -48,6 +48,19 @@ def confirm(
     box.open()
 
 
+def choose(
+    parent: QWidget, heading: str, text: str, answers: dict[str, Callable[[], object]]
+) -> None:
+    """Offer a button for each answer. The first is the usual one."""
+    box = _box(parent, QMessageBox.Icon.Question, heading, text)
+    buttons = [box.addButton(title, QMessageBox.ButtonRole.AcceptRole) for title in answers]
+    box.addButton(QMessageBox.StandardButton.Cancel)
+    box.setDefaultButton(buttons[0])
+    acts: dict[object, Callable[[], object]] = dict(zip(buttons, answers.values(), strict=True))
+    box.finished.connect(lambda: acts.get(box.clickedButton(), lambda: None)())
+    box.open()
+
+
 def report_uncaught(
     kind: type[BaseException], error: BaseException, trace: TracebackType | None
 ) -> None:
