@@ -5,7 +5,8 @@ from dataclasses import asdict, replace
 from typing import Any, TypeVar
 
 from gmaoa_gui.arrays.design import Design
-from gmaoa_gui.errors import FileError
+from gmaoa_gui.errors import FileError, RequestError
+from gmaoa_gui.experiment._choices import Choices
 from gmaoa_gui.experiment._run_table import RunTable, levels_of
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.model import MODELS, Cells, Experiment, Groups, Plan, Response
@@ -54,7 +55,7 @@ def from_text(text: str | bytes) -> Experiment:
         return _checked(_experiment(content))
     except KeyError as error:
         raise FileError(f"It is damaged: {error} is missing.") from error
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, RequestError) as error:
         raise FileError(f"It is damaged: {str(error).rstrip('.')}.") from error
 
 
@@ -79,7 +80,9 @@ def _experiment(content: dict[str, Any]) -> Experiment:
         plan=_plan(content["plan"]),
         sheet=None if sheet is None else _sheet(sheet),
         responses=tuple(
-            Response(_text(r["name"]), _texts(r["values"]), _text(r["goal"]))
+            Response(
+                _text(r["name"]), _texts(r["values"]), _text(r["goal"]), _choices(r.get("choices"))
+            )
             for r in _of(list, content["responses"])
         ),
         is_chosen=_of(bool, content["is_chosen"]),
@@ -93,6 +96,27 @@ def _experiment(content: dict[str, Any]) -> Experiment:
         alpha=_amount(content["alpha"], 1),
         power=_amount(content["power"], 1),
         groups=groups and Groups(*(tuple(_counts(groups[key], 0)) for key in ("blocks", "plots"))),
+    )
+
+
+def _choices(content: dict[str, Any] | None) -> Choices:
+    if content is None:
+        return Choices()
+    terms, limits = content["terms"], content["limits"]
+    if limits is not None:
+        low, high = (_of(int if type(x) is int else float, x) for x in _of(list, limits))
+        limits = float(str(low)), float(str(high))
+    return Choices(
+        _text(content["model"]),
+        None if terms is None else tuple(map(_texts, _of(list, terms))),
+        _text(content["transform"]),
+        tuple(_counts(content["omitted"], 1)),
+        _text(content["kind"]),
+        _text(content["trials"]),
+        _texts(content["repeats"]),
+        _texts(content["covariates"]),
+        _text(content["goal"]),
+        limits,
     )
 
 

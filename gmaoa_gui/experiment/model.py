@@ -10,6 +10,7 @@ from gmaoa_gui.arguments import check_flags
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._choices import Choices
 from gmaoa_gui.experiment._forbidden import is_forbidden, parse_rules
 from gmaoa_gui.experiment._run_table import Role, RunTable
 from gmaoa_gui.experiment._shorthand import with_shorthand
@@ -74,11 +75,15 @@ class Groups:
 
 @dataclass(frozen=True)
 class Response:
-    """`values` are as typed, one for each run of the sheet; a missing one is empty."""
+    """`values` are as typed, one for each run of the sheet; a missing one is empty.
+
+    `goal` is the plan's, and `choices` say how the results are to be analysed.
+    """
 
     name: str
     values: Cells = ()
     goal: str = ""
+    choices: Choices = Choices()  # noqa: RUF009
 
 
 @with_shorthand(Plan, Response)
@@ -228,7 +233,10 @@ class Experiment:
             key=new_key(),
             name=f"{self.name} (copy)",
             sheet=None,
-            responses=tuple(replace(response, values=()) for response in self.responses),
+            responses=tuple(
+                replace(r, values=(), choices=replace(r.choices, omitted=()))
+                for r in self.responses
+            ),
             is_issued=False,
         )
 

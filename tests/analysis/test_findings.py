@@ -53,7 +53,7 @@ def test_effects_that_a_rival_does_without_are_only_possible():
     rows = paley(24, 6)
     rows[:, 1] = rows[:, 0]
     rows[0, 1] ^= 1
-    found = outcome(rows, signal(rows, A=2, B=2, D=6) + noise(24, 1) * (np.arange(24) > 0))
+    found = outcome(rows, signal(rows, A=1, B=1, D=6) + noise(24, 1) * (np.arange(24) > 0))
     assert active(found.analysis) == {"D"}
     assert effect(found, "A").verdict is effect(found, "B").verdict is Verdict.POSSIBLE
     assert found.follow_up.is_decisive

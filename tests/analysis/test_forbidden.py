@@ -55,7 +55,7 @@ def completions(runs, setting):
 def test_the_best_setting_is_the_best_allowed(rules, labels, tied, most, monkeypatch):
     monkeypatch.setattr(settings, "_MOST_TRIED", most)
     runs = allowed(full(*[2] * 5), *rules)
-    found = outcome(runs, A=8, B=4)
+    found = outcome(runs, scatter=0, A=8, B=4)
     [setting] = found.settings
     assert (setting.labels, setting.tied) == (labels, tied)
     assert ("only to avoid a forbidden run" in said(found)) == bool(tied)

@@ -161,7 +161,7 @@ def test_an_experiments_estimate_is_high_minus_low_however_its_levels_were_typed
     assert study.responses[0].effects[0].estimate == pytest.approx(30, abs=2)
 
 
-def test_factors_are_tested_where_together_they_use_up_the_runs_within_whole_plots():
+def test_factors_are_ranked_and_set_where_together_they_use_up_the_runs_within_whole_plots():
     design = plackett_burman_12().project(range(7))
     factors = default_factors(design.levels)
     options = SheetOptions(factors, seed=1, hard_to_change=["A"], whole_plots=6)
@@ -170,7 +170,10 @@ def test_factors_are_tested_where_together_they_use_up_the_runs_within_whole_plo
     experiment = Experiment("Trial", factors, design=design, sheet=Sheet(sheet.header, sheet.rows))
     values = tuple(f"{value:.2f}" for value in noise(12))
     study = analyse_experiment(experiment.with_responses([Response("Peel", values)]))
-    assert all(e.p is not None for e in study.responses[0].effects if len(e.term) == 1)
+    [outcome] = study.responses
+    assert all(e.estimate is not None for e in outcome.effects if len(e.term) == 1)
+    assert outcome.analysis.is_saturated and "The largest, in order" in outcome.conclusion[0]
+    assert set("BCDEFG") <= set(outcome.settings[0].labels)
 
 
 def test_a_result_without_noise_is_not_taken_for_the_last_factor(tmp_path):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gmaoa_gui._notes import Note
+from gmaoa_gui._notes import Note, option
 from gmaoa_gui.experiment.terms import listed
 
 _MOST_NAMED = 30
@@ -103,3 +103,27 @@ class TooManyPairs(Note):
     def __str__(self) -> str:
         tried = "the planned terms" if self.has_planned else "main effects"
         return f"The interactions are too many to search: only {tried} were tried."
+
+
+@dataclass(frozen=True)
+class Omitted(Note):
+    response: str
+    rows: tuple[int, ...]
+
+    def __str__(self) -> str:
+        rows = listed(list(map(str, self.rows)), _MOST_NAMED)
+        which = f"row {rows} is" if len(self.rows) == 1 else f"rows {rows} are"
+        return f"{self.response}: {which} left out, as asked."
+
+
+@dataclass(frozen=True)
+class TakenAsRepeats(Note):
+    response: str
+    columns: tuple[str, ...]
+    is_warning = True
+
+    def __str__(self) -> str:
+        return (
+            f"{listed(self.columns)} were taken as repeats of one response, {self.response}. If "
+            f"they are different responses, name each{option('--response')}."
+        )

@@ -9,7 +9,7 @@ from itertools import chain, combinations, islice
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import fdtrc, stdtr, stdtrit
 
 from gmaoa_gui.arrays._model import Matrix, Term
 from gmaoa_gui.experiment.analysis.fitting import pure_error
@@ -54,6 +54,14 @@ class Contrasts:
 
     def p(self, value: float) -> float | None:
         return self.error and float(2 * stdtr(self.degrees, -abs(value) / self.error))
+
+    def p_of_term(self, term: Term) -> float | None:
+        """Of all a term's contrasts together, if they owe nothing to any other."""
+        own = [member for member in self.members if member.term == term]
+        if not own or not self.error or not all(member.is_plain for member in own):
+            return None
+        ratio = np.mean([(member.value / self.error) ** 2 for member in own])
+        return float(fdtrc(len(own), self.degrees, ratio))
 
     def _beyond(self, rate: float) -> float | None:
         return self.error and float(self.error * stdtrit(self.degrees, 1 - rate / 2))

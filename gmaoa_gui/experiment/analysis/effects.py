@@ -1,8 +1,7 @@
 """One response's effects: their sizes, which are active, and the models that explain them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from enum import StrEnum
 from functools import cached_property
 
@@ -11,12 +10,22 @@ from numpy.typing import ArrayLike
 
 from gmaoa_gui._notes import Note
 from gmaoa_gui.arrays._model import Matrix, Term, within
-from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.analysis import _observed
 from gmaoa_gui.experiment.analysis._notes import SearchCut, TooManyPairs
+from gmaoa_gui.experiment.analysis._observed import Observed
+from gmaoa_gui.experiment.analysis._planned import (
+    SIGNIFICANT,
+    Tested,
+    discoveries,
+    model_to_test,
+    p_of,
+    planned_terms,
+)
+from gmaoa_gui.experiment.analysis._scales import Scale
 from gmaoa_gui.experiment.analysis.aliasing import Alias, aliases_of, higher_aliases
 from gmaoa_gui.experiment.analysis.contrasts import Contrasts, contrasts_of
-from gmaoa_gui.experiment.analysis.fitting import Estimate, Fit, Interval, pure_error
-from gmaoa_gui.experiment.analysis.layout import TOLERANCE, Layout
+from gmaoa_gui.experiment.analysis.fitting import Estimate, Fit, Interval
+from gmaoa_gui.experiment.analysis.layout import TOLERANCE, Layout, Numbers
 from gmaoa_gui.experiment.analysis.search import Search
 from gmaoa_gui.experiment.analysis.selection import (
     Selection,
@@ -30,18 +39,26 @@ from gmaoa_gui.experiment.analysis.strata import Stratum, split
 from gmaoa_gui.experiment.terms import listed
 
 FALSE_ALARMS = 0.05
-FEWEST_RESULTS = 3
+FEWEST_RESULTS = _observed.FEWEST_RESULTS
+# The search's part of the false alarms. The planned model's test has the rest.
+_SEARCH_ALARMS = 0.04
 # Interactions of three or more factors are not searched for, and must stand out by far.
 _HIGHER_FALSE_ALARMS = 0.005
-_ENOUGH_ERROR_DEGREES = 4
+# A planned term this near to significance predicts better in the model than out of it.
+_WORTH_SETTING = 0.1
+# Beyond this, a planned term's own test speaks against the rival that holds it.
+_LARGEST_POSSIBLE_P = 0.2
+_STRONG_CORRELATION = 0.7
+# In Schwarz's criterion: a model that is 7 times less likely than the chosen one is no rival.
+_ABOUT_AS_LIKELY = 4.0
 _MOST_LISTED = 500
 _MOST_RIVALS = 5
 _SIZES_SHOWN = 6
-_LARGEST = 1e100
 
 
 class Verdict(StrEnum):
     ACTIVE = "active"
+    SIGNIFICANT = "significant"
     POSSIBLE = "possible"
     NOT_SHOWN = "not shown"
     UNTESTED = "cannot be tested"
@@ -54,7 +71,8 @@ class Effect:
     `estimate` is high minus low for two-level terms, and otherwise the range of the term's effects.
     An interaction that equals others is listed once, with them as its `aliases`, but a planned
     one is always listed. Only the terms of the chosen model and of its alternatives have their
-    `partial_aliases` listed.
+    `partial_aliases` listed. An effect is `significant` if it is in the tested model, with p < 0.05
+    there; every active one is.
     """
 
     term: tuple[str, ...]
@@ -81,6 +99,10 @@ class Effect:
         return self.verdict is Verdict.ACTIVE
 
     @property
+    def significant(self) -> bool:
+        return self.verdict in (Verdict.ACTIVE, Verdict.SIGNIFICANT)
+
+    @property
     def aliases(self) -> list[Alias]:
         return [alias for alias in self.correlated if alias.is_full]
 
@@ -91,7 +113,10 @@ class Effect:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`model` is the one chosen, and `reference` the one that the estimates come from.
+    """`reference` is the tested model, which the estimates and the analysis of variance come from:
+    the planned terms and the interactions found. The chosen `model` has its significant terms, and
+    the `predictor` adds what else is worth setting. If it `is_owned`, the user's is all three.
+    All are on the `scale` of the analysis. If it `is_saturated`, some planned terms had no error.
 
     `rivals` fit about as well as the model, and `hinted` adds terms that just missed the threshold.
     `models` are the best fitting of each size: certainly so for up to `exhaustive` terms.
@@ -110,6 +135,35 @@ class Analysis:
     has_lenth_intervals: bool
     # Interactions that the blocks hide.
     hidden: Terms
+    source: Observed | None = None
+    kept: Fit | None = None
+    is_owned: bool = False
+    is_saturated: bool = False
+
+    @cached_property
+    def observed(self) -> Observed:
+        return self.source or Observed(self.name, self.layout, self.model.values)
+
+    @property
+    def scale(self) -> Scale:
+        return self.observed.scale
+
+    @property
+    def scaled_name(self) -> str:
+        """Such as "ln(Peel)": what the estimates are effects on."""
+        return self.scale.of(self.name)
+
+    @property
+    def predictor(self) -> Fit:
+        return self.kept or self.model
+
+    def expected(self, levels: Numbers) -> Matrix:
+        """The predictions at these rows of levels, in the response's units."""
+        return np.asarray(self.scale.back(self.predictor.expected(self.predictor.rows(levels))))
+
+    @property
+    def significant(self) -> list[Effect]:
+        return [effect for effect in self.effects if effect.significant]
 
     @property
     def layout(self) -> Layout:
@@ -135,7 +189,7 @@ class Analysis:
     def summary(self) -> str:
         """Such as "Peel: Heat and Glue active; Grit possible"."""
         parts = []
-        for verdict in (Verdict.ACTIVE, Verdict.POSSIBLE):
+        for verdict in (Verdict.ACTIVE, Verdict.SIGNIFICANT, Verdict.POSSIBLE):
             names = [self.layout.name(e.factors) for e in self.effects if e.verdict is verdict]
             if names or verdict is Verdict.ACTIVE:
                 parts.append(f"{listed(names) or 'nothing'} {verdict}")
@@ -156,58 +210,66 @@ class Analysis:
 
 def analyse_response(layout: Layout, name: str, results: ArrayLike) -> Analysis:
     """`results` has one number for each run, and NaN where it is missing."""
-    layout, values = _observed(layout, name, np.asarray(results, float))
-    floor = _rounding_error(values)
+    return analyse_observed(Observed(name, layout, np.asarray(results, float)).checked())
+
+
+def analyse_observed(observed: Observed, owned: Sequence[Term] | None = None) -> Analysis:
+    """Test the planned model and search beyond it, or else fit exactly the `owned` terms."""
+    layout, values, floor, fit = observed.layout, observed.values, observed.floor, observed.fit
     higher = _higher_order(layout, values, floor)
-    known = tuple(term for term, (verdict, _) in higher.items() if verdict is Verdict.ACTIVE)
+    known = tuple(t for t, (is_sure, _) in higher.items() if is_sure and owned is None)
     strata = split(layout, known)
-    selections, adjusted = _select(strata, known, values, floor)
-
-    def fit(terms: Sequence[Term]) -> Fit:
-        return Fit(layout, values, in_order(terms), floor)
-
-    model = fit([*known, *(term for selection in selections for term in selection.model)])
-    hinted = [term for selection in selections for term in selection.hinted]
-    rivals = _rivals(strata, selections, model.terms)
+    selections, adjusted = _select(strata, known, values, floor, owned)
+    searched = [*known, *(term for selection in selections for term in selection.model)]
+    sure = {*known, *(term for selection in selections for term in selection.sure)}
+    if owned is None:
+        family, tested = layout.planned_model, model_to_test(observed, strata, searched, sure)
+    else:
+        family, tested = list(owned), Tested(fit(observed.independent(owned)))
+    reference = tested.fit
     contrasts = tuple(
-        contrasts_of(stratum, own, floor, selection.model)
+        contrasts_of(
+            stratum, own, floor, [t for t in owned or selection.model if t in stratum.blocks]
+        )
         for stratum, own, selection in zip(split(layout), adjusted, selections, strict=True)
     )
-    everything = fit(list({*model.terms, *layout.mains}))
-    for term in layout.planned:
-        # One that the blocks or other terms hide must not spoil the estimates of the rest.
-        larger = fit(list({*everything.terms, term}))
-        if larger.rank == everything.rank + layout.columns(term).shape[1]:
-            everything = larger
-    reference = everything if _is_better_reference(everything, strata) else model
-    verdicts = _verdicts(layout, selections, contrasts, rivals[:_MOST_RIVALS])
-    effects = [
-        *(effect for s in strata for effect in _effects(s, reference, model, verdicts)),
-        *(_effect(reference, term, *found) for term, found in higher.items()),
-        *(
-            _effect(reference, term, Verdict.UNTESTED, [])
-            for term in layout.planned_model
-            if not any(term in stratum.blocks for stratum in strata)
-        ),
-    ]
-    # Where the planned terms use up every run, what is left out of the model is no fair error.
+    asked = fit(planned_terms(observed)) if owned is None else reference
+    untestable = [t for t in asked.terms if not asked.degrees_for(layout.is_between_plots(t))]
+    effects = {
+        term: _effect(reference, term) for term in dict.fromkeys([*family, *reference.terms])
+    }
+    # Where the terms use up every run, what is left out of the model is no fair error.
     by_lenth = (
-        contrasts[0].is_lenth
+        bool(untestable)
         and layout.plots is None
-        and not everything.error_degrees
-        and all(map(layout.is_planned, model.terms))
+        and contrasts[0].is_lenth
+        and set(reference.terms) <= set(family)
+        and all(contrasts[0].p_of_term(term) is not None for term in asked.terms)
+        and all((contrasts[0].p_of_term(term) or 0) < SIGNIFICANT for term in sure)
     )
     if by_lenth:
-        effects = [_with_lenth_interval(effect, contrasts[0]) for effect in effects]
+        reference = asked
+        effects = {t: _with_lenth_test(_effect(asked, t), contrasts[0]) for t in effects}
+    p_values = {term: effect.p for term, effect in effects.items() if effect.p is not None}
+    significant = [term for term, p in p_values.items() if p < SIGNIFICANT]
+    fair = (t for t in family if by_lenth or layout.is_between_plots(t) not in tested.pooled)
+    active = tested.sure | discoveries({t: p_values[t] for t in fair if t in p_values})
+    model = reference if owned is not None else fit(observed.independent(significant))
+    rivals = _rivals(observed, strata, selections, model)
+    hinted = _hinted(observed, selections, model)
+    verdicts = {t: Verdict.ACTIVE if t in active else Verdict.SIGNIFICANT for t in significant}
+    others = [*rivals[:_MOST_RIVALS], *([hinted] if hinted else [])]
+    listing = _listed(reference, strata, effects, verdicts, others, higher)
     best, exhaustive = _best_models(layout, values, floor, selections)
+    kept = model if owned is not None else _predictor(observed, model, listing, untestable)
     return Analysis(
-        name,
-        tuple(sorted(effects, key=lambda effect: (len(effect.factors), effect.factors))),
+        observed.name,
+        tuple(sorted(listing, key=lambda effect: (len(effect.factors), effect.factors))),
         model,
         reference,
-        tuple(map(fit, rivals[:_MOST_RIVALS])),
+        tuple(rivals[:_MOST_RIVALS]),
         len(rivals[_MOST_RIVALS:]),
-        fit([*model.terms, *hinted]) if hinted else None,
+        hinted,
         tuple(map(fit, best[: max(_SIZES_SHOWN, len(model.terms) + 1)])),
         exhaustive,
         contrasts,
@@ -217,50 +279,43 @@ def analyse_response(layout: Layout, name: str, results: ArrayLike) -> Analysis:
             for term in layout.interactions
             if layout.blocks.any() and not any(term in stratum.blocks for stratum in strata)
         ),
+        observed,
+        kept,
+        owned is not None,
+        bool(untestable),
     )
 
 
-def _observed(layout: Layout, name: str, values: Matrix) -> tuple[Layout, Matrix]:
-    if values.shape != (layout.runs,):
-        raise RequestError(f"{name} has {values.size} results for {layout.runs} runs.")
-    if (too_large := np.flatnonzero(np.abs(values) > _LARGEST)).size:
-        raise RequestError(f"The result of {name} in {layout.places[too_large[0]]} is too large.")
-    rows = np.flatnonzero(~np.isnan(values))
-    if len(rows) < FEWEST_RESULTS:
-        raise RequestError(
-            f"{name} has {len(rows) or 'no'} result{'s' * (len(rows) != 1)}, and an analysis "
-            f"needs at least {FEWEST_RESULTS}."
-        )
-    if not np.ptp(values[rows]):
-        raise RequestError(f"{name} is {values[rows[0]]:g} in every run, so nothing affects it.")
-    return layout.take(rows), values[rows]
-
-
-def _rounding_error(values: Matrix) -> float:
-    """Rounded results can fit a model exactly by chance, which would make any effect certain."""
-    last_digit = min(int(Decimal(f"{v:.14g}").normalize().as_tuple().exponent) for v in values)
-    return max(10.0 ** (2 * min(last_digit, 0)) / 12, 1e-11 * float(values.var()))
-
-
 def _select(
-    strata: list[Stratum], known: Terms, values: Matrix, floor: float
+    strata: list[Stratum], known: Terms, values: Matrix, floor: float, owned: Sequence[Term] | None
 ) -> tuple[list[Selection], list[Matrix]]:
-    """Also return the results as each stratum saw them."""
-    rate = FALSE_ALARMS / max(1, sum(bool(s.terms) and s.freedom > 1 for s in strata))
+    """Also return the results as each stratum saw them. Beside an `owned` model, the best of each
+    size are still listed, but none is chosen."""
+    rate = _SEARCH_ALARMS / max(1, sum(bool(s.terms) and s.freedom > 1 for s in strata))
+
+    def selection(stratum: Stratum, own: Matrix) -> Selection:
+        response = stratum.response(own, floor)
+        if owned is None:
+            return select(stratum, response, rate)
+        pool = explore(Search(stratum, response)) if stratum.terms else []
+        best, exhaustive = best_of_each_size(stratum, pool)
+        return Selection(best=best, exhaustive=exhaustive)
+
     layout, adjusted = strata[0].layout, [values]
-    selections = [select(strata[0], strata[0].response(values, floor), rate)]
+    selections = [selection(strata[0], values)]
     for between in strata[1:]:
-        adjusted.append(
-            values - _effects_within_plots(layout, values, [*known, *selections[0].model])
-        )
-        selections.append(select(between, between.response(adjusted[1], floor), rate))
+        inside = [*known, *selections[0].model, *(owned or ())]
+        adjusted.append(values - _effects_within_plots(layout, values, inside))
+        selections.append(selection(between, adjusted[1]))
     return selections, adjusted
 
 
 def _effects_within_plots(layout: Layout, values: Matrix, terms: Sequence[Term]) -> Matrix:
     """Unless every whole plot is balanced, these effects and the curvature move their means."""
     plots = np.asarray(layout.plots)
-    columns = np.column_stack([layout.is_centre, *map(layout.columns, terms)]).astype(float)
+    columns = np.column_stack(
+        [layout.is_centre, layout.covariate_columns, *map(layout.columns, terms)]
+    )
     columns = columns[:, np.abs(within(columns, plots)).max(axis=0) > TOLERANCE]
     slopes = np.linalg.lstsq(within(columns, plots), within(values, plots), rcond=TOLERANCE)[0]
     return columns @ slopes
@@ -268,9 +323,12 @@ def _effects_within_plots(layout: Layout, values: Matrix, terms: Sequence[Term])
 
 def _higher_order(
     layout: Layout, values: Matrix, floor: float
-) -> dict[Term, tuple[Verdict, list[Alias]]]:
-    """Find the interactions of three or more factors that stand out and mimic no lower one."""
-    found: dict[Term, tuple[Verdict, list[Alias]]] = {}
+) -> dict[Term, tuple[bool, list[Alias]]]:
+    """Find the interactions of three or more factors that stand out and mimic no lower one.
+
+    Say of each whether it stands out by far, and give its aliases.
+    """
+    found: dict[Term, tuple[bool, list[Alias]]] = {}
     for stratum in split(layout):
         contrasts = contrasts_of(stratum, values, floor)
         possible = contrasts.simultaneous_margin() or np.inf
@@ -278,113 +336,166 @@ def _higher_order(
         for term, _, value, _ in sorted(contrasts.members, key=lambda member: abs(member.value)):
             if len(term) > 2 and abs(value) > possible:
                 aliases = higher_aliases(stratum, term)
-                verdict = Verdict.ACTIVE if abs(value) > active else Verdict.POSSIBLE
-                found |= {} if aliases is None else {term: (verdict, aliases)}
+                found |= {} if aliases is None else {term: (abs(value) > active, aliases)}
     return found
 
 
-def _rivals(strata: list[Stratum], selections: list[Selection], model: Terms) -> list[Terms]:
-    """Heredity is a guess, so an interaction's aliases are rivals whatever their parents."""
-    rivals = []
+def _rivals(
+    observed: Observed, strata: list[Stratum], selections: list[Selection], model: Fit
+) -> list[Fit]:
+    """Return the models that do about as well without some term of this one.
+
+    Heredity is a guess, so an interaction's aliases are rivals whatever their parents.
+    """
+    layout, own, rivals = observed.layout, set(model.terms), list[Terms]()
     for stratum, selection in zip(strata, selections, strict=True):
-        rest = [term for term in model if term not in selection.model]
-        swaps = [
-            (*(t for t in selection.model if t != term), alias.term)
-            for term in selection.model
+        searched = [
+            in_order(observed.independent([*rival, *(own - set(selection.model))]))
+            for rival in (selection.model, *selection.rivals)
+        ]
+        # The search may have stopped short of terms that the planned model shows to be real.
+        searched += [
+            in_order([*rival, *(term for term in own if term not in stratum.blocks)])
+            for rival in (selection.model, *selection.rivals)
+        ]
+        found = [
+            rival
+            for rival in searched
+            if not set(rival) <= own
+            and not own < set(rival)
+            and _schwarz(observed.fit(rival)) < _schwarz(model) + _ABOUT_AS_LIKELY
+        ]
+        found += [
+            in_order([*(own - {term}), alias.term])
+            for term in model.terms
+            if term in stratum.blocks
             for alias in aliases_of(stratum, term)
-            if stratum.layout.precedence(alias.term) <= stratum.layout.precedence(term)
+            if layout.precedence(alias.term) <= layout.precedence(term)
             and stratum.blocks[alias.term].shape == stratum.blocks[term].shape
         ]
-        found = sorted([*selection.rivals, *swaps], key=lambda r: len(r) > len(selection.model))
-        rivals += [in_order(list({*rest, *rival})) for rival in found]
-    return list(dict.fromkeys(rivals))
+        rivals += sorted(found, key=lambda rival: len(rival) > len(own))
+    return list(map(observed.fit, dict.fromkeys(rivals)))
 
 
-def _is_better_reference(everything: Fit, strata: list[Stratum]) -> bool:
-    """Estimates should allow for every planned term, if the runs can afford it or need it."""
-    layout = everything.layout
-    blocks = [(s, t) for s in strata for t in everything.terms if t in s.blocks]
-    degrees = sum(s.blocks[t].shape[1] for s, t in blocks)
-    if everything.rank < degrees + np.linalg.matrix_rank(layout.background):
-        return False
-    spare = everything.error_degrees
-    if layout.plots is not None:
-        # Lenth's intervals, which stand in for a missing error, are not for split plots.
-        if not spare and strata[0].terms:
-            return False
-        spare = min(spare, everything.plot_degrees)
-    if spare >= _ENOUGH_ERROR_DEGREES or (pure_error(layout, everything.values)[1] and spare):
-        return True
-    planned = [s.columns_of(np.flatnonzero(s.is_planned).tolist()) for s in strata]
-    return any(not np.allclose(m.T @ m, np.eye(m.shape[1]), atol=TOLERANCE) for m in planned)
+def _schwarz(fit: Fit) -> float:
+    runs = fit.layout.runs
+    return float(runs * np.log(max(1 - fit.r_squared, 1e-12)) + fit.rank * np.log(runs))
 
 
-def _verdicts(
-    layout: Layout, selections: list[Selection], contrasts: Sequence[Contrasts], rivals: list[Terms]
-) -> dict[Term, Verdict]:
-    possible = {term for rival in rivals for term in rival}
-    for selection, own in zip(selections, contrasts, strict=True):
-        possible |= {*selection.model, *selection.hinted}
-        for term, part, value, is_plain in own.members:
-            is_single = layout.is_planned(term) and not part
-            margin = own.margin if is_single else own.simultaneous_margin()
-            if is_plain and abs(value) > (margin or np.inf):
-                possible.add(term)
-    sure = {term for selection in selections for term in selection.sure}
-    return dict.fromkeys(possible, Verdict.POSSIBLE) | dict.fromkeys(sure, Verdict.ACTIVE)
+def _hinted(observed: Observed, selections: list[Selection], model: Fit) -> Fit | None:
+    """Return the model with those terms that the search wanted or nearly took, if any fit in."""
+    wanted = [term for selection in selections for term in (*selection.model, *selection.hinted)]
+    terms = observed.independent([*model.terms, *wanted])
+    while added := [term for term in terms if term not in model.terms]:
+        p, weakest = max((p_of(observed.fit(terms), term), term) for term in added)
+        if p < SIGNIFICANT:
+            return observed.fit(terms)
+        terms.remove(weakest)
+    return None
 
 
-def _effects(
-    stratum: Stratum, reference: Fit, model: Fit, verdicts: dict[Term, Verdict]
+def _listed(
+    reference: Fit,
+    strata: list[Stratum],
+    tested: dict[Term, Effect],
+    verdicts: dict[Term, Verdict],
+    others: list[Fit],
+    higher: dict[Term, tuple[bool, list[Alias]]],
 ) -> list[Effect]:
-    is_planned = stratum.layout.is_planned
-    terms = [t for t in stratum.terms if len(stratum.terms) <= _MOST_LISTED or is_planned(t)]
-    terms = list({*terms, *(term for term in verdicts if term in stratum.blocks)})
-    terms.sort(key=lambda t: (t not in model.terms, not is_planned(t), t not in verdicts, t))
+    """Judge the `tested` effects, and beside them each other one, added to the model by itself."""
+    homes = {term: stratum for stratum in strata for term in stratum.terms}
+    rivalled = {term: fit for fit in reversed(others) for term in fit.terms}
+    notable = {*verdicts, *rivalled}
+    terms = {*tested, *notable, *higher, *reference.layout.mains}
+    terms |= {term for term, stratum in homes.items() if len(stratum.terms) <= _MOST_LISTED}
     effects, named = [], set[Term]()
-    for term in terms:
-        if term in named and not is_planned(term):
+    for term in sorted(
+        terms, key=lambda t: (t not in verdicts, t not in tested, t not in notable, t)
+    ):
+        is_always_listed = term in tested or len(term) == 1
+        if term in named and not is_always_listed:
             continue
-        aliases = aliases_of(stratum, term, partial=term in verdicts)
-        degrees = stratum.blocks[term].shape[1]
-        named |= {a.term for a in aliases if a.is_full and degrees == 1 and len(a.term) > 1}
-        effect = _effect(reference, term, verdicts.get(term, Verdict.NOT_SHOWN), aliases)
-        if effect.estimate is None and reference is not model:
-            effect = _effect(model, term, verdicts.get(term, Verdict.NOT_SHOWN), aliases)
-        if effect.estimate is not None or is_planned(term) or term in verdicts:
+        aliases = higher[term][1] if term in higher else []
+        if term in homes:
+            aliases = aliases_of(homes[term], term, partial=term in notable)
+            if homes[term].blocks[term].shape[1] == 1:
+                named |= {alias.term for alias in aliases if alias.is_full and len(alias.term) > 1}
+        effect = tested.get(term) or _effect(reference, term)
+        effect = replace(effect, correlated=tuple(aliases))
+        if term in verdicts:
+            effect = replace(effect, verdict=verdicts[term])
+        else:
+            effect = _doubted(effect, rivalled.get(term), tested)
+        if effect.estimate is not None or is_always_listed:
             effects.append(effect)
     return effects
 
 
-def _effect(fit: Fit, term: Term, verdict: Verdict, aliases: list[Alias]) -> Effect:
-    found, layout, is_planned = fit.estimate(term), fit.layout, fit.layout.is_planned(term)
-    if verdict is Verdict.NOT_SHOWN and (found is None or found.p is None):
-        verdict = Verdict.UNTESTED
-    # To drop a factor that matters costs more than to look at it again.
-    elif verdict is Verdict.NOT_SHOWN and found and is_planned and (found.p or 0) < 0.05:
-        verdict = Verdict.POSSIBLE
+def _doubted(effect: Effect, rival: Fit | None, tested: Collection[Term]) -> Effect:
+    """Judge an effect that is not significant. It is possible only if a real `rival` holds it."""
+    term, p = effect.factors, effect.p
+    if p is not None and p < SIGNIFICANT:
+        return replace(effect, verdict=Verdict.POSSIBLE)
+    if rival and term in tested and p is not None:
+        # Two effects that are nearly one column each rob the other of its own test.
+        twins = (alias for alias in effect.correlated if alias.term in tested)
+        if p < _LARGEST_POSSIBLE_P or any(abs(a.correlation) > _STRONG_CORRELATION for a in twins):
+            return replace(effect, verdict=Verdict.POSSIBLE)
+    elif rival and p_of(rival, term) < SIGNIFICANT:
+        # It is no part of the tested model, so its numbers are the rival's.
+        return replace(_effect(rival, term), verdict=Verdict.POSSIBLE, correlated=effect.correlated)
+    return replace(effect, verdict=Verdict.UNTESTED if p is None else Verdict.NOT_SHOWN)
+
+
+def _effect(fit: Fit, term: Term) -> Effect:
+    found, layout = fit.estimate(term), fit.layout
     return Effect(
         tuple(layout.factors[f].name for f in term),
         term,
-        verdict,
+        Verdict.UNTESTED,
         found.size if found else None,
         found.interval if found else None,
         found.p if found else None,
         found.sum_of_squares if found else None,
         found.degrees if found else 0,
         layout.is_between_plots(term),
-        tuple(aliases),
+        (),
     )
 
 
-def _with_lenth_interval(effect: Effect, contrasts: Contrasts) -> Effect:
-    is_plain = any(
-        m.term == effect.factors and m.is_plain and not m.part for m in contrasts.members
-    )
-    if not is_plain or effect.estimate is None or contrasts.margin is None:
+def _with_lenth_test(effect: Effect, contrasts: Contrasts) -> Effect:
+    size, margin = effect.estimate, contrasts.margin
+    if size is None or margin is None:
         return effect
-    limits = effect.estimate - contrasts.margin, effect.estimate + contrasts.margin
-    return replace(effect, interval=limits, p=contrasts.p(effect.estimate))
+    limits = (size - margin, size + margin) if effect.degrees == 1 else None
+    return replace(effect, interval=limits, p=contrasts.p_of_term(effect.factors))
+
+
+def _predictor(
+    observed: Observed, model: Fit, effects: Sequence[Effect], untestable: Sequence[Term]
+) -> Fit:
+    """Add to the chosen model its interactions' factors, and the planned terms that nearly made it.
+
+    Terms without an error are all set, unless something among them stands out.
+    """
+    layout = observed.layout
+    planned = [effect for effect in effects if layout.is_planned(effect.factors)]
+    is_supersaturated = len(untestable) and any(
+        effect.estimate is None for effect in planned if len(effect.term) == 1
+    )
+    if not is_supersaturated and not any(e.active and e.factors in untestable for e in effects):
+        model = observed.fit(observed.independent([*model.terms, *untestable]))
+    more: list[Term] = [(f,) for term in model.terms for f in term]
+    more += [
+        effect.factors
+        for effect in planned
+        if effect.p is not None
+        and effect.p < _WORTH_SETTING
+        and (model.terms or effect.verdict is Verdict.POSSIBLE)
+    ]
+    larger = observed.fit(observed.independent([*model.terms, *more]))
+    is_split = layout.plots is not None
+    return larger if larger.degrees_for(is_split) or not model.degrees_for(is_split) else model
 
 
 def _best_models(

@@ -73,7 +73,7 @@ class Figure:
         return f"<Figure: {self.title}>"
 
 
-_COLOURS = {Verdict.ACTIVE: 0, Verdict.POSSIBLE: 1, Verdict.NOT_SHOWN: None}
+_COLOURS = {Verdict.ACTIVE: 0, Verdict.SIGNIFICANT: 2, Verdict.POSSIBLE: 1, Verdict.NOT_SHOWN: None}
 
 
 def figures(analysis: Analysis) -> list[Figure]:
@@ -95,7 +95,7 @@ def figures(analysis: Analysis) -> list[Figure]:
         Figure(
             "Pareto plot",
             "The largest effects. Noise takes a given one beyond the margin “each”, and any at all "
-            f"beyond “all”, 5% of the time. The colours are the verdicts of the model search."
+            f"beyond “all”, 5% of the time. The colours are the verdicts."
             f"{adjusted}{parts}",
             tuple(_pareto(analysis, contrasts) for contrasts in sets),
         ),
@@ -147,7 +147,7 @@ def _half_normal(analysis: Analysis, contrasts: Contrasts) -> Chart:
     )
     return Chart(
         Axis("Half-normal score", includes=(0,)),
-        Axis(f"Size of effect on {analysis.name}", includes=(0,)),
+        Axis(f"Size of effect on {analysis.scaled_name}", includes=(0,)),
         series,
         (Guide(slope=contrasts.error),) if contrasts.error else (),
         _stratum_title(analysis, contrasts),
@@ -168,7 +168,10 @@ def _pareto(analysis: Analysis, contrasts: Contrasts) -> Chart:
     )
     margins = {"each": contrasts.margin, "all": contrasts.simultaneous_margin()}
     return Chart(
-        Axis(f"Size of effect on {analysis.name}", includes=(0, *filter(None, margins.values()))),
+        Axis(
+            f"Size of effect on {analysis.scaled_name}",
+            includes=(0, *filter(None, margins.values())),
+        ),
         Axis(names=tuple(_name(analysis, member) for member in members)),
         series,
         tuple(Guide(name, x=margin) for name, margin in margins.items() if margin),
@@ -198,15 +201,16 @@ def _main_effects(analysis: Analysis) -> Figure:
         charts.append(
             Chart(
                 Axis(factor.heading, factor.labels),
-                Axis(analysis.name, includes=reach),
+                Axis(analysis.scaled_name, includes=reach),
                 (line, *[Series(Style.POINTS, "", 2, (0.5,), centre)] * is_centred),
                 (Guide(y=mean),),
             )
         )
     return Figure(
         "Main effects",
-        "The mean at each level, allowing for the other effects. Blue is active, orange possible."
-        + " The green point is the mean of the centre runs." * bool(centre)
+        "The mean at each level, allowing for the other effects. Blue is active, green significant "
+        "and orange possible."
+        + " The lone point is the mean of the centre runs." * bool(centre)
         + f" These are the {len(shown)} largest of {len(mains)}." * (len(shown) < len(mains)),
         tuple(charts),
     )
@@ -214,10 +218,13 @@ def _main_effects(analysis: Analysis) -> Figure:
 
 def _interactions(analysis: Analysis) -> Figure:
     pairs = _notable(analysis, 2)
-    notable = [e for e in pairs if e.verdict in (Verdict.ACTIVE, Verdict.POSSIBLE)]
+    held = {term for fit in (analysis.reference, *analysis.alternatives) for term in fit.terms}
+    notable = [
+        e for e in pairs if e.factors in held and (e.significant or e.verdict is Verdict.POSSIBLE)
+    ]
     planned = [e for e in pairs if e.factors in analysis.layout.planned]
     # The planned ones are drawn whatever they show, but after those that are active.
-    shown = dict.fromkeys([*(e for e in notable if e.active), *planned, *notable])
+    shown = dict.fromkeys([*(e for e in notable if e.significant), *planned, *notable])
     charts = [_interaction(analysis, e) for e in list(shown)[:_MOST_INTERACTIONS] or pairs[:1]]
     caption = "Lines that are not parallel mean that one factor's effect depends on the other."
     if not notable:
@@ -235,7 +242,7 @@ def _interaction(analysis: Analysis, effect: Effect) -> Chart | None:
     means = analysis.reference.means(term)
     return Chart(
         Axis(across.heading, across.labels),
-        Axis(analysis.name),
+        Axis(analysis.scaled_name),
         tuple(
             Series(Style.LINE, label, level, tuple(range(len(means))), tuple(means[:, level]))
             for level, label in enumerate(lines.labels)
@@ -246,7 +253,7 @@ def _interaction(analysis: Analysis, effect: Effect) -> Chart | None:
 
 
 def _residuals(analysis: Analysis) -> list[Figure]:
-    fit, layout = analysis.model, analysis.layout
+    fit, layout = analysis.predictor, analysis.layout
     largest = float(np.abs(fit.residuals).max())
     reach = max(largest, np.sqrt(fit.variance))
     labels = [""] * layout.runs
@@ -263,7 +270,7 @@ def _residuals(analysis: Analysis) -> list[Figure]:
             "Residuals against fit",
             "What the chosen model leaves over should be an even band. A funnel or a curve "
             "suggests analysing the logarithm of the response.",
-            chart(Axis(f"Fitted {analysis.name}"), fit.fitted),
+            chart(Axis(f"Fitted {analysis.scaled_name}"), fit.fitted),
         ),
         Figure(
             "Residuals against run order",

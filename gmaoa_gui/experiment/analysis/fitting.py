@@ -16,7 +16,6 @@ from gmaoa_gui.experiment.analysis.layout import (
     numbered,
     without,
 )
-from gmaoa_gui.experiment.analysis.strata import centres_are_plots
 from gmaoa_gui.experiment.terms import listed
 
 Interval = tuple[float, float]
@@ -56,6 +55,7 @@ class Fit:
         ends = np.cumsum([part.shape[1] for part in parts])
         self._places = {term: np.arange(ends[i], ends[i + 1]) for i, term in enumerate(terms)}
         self._matrix = np.hstack(parts)
+        self._estimates: dict[Term, Estimate | None] = {}
         # Results such as 1000000.01 and 1000000.02 would lose their digits in the sums.
         self._centred = values - values.mean()
         self.rank = basis(self._matrix).shape[1]
@@ -93,17 +93,50 @@ class Fit:
 
     def estimate(self, term: Term) -> Estimate | None:
         """Estimate a term, adding it if need be. None if the model's other terms account for it."""
-        is_between = self.layout.is_between_plots(term)
-        if term in self._places:
-            return self._dropping(self._places[term], is_between)
-        if self.layout.plots is not None:
-            return Fit(self.layout, self.values, [*self.terms, term], self._floor).estimate(term)
-        return self._beyond(self._axes, self.layout.columns(term), is_between, is_new=True)
+        if term not in self._estimates:
+            self._estimates[term] = self._estimate(term)
+        return self._estimates[term]
+
+    def places(self, term: Term) -> Numbers:
+        """Where a term stands among the `coefficients`."""
+        return self._places[term]
+
+    def covariate(self, number: int) -> Estimate | None:
+        """Its size is for one of its standard deviations."""
+        place = 1 + self.layout.block_columns.shape[1] + number
+        return self._dropping(np.array([place]), self.layout.is_plot_covariate(number), span=1)
+
+    def degrees_for(self, is_between: bool) -> int:
+        """Those of the error that a term between whole plots, or any other, is tested against."""
+        return self.plot_degrees if is_between else self.error_degrees
+
+    @property
+    def plot_inflation(self) -> float:
+        """The mean square between whole plots, over that within them."""
+        plots = self.layout.plots
+        return 1.0 if plots is None else 1 + self.variance_ratio * len(plots) / (plots.max() + 1)
+
+    def error_sums(self) -> tuple[float, float]:
+        """The sums of squares of the whole plots' error, and of the runs'."""
+        plots = self.layout.plots
+        if plots is None:
+            return 0.0, self.residual_sum
+        inside = float(
+            (without(within(self._centred, plots), basis(within(self._matrix, plots))) ** 2).sum()
+        )
+        return max(
+            float((without(self._centred, basis(self._matrix)) ** 2).sum()) - inside, 0
+        ), inside
+
+    def misfits(self, responses: Matrix) -> Matrix:
+        """The residual sum of squares that this model would leave of each column."""
+        white = self._whitened(responses, self.variance_ratio)
+        return np.asarray((without(white, self._axes) ** 2).sum(axis=0))
 
     def curvature(self) -> Estimate | None:
         """The centre runs' mean minus what the other runs predict for them."""
         place = self.layout.background.shape[1] - 1
-        return self._dropping(np.array([place]), centres_are_plots(self.layout), span=1)
+        return self._dropping(np.array([place]), self.layout.centres_are_plots, span=1)
 
     def blocks(self) -> Estimate | None:
         places = 1 + np.arange(self.layout.block_columns.shape[1])
@@ -120,19 +153,30 @@ class Fit:
 
     def outlier(self) -> int | None:
         """Return the run that the others contradict, by Bonferroni's test at 1%."""
-        degrees, spare = self.layout.runs - self.rank - 1, 1 - (self._axes**2).sum(axis=1)
-        if degrees < 2 or self.layout.plots is not None:
-            return None
-        gains = np.where(spare > TOLERANCE, self.residuals**2 / np.maximum(spare, TOLERANCE), 0)
-        run = int(gains.argmax())
-        p = fdtrc(1, degrees, gains[run] / self._variance(self.residual_sum - gains[run], degrees))
-        return run if p * self.layout.runs < 0.01 else None
+        degrees, sizes = self.error_degrees - 1, self.studentised() ** 2
+        is_far = degrees >= 2 and fdtrc(1, degrees, sizes.max()) * self.layout.runs < 0.01
+        return int(sizes.argmax()) if is_far else None
+
+    def studentised(self) -> Matrix:
+        """Each run's distance from what the others predict, in their standard errors."""
+        (signs, gains), degrees = self._gains(), self.layout.runs - self.rank - 1
+        errors = [self._variance(self.residual_sum - gain, degrees) for gain in gains]
+        return np.asarray(signs * np.sqrt(gains / errors))
 
     def rows(self, levels: Numbers) -> Matrix:
         """The model's columns at these settings, in an average block."""
         background = np.zeros((len(levels), self.layout.background.shape[1]))
         background[:, 0], background[:, -1] = 1, (levels < 0).any(axis=1)
         return np.hstack([background, *(self.layout.columns(t, levels) for t in self.terms)])
+
+    def row_at(self, shares: Sequence[Matrix]) -> Matrix:
+        """The model's columns where each factor is a mixture of its levels, with these shares."""
+        mean = np.eye(self.layout.background.shape[1])[0]
+        return np.concatenate([mean, *(self.layout.columns_at(t, shares) for t in self.terms)])
+
+    def variance_at(self, row: Matrix) -> float:
+        """That of this combination of the coefficients."""
+        return self.variance * float(((row @ self._root) ** 2).sum())
 
     def expected(self, rows: Matrix) -> Matrix:
         """NaN where the runs say nothing, as at a level whose results are all missing."""
@@ -142,7 +186,7 @@ class Fit:
     def predict(self, row: Matrix) -> Prediction:
         value = float(row @ self.coefficients)
         degrees = self.error_degrees if self.layout.plots is None else self.plot_degrees
-        variance = self.variance * float(((row @ self._root) ** 2).sum())
+        variance = self.variance_at(row)
         noise = self.variance * (1 + self.variance_ratio)
         return Prediction(
             value, interval(value, variance, degrees), interval(value, variance + noise, degrees)
@@ -163,6 +207,29 @@ class Fit:
         np.add.at(sums, tuple(cells[is_used].T), values[is_used])
         np.add.at(counts, tuple(cells[is_used].T), 1)
         return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
+
+    def _estimate(self, term: Term) -> Estimate | None:
+        is_between = self.layout.is_between_plots(term)
+        if term in self._places:
+            return self._dropping(self._places[term], is_between)
+        if self.layout.plots is not None:
+            return Fit(self.layout, self.values, [*self.terms, term], self._floor).estimate(term)
+        return self._beyond(self._axes, self.layout.columns(term), is_between, is_new=True)
+
+    def _gains(self) -> tuple[Matrix, Matrix]:
+        """Each residual's sign, and by how much its run adds to the residual sum of squares."""
+        single = np.ones(self.layout.runs)
+        if self.variance_ratio:
+            each = without(self._whitened(np.diag(single), self.variance_ratio), self._axes)
+            residuals, spare = self._white_values @ each, (each**2).sum(axis=0)
+        else:
+            residuals, spare = (
+                without(self._white_values, self._axes),
+                single - (self._axes**2).sum(axis=1),
+            )
+        return np.sign(residuals), np.where(
+            spare > TOLERANCE, residuals**2 / spare.clip(TOLERANCE), 0
+        )
 
     def _dropping(self, places: Numbers, is_between: bool, span: int = 2) -> Estimate | None:
         if not len(places):
@@ -233,9 +300,9 @@ def interval(value: float, variance: float, degrees: float) -> Interval | None:
 
 
 def pure_error(layout: Layout, values: Matrix) -> tuple[float, int]:
-    """The sum of squares among runs with the same settings, less blocks, and its degrees."""
+    """The sum of squares among runs set alike, less blocks and covariates, and its degrees."""
     cells = numbered(map(tuple, layout.levels.tolist()))
-    both = within(np.column_stack([values, layout.block_columns]), cells)
+    both = within(np.column_stack([values, layout.block_columns, layout.covariate_columns]), cells)
     blocks = basis(both[:, 1:])
     degrees = layout.runs - int(cells.max()) - 1 - blocks.shape[1]
     return float((without(both[:, 0], blocks) ** 2).sum()), degrees

@@ -2,8 +2,9 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import combinations, groupby
+from math import prod
 from typing import Self
 
 import numpy as np
@@ -31,7 +32,9 @@ class Layout:
     `blocks` and `plots` number the runs' groups from 0; `plots` is None without whole plots.
     `places` say where each run is in the sheet, such as "run 5" or "line 6", and `order` how many
     runs came before it, with or without a result. `planned` are the plan's interactions, and
-    `forbidden` its rules for runs that cannot be made, parsed for these `factors`.
+    `forbidden` its rules for runs that cannot be made, parsed for these `factors`. `covariates`
+    are named numbers that every model allows for, and `sheet_rows` the runs' `rows`, if those do
+    not simply count up.
     """
 
     factors: tuple[Factor, ...]
@@ -42,6 +45,8 @@ class Layout:
     order: Numbers
     planned: tuple[Term, ...] = ()
     forbidden: tuple[Rule, ...] = ()
+    covariates: tuple[tuple[str, Matrix], ...] = ()
+    sheet_rows: Numbers | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "planned", checked_interactions(self.planned, len(self.factors)))
@@ -74,6 +79,11 @@ class Layout:
         return len(self.levels)
 
     @property
+    def rows(self) -> Numbers:
+        """Each run's number among the sheet's rows, from 1."""
+        return np.arange(1, self.runs + 1) if self.sheet_rows is None else self.sheet_rows
+
+    @property
     def summary(self) -> str:
         count = len(self.factors)
         text = f"{self.runs} runs of {count} {'factor' if count == 1 else 'factors'}"
@@ -96,6 +106,11 @@ class Layout:
     @property
     def is_centre(self) -> NDArray[np.bool_]:
         return np.any(self.levels == CENTRE, axis=1)
+
+    @property
+    def centres_are_plots(self) -> bool:
+        plots, is_centre = self.plots, self.is_centre
+        return plots is not None and not set(plots[is_centre]) & set(plots[~is_centre])
 
     @property
     def mains(self) -> list[Term]:
@@ -135,7 +150,7 @@ class Layout:
     def key(self) -> tuple[object, ...]:
         """Equal for layouts that differ only in their names."""
         plots = None if self.plots is None else self.plots.tobytes()
-        plan = self.planned, self.forbidden
+        plan = self.planned, self.forbidden, self.covariate_columns.tobytes()
         return self.sizes, self.levels.tobytes(), self.blocks.tobytes(), plots, plan
 
     @cached_property
@@ -145,9 +160,26 @@ class Layout:
         return np.vstack([np.eye(count - 1), -np.ones((1, count - 1))])[self.blocks]
 
     @cached_property
+    def covariate_columns(self) -> Matrix:
+        """In standard deviations from their means, at which predictions are made."""
+        columns = (
+            (own - own.mean()) / self.covariate_spread(j)
+            for j, (_, own) in enumerate(self.covariates)
+        )
+        return np.column_stack([np.zeros((self.runs, 0)), *columns])
+
+    def covariate_spread(self, number: int) -> float:
+        values = self.covariates[number][1]
+        return float(values.std()) if np.ptp(values) else np.inf
+
+    def is_plot_covariate(self, number: int) -> bool:
+        return self.plots is not None and is_constant(self.covariate_columns[:, number], self.plots)
+
+    @cached_property
     def background(self) -> Matrix:
-        """What every model holds: the mean, the blocks and the centre runs' own level."""
-        return np.column_stack([np.ones(self.runs), self.block_columns, self.is_centre])
+        """What every model holds: the mean, blocks, covariates and the centre runs' own level."""
+        parts = self.block_columns, self.covariate_columns
+        return np.column_stack([np.ones(self.runs), *parts, self.is_centre])
 
     def name(self, term: Term) -> str:
         return term_name(term, [factor.name for factor in self.factors], " × ")
@@ -156,6 +188,19 @@ class Layout:
         """Return a term's contrasts at these runs, or at other settings."""
         columns = self._model.columns(term, self.levels if levels is None else levels)
         return columns[:, kept] if (kept := self.contrasts_left.get(term)) else columns
+
+    def columns_at(self, term: Term, shares: Sequence[Matrix]) -> Matrix:
+        """Return a term's contrasts where each factor is a mixture of its levels."""
+        if term not in self._cells:
+            shape = [self.sizes[f] for f in term]
+            levels = np.zeros((prod(shape), len(self.sizes)), np.int64)
+            levels[:, term] = np.indices(shape).reshape(len(term), -1).T
+            self._cells[term] = self.columns(term, levels)
+        return reduce(np.multiply.outer, (shares[f] for f in term)).ravel() @ self._cells[term]
+
+    @cached_property
+    def _cells(self) -> dict[Term, Matrix]:
+        return {}
 
     @cached_property
     def contrasts_left(self) -> dict[Term, list[int]]:
@@ -188,6 +233,8 @@ class Layout:
             plots=None if self.plots is None else numbered(self.plots[rows]),
             places=tuple(self.places[i] for i in rows),
             order=self.order[rows],
+            covariates=tuple((name, own[rows]) for name, own in self.covariates),
+            sheet_rows=self.rows[rows],
         )
 
     def with_hard_factors(self, hard: Sequence[int], is_ordered: bool) -> tuple[Self, list[str]]:

@@ -1,6 +1,6 @@
 """The settings at which the chosen model predicts the largest, the smallest or a target result."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from math import prod
 from typing import Literal, NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._forbidden import Rule, is_forbidden
+from gmaoa_gui.experiment.analysis._predicting import in_units
 from gmaoa_gui.experiment.analysis.effects import Analysis
 from gmaoa_gui.experiment.analysis.fitting import Fit, Prediction
 from gmaoa_gui.experiment.analysis.layout import Numbers
@@ -43,7 +44,7 @@ class Setting:
     tied: tuple[str, ...] = ()
 
 
-class _Choices(NamedTuple):
+class Region(NamedTuple):
     """Some `factors` and all the `rules` that involve them. `sizes` has every factor's levels."""
 
     sizes: tuple[int, ...]
@@ -53,7 +54,7 @@ class _Choices(NamedTuple):
     @classmethod
     def around(
         cls, factors: Iterable[int], sizes: tuple[int, ...], rules: Sequence[Rule]
-    ) -> "_Choices":
+    ) -> "Region":
         """Take in every factor that a chain of rules ties to these."""
         tied = set(factors)
         while True:
@@ -71,6 +72,28 @@ class _Choices(NamedTuple):
         rows[:, self.factors] = np.indices(shape).reshape(len(shape), -1).T
         return rows[~is_forbidden(self.rules, rows)]
 
+    def changes(self, setting: Numbers) -> Numbers:
+        """Every allowed setting that differs from this one in at most one factor."""
+        moves = [(f, level) for f in self.factors for level in range(self.sizes[f])]
+        changed = np.tile(setting, (len(moves), 1))
+        changed[np.arange(len(moves)), [f for f, _ in moves]] = [level for _, level in moves]
+        return changed[~is_forbidden(self.rules, changed)]
+
+    def climbed(self, runs: Numbers, loss: Callable[[Numbers], Matrix]) -> Numbers:
+        """From the best runs, change one factor at a time while that helps. Keep the starts too."""
+        runs, ends = np.maximum(runs, 0), []
+        runs = runs[~is_forbidden(self.rules, runs)]
+        for setting in runs[np.argsort(loss(runs))[:_MOST_STARTS]] if len(runs) else ():
+            least = np.inf
+            while True:
+                changed = self.changes(setting)
+                losses = loss(changed)
+                if losses.min() >= least:
+                    break
+                setting, least = changed[losses.argmin()], losses.min()
+            ends.append(setting)
+        return np.vstack([*ends, runs])
+
 
 def parse_goal(given: str | float) -> Goal:
     text = str(given).strip().casefold()
@@ -84,24 +107,27 @@ def parse_goal(given: str | float) -> Goal:
 
 def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
     """Return None if the model has no factor to set."""
-    fit, layout = analysis.model, analysis.layout
+    fit, layout = analysis.predictor, analysis.layout
     factors = sorted({f for term in fit.terms for f in term})
     if not factors:
         return None
-    choices = _Choices.around(factors, layout.sizes, layout.forbidden)
+    choices = Region.around(factors, layout.sizes, layout.forbidden)
     everything = choices.settings()
-    options = _climbed(fit, goal, choices) if everything is None else everything
+    options = everything
+    if options is None:
+        options = choices.climbed(layout.levels, lambda rows: _loss(analysis.expected(rows), goal))
     if not len(options):
         return None
-    expected = fit.expected(fit.rows(options))
+    expected = analysis.expected(options)
     if np.isnan(expected).all():
         return None
     options = options[np.argsort(_loss(expected, goal), kind="stable")]
     best, row, between, label = options[0], fit.rows(options[:1])[0], None, ""
+    is_within = isinstance(goal, float) and np.nanmin(expected) < goal < np.nanmax(expected)
     if (
-        isinstance(goal, float)
+        is_within
         and not analysis.is_curved
-        and (found := _between(fit, goal, options, choices))
+        and (found := _between(fit, float(analysis.scale.forward(goal)), options, choices))
     ):
         best, row, between, label = found
     tied = [f for f in choices.factors if f not in factors]
@@ -112,8 +138,11 @@ def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
     # Climbing finds the best of main effects alone, unless a rule bars the way.
     is_plain = isinstance(goal, str) and not choices.rules and max(map(len, fit.terms)) == 1
     runs = int((layout.levels[:, factors] == best[factors]).all(axis=1).sum())
-    prediction = fit.predict(row)
-    slack = np.sqrt(fit.variance) / 10
+    scaled = fit.predict(row)
+    prediction = in_units(scaled, analysis.scale)
+    if not np.isfinite(prediction.value):
+        return None
+    slack = abs(analysis.scale.back(scaled.value + _negligible(fit, row)) - prediction.value)
     return Setting(
         goal,
         labels | ({between: label} if between else {}),
@@ -121,13 +150,17 @@ def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
         0 if between else runs,
         between,
         everything is not None or is_plain,
-        isinstance(goal, float)
-        and not np.nanmin(expected) - slack <= goal <= np.nanmax(expected) + slack,
+        isinstance(goal, float) and not is_within and bool(abs(prediction.value - goal) > slack),
         tuple(layout.factors[f].name for f in tied),
     )
 
 
-def _is_free(factor: int, settings: Numbers, choices: _Choices) -> bool:
+def _negligible(fit: Fit, row: Matrix) -> float:
+    """A miss of the target that no run could show."""
+    return float(np.sqrt(fit.variance_at(row))) / 4
+
+
+def _is_free(factor: int, settings: Numbers, choices: Region) -> bool:
     """Whether each of these settings is there with every level of the factor."""
     rest = np.unique(np.delete(settings, factor, axis=1), axis=0)
     return len(rest) * choices.sizes[factor] == len(settings)
@@ -141,41 +174,16 @@ def _loss(expected: Matrix, goal: Goal) -> Matrix:
     return np.where(np.isnan(loss), np.inf, loss)
 
 
-def _changes(setting: Numbers, choices: _Choices) -> Numbers:
-    """Every allowed setting that differs from this one in at most one factor."""
-    moves = [(f, level) for f in choices.factors for level in range(choices.sizes[f])]
-    changed = np.tile(setting, (len(moves), 1))
-    changed[np.arange(len(moves)), [f for f, _ in moves]] = [level for _, level in moves]
-    return changed[~is_forbidden(choices.rules, changed)]
-
-
-def _climbed(fit: Fit, goal: Goal, choices: _Choices) -> Numbers:
-    """From the best runs, change one factor at a time while that helps. Keep the starts too."""
-    runs = np.maximum(fit.layout.levels, 0)
-    is_allowed = ~is_forbidden(choices.rules, runs)
-    runs, ends = runs[is_allowed], []
-    for setting in runs[np.argsort(_loss(fit.fitted[is_allowed], goal))[:_MOST_STARTS]]:
-        least = np.inf
-        while True:
-            changed = _changes(setting, choices)
-            losses = _loss(fit.expected(fit.rows(changed)), goal)
-            if losses.min() >= least:
-                break
-            setting, least = changed[losses.argmin()], losses.min()
-        ends.append(setting)
-    return np.vstack([*ends, runs])
-
-
 def _between(
-    fit: Fit, target: float, options: Numbers, choices: _Choices
+    fit: Fit, target: float, options: Numbers, choices: Region
 ) -> tuple[Numbers, Matrix, str, str] | None:
     """Move one numeric factor part of the way to its next level, if that meets the target."""
     for setting in options[:_MOST_STARTS]:
-        changed = _changes(setting, choices)
+        changed = choices.changes(setting)
         changed = changed[np.abs(changed - setting).sum(axis=1) == 1]
         row, rows = fit.rows(setting[None]), fit.rows(changed)
         miss = target - fit.expected(row)[0]
-        if abs(miss) < np.sqrt(fit.variance) / 10:
+        if abs(miss) < _negligible(fit, row[0]):
             return None
         steps = fit.expected(rows) - fit.expected(row)
         for i in np.argsort(-np.abs(steps)):

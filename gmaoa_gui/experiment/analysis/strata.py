@@ -144,9 +144,12 @@ def _split(layout: Layout, known: tuple[Term, ...]) -> list[Stratum]:
     within = sorted(set(terms) - set(between))
     members = np.eye(layout.plots.max() + 1)[layout.plots]
     # Centre runs that share whole plots with the others are judged among the runs.
+    covariates = [j for j in range(len(layout.covariates)) if layout.is_plot_covariate(j)]
     background = np.hstack(
         [
-            layout.background[:, : None if centres_are_plots(layout) else -1],
+            layout.background[:, : 1 + layout.block_columns.shape[1]],
+            layout.covariate_columns[:, covariates],
+            layout.is_centre[:, None] & centres_are_plots(layout),
             *(layout.columns(term) for term in known if layout.is_between_plots(term)),
         ]
     )
@@ -157,8 +160,7 @@ def _split(layout: Layout, known: tuple[Term, ...]) -> list[Stratum]:
 
 
 def centres_are_plots(layout: Layout) -> bool:
-    plots, is_centre = layout.plots, layout.is_centre
-    return plots is not None and not set(plots[is_centre]) & set(plots[~is_centre])
+    return layout.centres_are_plots
 
 
 def _stratum(layout: Layout, is_between: bool, background: Matrix, terms: list[Term]) -> Stratum:

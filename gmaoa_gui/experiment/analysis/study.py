@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +11,11 @@ from gmaoa_gui._notes import sentences
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._pandas import data_frame
 from gmaoa_gui.experiment._run_table import Role, RunTable
-from gmaoa_gui.experiment.analysis._notes import AmbiguousMark, NotNumbers
-from gmaoa_gui.experiment.analysis.effects import analyse_response
+from gmaoa_gui.experiment.analysis._compromise import Compromise, compromise
+from gmaoa_gui.experiment.analysis._following import follow
 from gmaoa_gui.experiment.analysis.layout import Layout
 from gmaoa_gui.experiment.analysis.outcome import Outcome
-from gmaoa_gui.experiment.analysis.results import is_numeric, read_results
-from gmaoa_gui.experiment.analysis.settings import parse_goal
+from gmaoa_gui.experiment.analysis.results import is_numeric
 from gmaoa_gui.experiment.analysis.wording.phrases import Table
 from gmaoa_gui.experiment.analysis.wording.tables import Tables
 from gmaoa_gui.experiment.factors import Factor
@@ -44,6 +44,11 @@ class Study:
         warnings = (text for outcome in self.responses for text in outcome.warnings)
         limits = (note for outcome in self.responses for note in outcome.analysis.search_limits)
         return list(sentences([*self.doubts, *warnings, *self.remarks, *limits]))
+
+    @cached_property
+    def compromise(self) -> Compromise | None:
+        """One set of settings for all the responses that have goals, if two or more do."""
+        return compromise(self.responses)
 
     @property
     def summary(self) -> str:
@@ -74,24 +79,26 @@ class Outcomes(NamedTuple):
     skipped: tuple[str, ...]
 
 
-def outcome_of(layout: Layout, response: Response) -> Outcome:
-    """The response's values are text, one for each run of the layout."""
-    goal = parse_goal(response.goal) if response.goal.strip() else None
-    values, faults = read_results(response.name, response.values, layout.places)
-    try:
-        analysis = analyse_response(layout, response.name, values)
-    except RequestError as error:
-        causes = [note for note in faults if isinstance(note, NotNumbers | AmbiguousMark)]
-        raise RequestError(" ".join([str(error), *sentences(causes)])) from error
-    return Outcome(analysis, goal, sentences(faults), tuple(faults))
+def outcome_of(layout: Layout, response: Response, others: Sequence[Response] = ()) -> Outcome:
+    """Analyse a response as its `choices` ask. Its values are text, one for each run of the layout.
+
+    The `others` hold any columns that the choices name: repeats, trials and covariates.
+    """
+    return follow(layout, response, {other.name: other.values for other in others})
 
 
-def outcomes_of(layout: Layout, responses: Sequence[Response]) -> Outcomes:
-    """One response that cannot be analysed does not hold up the others."""
+def outcomes_of(
+    layout: Layout, responses: Sequence[Response], others: Sequence[Response] = ()
+) -> Outcomes:
+    """One response that cannot be analysed does not hold up the others.
+
+    One that only serves another, as its repeats, trials or covariate, is not analysed itself.
+    """
     done, skipped = [], []
-    for response in responses:
+    serving = {name for own in responses for name in own.choices.columns if name != own.name}
+    for response in (own for own in responses if own.name not in serving):
         try:
-            done.append(outcome_of(layout, response))
+            done.append(outcome_of(layout, response, [*responses, *others]))
         except RequestError as error:
             skipped.append(str(error))
     if not done:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from gmaoa_gui._notes import option
 from gmaoa_gui.experiment.analysis.effects import Verdict
 from gmaoa_gui.experiment.analysis.follow_up import FollowUp
 from gmaoa_gui.experiment.analysis.settings import Setting
@@ -26,6 +27,7 @@ class Advice(Phrases):
             )
         else:
             yield from self._unset(settings[0])
+            yield from self._caveats(settings)
             if self._analysis.rivals:
                 yield Sentence(
                     "These settings rest on the chosen model. Another that fits as well may "
@@ -52,13 +54,10 @@ class Advice(Phrases):
             aim = f"{name} near {setting.goal:.10g}"
         headings = {factor.name: factor.heading for factor in self._layout.factors}
         levels = [f"{headings[factor]} to {label}" for factor, label in setting.labels.items()]
-        text = (
+        yield Sentence(
             f"For {aim}, set {listed(levels, len(levels))}. The model predicts "
-            f"{self.number(prediction.value)}{self._within(prediction.mean_interval)}"
+            f"{self.predicted(prediction)}."
         )
-        if prediction.run_interval:
-            text += f"; a single run should give {self._span(prediction.run_interval)}"
-        yield Sentence(f"{text}.")
         if setting.tied:
             yield Sentence(
                 f"{listed(setting.tied)} {are(setting.tied)} set only to avoid a forbidden run."
@@ -77,11 +76,46 @@ class Advice(Phrases):
         if not setting.is_exhaustive:
             yield Sentence("There are too many settings to try them all; these are the best found.")
 
+    def _caveats(self, settings: Sequence[Setting]) -> Iterator[Sentence]:
+        analysis = self._analysis
+        weak = [
+            effect.factors
+            for effect in analysis.effects
+            if effect.factors in analysis.predictor.terms and not effect.significant
+        ]
+        if analysis.is_saturated:
+            yield Sentence(
+                "The runs leave no error of their own, so these settings may partly follow noise, "
+                "and promise too much. Confirm them with a few runs.",
+                True,
+            )
+        elif not analysis.active and not analysis.is_owned:
+            yield Sentence(
+                "These settings rest on effects that could be chance, so a run there may fall "
+                "outside the interval.",
+                True,
+            )
+        elif weak:
+            yield Sentence(
+                f"The prediction also counts {self._names(weak)}, which {are(weak)} not "
+                "significant."
+            )
+        lowest = min((s.prediction.run_interval or [s.prediction.value])[0] for s in settings)
+        if lowest < 0 < analysis.observed.results.min():
+            yield Sentence(
+                f"The prediction reaches below 0, though no result does. If {analysis.name} cannot "
+                f"be negative, analyse its logarithm{option('--transform log')}.",
+                True,
+            )
+
     def _unset(self, setting: Setting) -> Iterator[Sentence]:
+        fits = self._analysis.reference, *self._analysis.alternatives
+        notable = {term for fit in fits for term in fit.terms}
         suspects = {
             f
             for effect in self._analysis.effects
             if effect.verdict is not Verdict.NOT_SHOWN
+            and (effect.factors in notable or len(effect.factors) == 1)
             and (effect.verdict is not Verdict.UNTESTED or self._layout.is_planned(effect.factors))
             for term in (effect.factors, *(alias.term for alias in effect.aliases))
             for f in term

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gmaoa_gui.experiment.analysis._scales import SUCCESSES
 from gmaoa_gui.experiment.analysis.effects import Effect, Verdict
 from gmaoa_gui.experiment.analysis.wording.phrases import (
     Phrases,
@@ -15,6 +16,7 @@ from gmaoa_gui.experiment.analysis.wording.phrases import (
 from gmaoa_gui.experiment.terms import listed
 
 _STRONG = 0.7
+_UNBOUNDED = 10
 
 
 class Findings(Phrases):
@@ -24,15 +26,28 @@ class Findings(Phrases):
             names = self._names([effect.factors for effect in active])
             yield Sentence(f"{names} {are(active)} active.")
             yield from (Sentence(self._described(effect)) for effect in active)
-        else:
+        if likely := sorted(self._with(Verdict.SIGNIFICANT), key=importance):
+            yield Sentence(
+                f"{self._names([e.factors for e in likely])} {are(likely)} significant, though "
+                "among so many effects noise sometimes gives as much."
+            )
+            yield from (Sentence(self._described(effect)) for effect in likely)
+        if not active and not likely:
             yield Sentence(
                 "No effect is shown to be active. That does not prove that there is none: small "
                 "effects can be missed, and so can large ones where few runs hold many."
             )
-        if possible := sorted(self._with(Verdict.POSSIBLE), key=importance):
-            yield Sentence(
-                f"Possible, but not established: {self._names([e.factors for e in possible])}."
-            )
+        if analysis.is_saturated and not active and (ranked := self._ranked()):
+            yield Sentence(f"From the largest effect down: {self._names(ranked)}.")
+        rivalled = {term for fit in analysis.alternatives for term in fit.terms}
+        possible = [e.factors for e in sorted(self._with(Verdict.POSSIBLE), key=importance)]
+        if rivals := [term for term in possible if term in rivalled]:
+            yield Sentence(f"Possible, but not established: {self._names(rivals)}.")
+        if singles := [term for term in possible if term not in rivalled]:
+            text = f"{self._names(singles)} would have p < 0.05 if added to the model"
+            if not analysis.is_owned:
+                text += ", as one in twenty unplanned interactions does by chance"
+            yield Sentence(f"{text}.")
         planned = self._layout.planned
         if quiet := [e.factors for e in self._with(Verdict.NOT_SHOWN) if e.factors in planned]:
             yield Sentence(f"Named in the plan, but not shown to matter: {self._names(quiet)}.")
@@ -49,7 +64,7 @@ class Findings(Phrases):
         """What the runs cannot tell."""
         analysis = self._analysis
         for effect in analysis.effects:
-            if effect.active or effect.factors in analysis.model.terms:
+            if effect.significant:
                 yield from self._aliases(effect)
         if count := len(analysis.rivals) + analysis.more_rivals:
             shown = f" The first {len(analysis.rivals)} are shown." * bool(analysis.more_rivals)
@@ -65,12 +80,27 @@ class Findings(Phrases):
                 f"{100 * analysis.hinted.r_squared:.1f}%, but among so many models noise alone "
                 "could give such a gain."
             )
-        testable = set(self._layout.planned_model) - {*analysis.hidden, *self._layout.ruled_out}
+        testable = {*self._layout.planned_model, *analysis.reference.terms} - {
+            *analysis.hidden,
+            *self._layout.ruled_out,
+        }
         if untested := [e.factors for e in self._with(Verdict.UNTESTED) if e.factors in testable]:
             yield Sentence(
                 f"{self._names(untested)} cannot be tested: the runs leave no error to judge "
                 f"{'it' if len(untested) == 1 else 'them'} by, or confound "
                 f"{'it' if len(untested) == 1 else 'them'} with the blocks or other effects.",
+                True,
+            )
+        if analysis.is_owned and (
+            lost := [
+                e.factors
+                for e in self._with(Verdict.UNTESTED)
+                if e.estimate is None and e.factors not in testable
+            ]
+        ):
+            yield Sentence(
+                f"{self._names(lost)} cannot be told from the model's other terms, and "
+                f"{are(lost)} left out.",
                 True,
             )
         if analysis.hidden:
@@ -97,14 +127,17 @@ class Findings(Phrases):
                 limits = -limits[1], -limits[0]
             return (
                 f"{first.heading} at {first.labels[1]} instead of {first.labels[0]} "
-                f"{'raises' if size > 0 else 'lowers'} {analysis.name} by {number(abs(size))}"
-                f"{' on average' * is_mixed}{self._within(limits)}."
+                f"{'raises' if size > 0 else 'lowers'} {analysis.scaled_name} by "
+                f"{number(abs(size))}"
+                f"{' on average' * is_mixed}{self._within(limits)}.{self._as_ratio(size)}"
             )
         if not others:
+            means = analysis.scale.back(means)
             high, low = int(np.nanargmax(means)), int(np.nanargmin(means))
             return (
                 f"{analysis.name} is highest with {first.heading} at {first.labels[high]} "
-                f"({number(means[high])}) and lowest at {first.labels[low]} ({number(means[low])})."
+                f"({self.amount(means[high])}) and lowest at {first.labels[low]} "
+                f"({self.amount(means[low])})."
             )
         rest = listed([factor.name for factor in others])
         text = f"The effect of {first.name} depends on {rest}."
@@ -113,11 +146,19 @@ class Findings(Phrases):
             main = analysis.reference.estimate(effect.factors[:1])
             middle = main.size if main else (means[1] - means[0]).mean()
             text += (
-                f" Going from {first.labels[0]} to {first.labels[1]} changes the result by "
+                f" Going from {first.labels[0]} to {first.labels[1]} changes "
+                f"{analysis.scaled_name} by "
                 f"{number(middle - size)} with the latter at {others[0].labels[0]}, and by "
                 f"{number(middle + size)} at {others[0].labels[1]}."
             )
         return text
+
+    def _as_ratio(self, size: float) -> str:
+        scale = self._analysis.scale
+        if scale.power or abs(size) > _UNBOUNDED:
+            return ""
+        what = "the odds" if scale is SUCCESSES else self._analysis.name
+        return f" That multiplies {what} by {np.exp(size):.3g}."
 
     def _aliases(self, effect: Effect) -> Iterator[Sentence]:
         name, partial = self._layout.name(effect.factors), effect.partial_aliases
@@ -171,9 +212,13 @@ class Findings(Phrases):
                 "Either an effect is missing from it, or the repeats were not set up afresh.",
                 True,
             )
-        if (run := fit.outlier()) is not None:
+        for number, (name, _) in enumerate(self._layout.covariates):
+            if (found := analysis.reference.covariate(number)) is None:
+                yield Sentence(f"The covariate {name} cannot be told from the other terms.", True)
+                continue
+            slope = f"{found.size / self._layout.covariate_spread(number):.3g}".replace("-", "−")
+            test = "" if found.p is None else f" (p {p_value(found.p)})"
             yield Sentence(
-                f"The result in {self._layout.places[run]}, {fit.values[run]:.10g}, is far from "
-                "what the others predict. Check it: a wrong result can hide effects or mimic them.",
-                True,
+                f"Each unit of {name} adds {slope} to {analysis.scaled_name}{test}. Every estimate "
+                "allows for it, and predictions are for its mean."
             )

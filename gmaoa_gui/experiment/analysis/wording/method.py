@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gmaoa_gui.experiment.analysis._planned import planned_terms
+from gmaoa_gui.experiment.analysis._scales import COUNTS
 from gmaoa_gui.experiment.analysis.contrasts import Contrasts
 from gmaoa_gui.experiment.analysis.effects import FALSE_ALARMS
 from gmaoa_gui.experiment.analysis.fitting import pure_error
@@ -13,24 +15,34 @@ from gmaoa_gui.experiment.analysis.wording.phrases import Phrases, Sentence
 class Method(Phrases):
     def method(self) -> Iterator[Sentence]:
         analysis, reference = self._analysis, self._analysis.reference
-        yield Sentence(
-            "Models of main effects and two-factor interactions were searched, each interaction "
-            "with at least one of its factors. A simulation of noise on these runs set the "
-            f"threshold, so that pure noise shows an active effect about {FALSE_ALARMS:.0%} of the "
-            "time."
-        )
+        if analysis.is_owned:
+            yield Sentence(
+                "The model is the one that was asked for. An effect with p < 0.05 in it is "
+                "significant, and active if it also stands out among so many."
+            )
+        else:
+            yield Sentence(
+                "The planned terms were tested together, with any interaction that a search found "
+                "beyond them. An effect with p < 0.05 there is significant. It is active if it "
+                "also stands out among so many, as pure noise does about "
+                f"{FALSE_ALARMS:.0%} of the time."
+            )
         if self._layout.planned:
             yield Sentence(
                 f"The plan named {self._names(self._layout.planned)}. A named interaction counts "
                 "like a main effect, and goes before any other that it is aliased with."
             )
         yield from map(Sentence, self.search_notes())
-        source = "the chosen model"
-        if reference is not analysis.model:
-            source += (
-                " and every planned term" if self._layout.planned else " and every main effect"
+        if (
+            not analysis.is_owned
+            and not analysis.has_lenth_intervals
+            and set(planned_terms(analysis.observed, reference.terms)) - set(reference.terms)
+        ):
+            yield Sentence(
+                "Too few runs were left for an error, so the planned terms that look idle stand "
+                "for it. That makes the p-values somewhat too small."
             )
-        yield Sentence(f"Estimates allow for {source}; other effects are added one at a time.")
+        yield Sentence("An effect outside the analysis of variance is added to it by itself.")
         yield Sentence(self._error())
         for contrasts in analysis.contrasts:
             if contrasts.is_lenth:
@@ -42,6 +54,9 @@ class Method(Phrases):
     def _error(self) -> str:
         fit = self._analysis.reference
         noise = self.number(np.sqrt(fit.variance))
+        if self._analysis.observed.is_generalised:
+            kind = "Poisson" if self._analysis.scale is COUNTS else "logistic"
+            return f"The model is a {kind} regression, and the tests are of the likelihood ratio."
         if self._analysis.has_lenth_intervals:
             return "No run is left to estimate the error, so the intervals are Lenth's."
         if self._layout.plots is not None:

@@ -1,13 +1,14 @@
 """What all the sentences and tables of a response are made of."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from gmaoa_gui.arrays._model import Term
+from gmaoa_gui.experiment.analysis._scales import PLAIN, SUCCESSES
 from gmaoa_gui.experiment.analysis.effects import Analysis, Effect, Verdict
-from gmaoa_gui.experiment.analysis.fitting import Interval
+from gmaoa_gui.experiment.analysis.fitting import Interval, Prediction
 from gmaoa_gui.experiment.terms import listed
 
 MOST_NAMED = 12
@@ -29,8 +30,9 @@ class Table(NamedTuple):
 class Phrases:
     def __init__(self, analysis: Analysis) -> None:
         self._analysis, self._layout = analysis, analysis.layout
-        spread = float(analysis.model.values.std())
-        noise = np.clip(np.sqrt(analysis.model.variance), spread / 1000, spread)
+        spread, model = float(analysis.observed.values.std()), analysis.model
+        noise = np.sqrt(model.variance) if model.error_degrees else spread
+        noise = np.clip(noise, spread / 1000, spread)
         self._last_digit = int(np.floor(np.log10(3 * noise))) - 2
 
     def number(self, value: float) -> str:
@@ -42,6 +44,41 @@ class Phrases:
             digits = int(np.log10(abs(value))) - self._last_digit if value else 1
             text = f"{value:.{np.clip(digits + 1, 1, 15)}g}"
         return text.replace("-", "−")
+
+    def amount(self, value: float) -> str:
+        """A result in the response's own units, whatever the scale of the analysis."""
+        if self._analysis.scale is PLAIN:
+            return self.number(value)
+        if self._analysis.scale is SUCCESSES:
+            return f"{100 * value:.3g}%"
+        results = self._analysis.observed.results
+        digits = 3 + max(0, int(np.log10(results.mean() / np.ptp(results)) + 0.5))
+        return f"{float(f'{value:.{digits}g}'):.12g}"
+
+    def predicted(self, prediction: Prediction) -> str:
+        """What follows "the model predicts"."""
+        text = self.amount(prediction.value)
+        if limits := prediction.mean_interval:
+            text += f" (95% interval {self.amount(limits[0])} to {self.amount(limits[1])})"
+        if limits := prediction.run_interval:
+            text += (
+                f"; a single run should give {self.amount(limits[0])} to {self.amount(limits[1])}"
+            )
+        return text
+
+    def _levels(self, labels: Mapping[str, str]) -> str:
+        own = (factor for factor in self._layout.factors if factor.name in labels)
+        return ", ".join(f"{factor.heading} = {labels[factor.name]}" for factor in own)
+
+    def _ranked(self) -> list[Term]:
+        """The tested terms, from the largest mean square down."""
+        own = [
+            e
+            for e in self._analysis.effects
+            if e.degrees and e.factors in self._analysis.reference.terms
+        ]
+        own.sort(key=lambda e: -float(f"{(e.sum_of_squares or 0) / e.degrees:.9g}"))
+        return [effect.factors for effect in own]
 
     def _with(self, verdict: Verdict) -> list[Effect]:
         return [effect for effect in self._analysis.effects if effect.verdict is verdict]

@@ -3,6 +3,7 @@
 from math import nan
 
 from gmaoa_gui.arrays._model import Term
+from gmaoa_gui.experiment.analysis._anova import anova, coefficients
 from gmaoa_gui.experiment.analysis.effects import Verdict
 from gmaoa_gui.experiment.analysis.fitting import Fit
 from gmaoa_gui.experiment.analysis.wording.phrases import Phrases, Table, importance, p_alone
@@ -17,7 +18,7 @@ class Tables(Phrases):
         effects = sorted(
             self._analysis.effects, key=lambda e: (ranks.index(e.verdict), importance(e))
         )
-        quiet = [e for e in effects if e.verdict in ranks[2:] and not is_planned(e.factors)]
+        quiet = [e for e in effects if e.verdict in ranks[3:] and not is_planned(e.factors)]
         left_out = set() if everything else {e.factors for e in quiet[_MOST_QUIET_INTERACTIONS:]}
         rows = tuple(
             (
@@ -37,6 +38,34 @@ class Tables(Phrases):
             ("Effect", "Verdict", "Estimate", "95% interval", "p", "Aliases"), rows, (2, 3, 4)
         )
 
+    def anova(self) -> Table:
+        rows = []
+        for row in anova(self._analysis):
+            name = " × ".join(row.term) or row.source.capitalize()
+            if row.source in ("lack of fit", "pure error"):
+                name = f"  of it, {row.source}"
+            mean = f"{row.sum_of_squares / row.degrees:.5g}" if row.degrees else ""
+            p = "" if row.p is None else p_alone(row.p)
+            rows.append((name, str(row.degrees), f"{row.sum_of_squares:.6g}", mean, p))
+        sums = ("Sum of squares", "Mean square")
+        if self._analysis.observed.is_generalised:
+            sums = ("Deviance", "Mean deviance")
+        return Table(("Source", "Degrees", *sums, "p"), tuple(rows), (1, 2, 3, 4))
+
+    def equation(self) -> str:
+        """Such as "Peel = 50.1 + 3.2 Heat − 1.1 Heat × Glue", and what the names stand for."""
+        mean, *others = coefficients(self._analysis, self._analysis.predictor)
+        means = {name: values.mean() for name, values in self._layout.covariates}
+        text = f"{self._analysis.scaled_name} = {self.number(mean.estimate)}"
+        for own in others:
+            part = f"{self.number(abs(own.estimate))} {own.name}"
+            if own.name in means:
+                part = f"{abs(own.estimate):.4g} ({own.name} − {means[own.name]:.6g})"
+            text += f" {'−' if own.estimate < 0 else '+'} {part}"
+        if any(own.name not in means and (not own.levels or None in own.levels) for own in others):
+            text += ", where a factor is −1 at its first level and 1 at its second"
+        return f"{text}."
+
     def records(self) -> list[dict[str, object]]:
         """Every effect, with numbers as numbers and NaN for what is unknown."""
         return [
@@ -52,6 +81,7 @@ class Tables(Phrases):
                 "planned": self._layout.is_planned(e.factors),
                 "whole_plot": e.is_whole_plot,
                 "aliases": ", ".join(self._layout.name(alias.term) for alias in e.aliases),
+                "significant": e.significant,
             }
             for e in self._analysis.effects
         ]
