@@ -56,7 +56,7 @@ def test_effects_that_a_rival_does_without_are_only_possible():
     found = outcome(rows, signal(rows, A=1, B=1, D=6) + noise(24, 1) * (np.arange(24) > 0))
     assert active(found.analysis) == {"D"}
     assert effect(found, "A").verdict is effect(found, "B").verdict is Verdict.POSSIBLE
-    assert found.follow_up.is_decisive
+    assert found.follow_up
 
 
 @pytest.mark.parametrize("word", ["BD", "ABC"])

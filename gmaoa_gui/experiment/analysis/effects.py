@@ -1,6 +1,6 @@
 """One response's effects: their sizes, which are active, and the models that explain them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
@@ -405,6 +405,16 @@ def _listed(
     """Judge the `tested` effects, and beside them each other one, added to the model by itself."""
     homes = {term: stratum for stratum in strata for term in stratum.terms}
     rivalled = {term: fit for fit in reversed(others) for term in fit.terms}
+    # Two effects that are nearly one column each rob the other of its own test.
+    twins = {
+        twin: rival
+        for term, rival in rivalled.items()
+        if term in tested and term in homes and term not in verdicts
+        for alias in aliases_of(homes[term], term, partial=True)
+        if alias.term in tested and abs(alias.correlation) > _STRONG_CORRELATION
+        for twin in (term, alias.term)
+    }
+    rivalled |= twins
     notable = {*verdicts, *rivalled}
     terms = {*tested, *notable, *higher, *reference.layout.mains}
     terms |= {term for term, stratum in homes.items() if len(stratum.terms) <= _MOST_LISTED}
@@ -425,21 +435,19 @@ def _listed(
         if term in verdicts:
             effect = replace(effect, verdict=verdicts[term])
         else:
-            effect = _doubted(effect, rivalled.get(term), tested)
+            effect = _doubted(effect, rivalled.get(term), term in tested, term in twins)
         if effect.estimate is not None or is_always_listed:
             effects.append(effect)
     return effects
 
 
-def _doubted(effect: Effect, rival: Fit | None, tested: Collection[Term]) -> Effect:
+def _doubted(effect: Effect, rival: Fit | None, is_tested: bool, is_twin: bool) -> Effect:
     """Judge an effect that is not significant. It is possible only if a real `rival` holds it."""
     term, p = effect.factors, effect.p
     if p is not None and p < SIGNIFICANT:
         return replace(effect, verdict=Verdict.POSSIBLE)
-    if rival and term in tested and p is not None:
-        # Two effects that are nearly one column each rob the other of its own test.
-        twins = (alias for alias in effect.correlated if alias.term in tested)
-        if p < _LARGEST_POSSIBLE_P or any(abs(a.correlation) > _STRONG_CORRELATION for a in twins):
+    if rival and is_tested and p is not None:
+        if is_twin or p < _LARGEST_POSSIBLE_P:
             return replace(effect, verdict=Verdict.POSSIBLE)
     elif rival and p_of(rival, term) < SIGNIFICANT:
         # It is no part of the tested model, so its numbers are the rival's.
