@@ -17,7 +17,8 @@ analysis = Analysis(
     ],
     binaries=collect_dynamic_libs("cbcbox", search_patterns=["libCbc.so"]),
     hiddenimports=[*collect_submodules("gmaoa_gui"), "mip.cbc", "cbcbox"],
-    excludes=["tkinter", "distributed", "matplotlib", "OpenGL"],
+    excludes=["tkinter", "distributed", "OpenGL"],
+    hooksconfig={"matplotlib": {"backends": ["svg"]}},
     # numba keeps compiled kernels only for sources that it can see.
     module_collection_mode={"gmaoa_gui": "py"},
 )

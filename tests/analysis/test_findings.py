@@ -192,5 +192,5 @@ def test_any_small_sheet_gives_findings_and_plots(seed):
     values[0] += 0.01
     found = outcome(rows, values, [None, 3.0][seed % 2], **groups)
     drawings = [svg(figure, 500, 300) for figure in found.figures]
-    assert all(len(ElementTree.fromstring(drawing)) > 5 for drawing in drawings)
+    assert all(ElementTree.fromstring(own).find(".//{*}text") is not None for own in drawings)
     assert "nan" not in " ".join([said(found), *drawings])

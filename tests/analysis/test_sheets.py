@@ -4,6 +4,7 @@ import csv
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import numpy as np
@@ -17,6 +18,7 @@ from gmaoa_gui.experiment.factors import Factor, default_factors
 from gmaoa_gui.experiment.model import Experiment, Response, Sheet
 from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions, build_sheet
 from gmaoa_gui.files.reading.reader import open_file
+from gmaoa_gui.files.report.page import report
 from tests.analysis.designs import active, full, noise, signal, write_sheet
 from tests.published import plackett_burman_12
 
@@ -139,11 +141,21 @@ def test_users_text_stays_text_in_the_report(gmaoa, tmp_path):
     assert any("orthogonal array of strength 3" in text for text in texts)
 
 
+def test_the_report_opens_with_the_conclusion_and_ends_with_the_method(tmp_path):
+    study = analyse_file(write_sheet(tmp_path / "sheet.csv", ROWS, y=signal(ROWS, A=9) + noise(16)))
+    page = report(replace(study, evidence=("Design 1234 has the status gma.",)))
+    marks = (*study.responses[0].conclusion, "Verdict", "<svg", "Findings", "status gma", "Method")
+    places = [page.index(mark) for mark in marks]
+    assert places == sorted(places) and "A affects y" in marks[0]
+
+
 def test_the_command_writes_pdf_without_a_display_and_html_without_qt(tmp_path):
     path = write_sheet(tmp_path / "sheet.csv", ROWS, y=signal(ROWS, A=9) + noise(16))
     script = f"""
 import sys
 from gmaoa_gui.cli.main import cli
+cli(["analyse", {str(path)!r}], standalone_mode=False)
+assert "matplotlib" not in sys.modules
 cli(["analyse", {str(path)!r}, "--report", {f"{path}.html"!r}], standalone_mode=False)
 assert not {{"PySide6", "numba", "mip", "pynauty"}} & set(sys.modules)
 cli(["analyse", {str(path)!r}, "--report", {f"{path}.pdf"!r}], standalone_mode=False)

@@ -65,9 +65,12 @@ class Chart:
 
 @dataclass(frozen=True)
 class Figure:
+    """One that `is_check` shows how well the model fits, and the others show effects."""
+
     title: str
     caption: str
     charts: tuple[Chart, ...]
+    is_check: bool = False
 
     def __repr__(self) -> str:
         return f"<Figure: {self.title}>"
@@ -271,10 +274,12 @@ def _residuals(analysis: Analysis) -> list[Figure]:
             "What the chosen model leaves over should be an even band. A funnel or a curve "
             "suggests analysing the logarithm of the response.",
             chart(Axis(f"Fitted {analysis.scaled_name}"), fit.fitted),
+            is_check=True,
         ),
         Figure(
             "Residuals against run order",
             "A trend or a step means that something drifted during the experiment.",
             chart(Axis("Run order", is_whole=True), layout.order + 1),
+            is_check=True,
         ),
     ]
