@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike
 
 from gmaoa_gui import arguments
 from gmaoa_gui.answers import _planning, evaluation, exporting
+from gmaoa_gui.answers._asking import Asked
 from gmaoa_gui.answers._given import design_in
 from gmaoa_gui.answers._options import Option
 from gmaoa_gui.answers._shortlist import Shortlist
@@ -301,15 +302,30 @@ def analyse(
     experiment: Planned | None = None,
     factors: Path | str | None = None,
     interactions: str | Sequence[str] = (),
+    model: str = "",
+    terms: str | Sequence[str] | None = None,
+    transform: str | Mapping[str, str] = "",
+    omit: int | Sequence[int] = (),
+    repeats: Mapping[str, str | Sequence[str]] | None = None,
+    counts: Sequence[str] = (),
+    trials: Mapping[str, str] | None = None,
+    covariates: Sequence[str] = (),
 ) -> Study:
     """Say which effects are active in a filled-in sheet, a data frame or an experiment.
 
     `experiment` is the plan of a sheet that carries none: an `Experiment`, its file, or what `plan`
     returned. `factors` names a set-up file instead, and `interactions` is like "A:B,A:C".
     `report` names an HTML file to write, or a PDF file if `pdf` is `ui.results.pdf.pdf_of`.
+    The choices from `model` on are the command's options, such as `transform={"Peel": "log"}`,
+    `repeats={"y": "y1,y2,y3"}` and `trials={"Passed": "Tested"}`.
     """
     if report is not None:
         check_report_name(report)
+    groups = {
+        k: own.split(",") if isinstance(own, str) else own for k, own in (repeats or {}).items()
+    }
+    omitted = [omit] if isinstance(omit, int) else omit
+    asked = Asked(model, terms, transform, omitted, groups, counts, trials or {}, covariates)
     where = {"sheet": sheet, "cell_range": cell_range, "encoding": encoding}
     with Catalog.open() as catalog:
         study = analyse_file(
@@ -322,6 +338,7 @@ def analyse(
             experiment=experiment,
             factors=factors,
             interactions=interactions,
+            asked=asked,
             **where,
         )
         if report is not None:

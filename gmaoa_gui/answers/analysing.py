@@ -1,13 +1,16 @@
 """Analysing an experiment's results, from a filled-in sheet or as the window holds them."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from gmaoa_gui._notes import sentences
+from gmaoa_gui.answers import _asking
+from gmaoa_gui.answers._asking import Asked
 from gmaoa_gui.answers._sources import (
     GivenRuns,
     Planned,
@@ -23,7 +26,6 @@ from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._run_table import RunKind, RunTable, is_run_order
 from gmaoa_gui.experiment.analysis.results import is_number, is_numeric
-from gmaoa_gui.experiment.analysis.settings import parse_goal
 from gmaoa_gui.experiment.analysis.study import Study, data_table, outcomes_of, table_layout
 from gmaoa_gui.experiment.model import Experiment, Response
 from gmaoa_gui.experiment.terms import listed, parse_names, parse_terms
@@ -34,8 +36,7 @@ from gmaoa_gui.files.reading.sheet import Found, role_notes
 from gmaoa_gui.files.reading.table import Column
 from gmaoa_gui.files.report.page import report
 
-# One goal for every response, or one for each by its name.
-Goals = str | float | Mapping[str, str | float] | None
+Goals = _asking.Goals
 
 # What judging a design sets aside, the analysis uses.
 _USED = (Role.RESPONSE, Role.BLOCK, Role.WHOLE_PLOT, Role.ORDER, Role.MARKER)
@@ -52,23 +53,35 @@ def analyse_file(
     experiment: Planned | None = None,
     factors: Path | str | None = None,
     interactions: str | Iterable[str] = (),
+    asked: Asked | None = None,
     **where: str | None,
 ) -> Study:
     """Analyse a table of runs. With a `catalog`, the study also says what is known of its design.
 
     The plan is the `experiment`, the set-up file `factors`, or the one that the runs carry.
-    `where` is `sheet`, `cell_range` and `encoding`. A goal is "largest", "smallest" or a number.
+    `where` is `sheet`, `cell_range` and `encoding`. A goal is "largest", "smallest" or a number,
+    which limits may follow, as in "largest:120:170". `asked` has the other choices of the analysis.
     """
     responses = [responses] if isinstance(responses, str) else list(dict.fromkeys(responses))
     read = partial(table_of_runs, path, plan=plan_given(experiment, factors), where=Where(**where))
-    table, doubts = read(columns, responses), []
-    if not (responses or columns or table.plan) and (score := _score_in_last_column(table)):
+    asked, doubts = asked or Asked(), []
+    named = list(dict.fromkeys([*asked.results(responses), *asked.serving]))
+    try:
+        table = read(columns, named)
+    except RequestError:
+        # A name such as y may stand for the columns y1, y2 and y3.
+        table = read(columns, asked.serving)
+        if not asked.groups(table, responses, goal)[0].keys() & set(named):
+            raise
+    if not (named or columns or table.plan) and (score := _score_in_last_column(table)):
         table = read(None, [score.place])
         doubts.append(
             f"{score.name} has few values, but no other column holds results, so it was taken as "
             "the response. If it is a factor, the sheet has no results yet."
         )
-    study = analyse_table(table, title_of(path), responses, hard_to_change, goal, interactions)
+    study = analyse_table(
+        table, title_of(path), responses, hard_to_change, goal, interactions, asked
+    )
     study = replace(study, doubts=(*doubts, *study.doubts))
     if catalog is None:
         return study
@@ -90,6 +103,7 @@ def analyse_table(
     hard_to_change: str | Iterable[str] = (),
     goal: Goals = None,
     interactions: str | Iterable[str] = (),
+    asked: Asked | None = None,
 ) -> Study:
     """The hard factors and the `interactions` add to the plan's, and a `goal` overrules it."""
     rows, order = table.order_of_work()
@@ -98,16 +112,18 @@ def analyse_table(
     is_ordered = not table.origin or bool(order and is_run_order(order))
     layout = replace(layout.take(rows), order=np.arange(len(rows)))
     layout, plot_notes = layout.with_hard_factors(hard, is_ordered)
-    chosen, column_notes = _response_columns(table, responses)
-    planned = {own.name: own.goal for own in table.plan.responses} if table.plan else {}
-    goals = _goals(goal, [column.name for column in chosen])
-    done, skipped = outcomes_of(
-        layout,
-        [
-            Response(c.name, tuple(c.cells[i] for i in rows), own or planned.get(c.name, ""))
-            for c, own in zip(chosen, goals, strict=True)
-        ],
-    )
+    asked = asked or Asked()
+    groups, guesses = asked.groups(table, responses, goal)
+    groups = {
+        name: own
+        for name, own in groups.items()
+        if not responses or name in responses or name in asked.repeats
+    }
+    wanted = [name for name in responses if name not in groups]
+    wanted += [name for own in groups.values() for name in own] if responses else []
+    chosen, column_notes = _response_columns(table, list(dict.fromkeys(wanted)))
+    others = [Response(c.name, tuple(c.cells[i] for i in rows)) for c in table.columns]
+    done, skipped = outcomes_of(layout, asked.responses(table, rows, chosen, groups, goal), others)
     if responses and skipped:
         raise RequestError(" ".join(skipped))
     remarks = list(table.notes)
@@ -121,7 +137,7 @@ def analyse_table(
         layout,
         done,
         data_table([column.name for column in (numbers, *shown)], cells),
-        doubts=(*table.doubts, *plot_notes, *skipped),
+        doubts=(*table.doubts, *plot_notes, *sentences(guesses), *skipped),
         remarks=tuple(remarks),
     )
 
@@ -219,22 +235,6 @@ def _without_numbers(runs: RunTable, column: Column) -> str:
     cells = zip(column.cells, runs.lines, strict=True)
     faults = (f"{c[:40]!r} in line {line}" for c, line in cells if c and not is_number(c))
     return f"{column.name} ({next(faults, 'empty')})"
-
-
-def _goals(goal: Goals, names: Sequence[str]) -> list[str]:
-    if not isinstance(goal, Mapping):
-        return ["" if goal is None else str(parse_goal(goal))] * len(names)
-    goals = _goals(goal.get(""), names)
-    for name, own in goal.items():
-        try:
-            places = parse_names([name], names)
-        except RequestError as error:
-            raise RequestError(
-                f"There is no response {name!r}. The responses are {listed(names, 40)}."
-            ) from error
-        for place in places:
-            goals[place] = str(parse_goal(own))
-    return goals
 
 
 def _reading_notes(runs: RunTable) -> list[str]:

@@ -46,9 +46,9 @@ def taken_over(table: RunTable, name: str) -> Experiment:
             plan=Plan(seed=None),
             groups=None,
         )
-    goals = {response.name: response.goal for response in plan.responses} if plan else {}
+    known = {response.name: response for response in plan.responses} if plan else {}
     responses = [
-        Response(column.name, _cells(column, rows), goals.get(column.name, ""))
+        known.get(column.name, Response(column.name)).with_results(_cells(column, rows))
         for column in table.having(Role.RESPONSE) + table.having(Role.UNSURE)
     ]
     experiment.check_factors()

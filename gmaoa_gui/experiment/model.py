@@ -85,6 +85,10 @@ class Response:
     goal: str = ""
     choices: Choices = Choices()  # noqa: RUF009
 
+    def with_results(self, values: Cells) -> Self:
+        """Take other runs' results, to which the choice of runs to leave out does not apply."""
+        return replace(self, values=values, choices=replace(self.choices, omitted=()))
+
 
 @with_shorthand(Plan, Response)
 @dataclass(frozen=True, repr=False)

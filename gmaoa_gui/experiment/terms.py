@@ -36,6 +36,23 @@ def parse_terms(text: str | Iterable[str], names: Names) -> Interactions:
     return checked_interactions(pairs, len(names))
 
 
+def parse_model(text: str | Iterable[str], names: Names) -> tuple[tuple[str, ...], ...]:
+    """Return the terms of any order, as names, in a list such as ``Heat,Soak,Heat:Soak``."""
+
+    def reading(item: str) -> Sequence[int | None]:
+        if (number := factor_number(item, names)) is not None:
+            return [number]
+        pairs = _readings(item, names)
+        return pairs[0] if pairs else [factor_number(part, names) for part in _TIMES.split(item)]
+
+    terms = []
+    for item in _items(text, lambda item: None not in reading(item)):
+        if None in (numbers := reading(item)):
+            raise unknown_factor(_TIMES.split(item)[numbers.index(None)], names)
+        terms.append(tuple(_name(names[number or 0]) for number in numbers))
+    return tuple(terms)
+
+
 def parse_names(text: str | Iterable[str], names: Names) -> tuple[int, ...]:
     """Return the numbers, from 0, of the factors in a list such as ``Oven,Heat``."""
     numbers = []

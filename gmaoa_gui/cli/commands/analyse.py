@@ -6,12 +6,12 @@ from typing import Any
 import click
 
 from gmaoa_gui.answers.analysing import analyse_file, check_report_name, write_report
-from gmaoa_gui.arrays._model import Term
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.cli._analysis_json import study_json
+from gmaoa_gui.cli._analysis_options import asked_from, by_name, model_options
 from gmaoa_gui.cli.output import json_option, print_json, print_table
 from gmaoa_gui.cli.reading import columns_option, plan_options, table_options
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment.analysis.fitting import Fit
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.study import Study
 from gmaoa_gui.experiment.analysis.wording.phrases import Sentence
@@ -45,8 +45,10 @@ from gmaoa_gui.experiment.analysis.wording.phrases import Sentence
     "goals",
     metavar="[NAME=]GOAL",
     multiple=True,
-    help="largest, smallest or a target number, for one response or all.  [default: the first two]",
+    help="largest, smallest or a target number, for one response or all. Limits may follow, as in "
+    "largest:120:170.  [default: largest and smallest]",
 )
+@model_options
 @click.option(
     "--report", "reports", metavar="OUT", multiple=True, help="Also write an .html or .pdf file."
 )
@@ -60,14 +62,13 @@ def command(
     FILE may also be a .gmaoa file with results.
     """
     paths = list(map(check_report_name, reports))
-    goal = {name.strip(): own for name, _, own in (text.rpartition("=") for text in goals)}
+    goal, asked = by_name(goals), asked_from(choices)
     # Only a report gives the design's evidence, and nothing else needs the catalog.
     with Catalog.open() if paths else nullcontext() as catalog:
-        study = analyse_file(file, goal=goal, catalog=catalog, **choices)
+        study = analyse_file(file, goal=goal, catalog=catalog, asked=asked, **choices)
         kept = [note for path in paths for note in write_report(study, path, catalog, file, _pdf)]
     if as_json:
-        responses = list(map(_response_json, study.responses))
-        print_json({"responses": responses, "notes": study.notes + kept, "files": list(reports)})
+        print_json(study_json(study) | {"notes": study.notes + kept, "files": list(reports)})
         return
     for doubt in study.doubts:
         _say(Sentence(doubt, True))
@@ -75,6 +76,10 @@ def command(
     plan = [f"--{name}={choices[name]}" for name in ("experiment", "factors") if choices[name]]
     for outcome in study.responses:
         _print(outcome, [file, *plan])
+    if study.compromise:
+        click.secho("\nAll responses together", bold=True)
+        for sentence in study.compromise.sentences:
+            _say(sentence)
     click.echo("\n".join(["", *study.remarks, *(f"Wrote {path}" for path in paths), *kept]))
 
 
@@ -87,6 +92,9 @@ def _pdf(study: Study) -> bytes:
 
 
 def _print(outcome: Outcome, source: list[str]) -> None:
+    click.secho(
+        "\n" + "\n".join(textwrap.fill(line, 100) for line in outcome.conclusion), bold=True
+    )
     for heading, parts in outcome.sections.items():
         click.secho(f"\n{outcome.name}: {heading.lower()}", bold=True)
         for part in parts:
@@ -109,67 +117,3 @@ def _print(outcome: Outcome, source: list[str]) -> None:
 def _say(sentence: Sentence) -> None:
     mark = "! " if sentence.is_warning else "- "
     click.echo(textwrap.fill(sentence.text, 100, initial_indent=mark, subsequent_indent="  "))
-
-
-def _response_json(outcome: Outcome) -> dict[str, object]:
-    analysis, added = outcome.analysis, outcome.follow_up
-
-    def names(term: Term) -> list[str]:
-        return [analysis.layout.factors[f].name for f in term]
-
-    def model(fit: Fit) -> dict[str, object]:
-        return {"terms": list(map(names, fit.terms)), "r_squared": fit.r_squared}
-
-    effects = [
-        {
-            "term": effect.term,
-            "estimate": effect.estimate,
-            "active": effect.active,
-            "aliases": [names(alias.term) for alias in effect.aliases],
-            "partial_aliases": [
-                {"term": names(alias.term), "correlation": alias.correlation}
-                for alias in effect.partial_aliases
-                if effect.active
-            ],
-            "verdict": effect.verdict,
-            "interval": effect.interval,
-            "p": effect.p,
-            "sum_of_squares": effect.sum_of_squares,
-            "degrees": effect.degrees,
-            "whole_plot": effect.is_whole_plot,
-        }
-        for effect in analysis.effects
-    ]
-    curvature = analysis.curvature
-    return {
-        "name": outcome.name,
-        "runs": analysis.layout.runs,
-        "effects": effects,
-        "models": list(map(model, analysis.models)),
-        "chosen": model(analysis.model),
-        "rivals": list(map(model, analysis.rivals)),
-        "lenth": [
-            {
-                "whole_plot": own.is_between,
-                "pseudo_standard_error": own.error,
-                "margin": own.margin,
-                "simultaneous_margin": own.simultaneous_margin(),
-            }
-            for own in analysis.contrasts
-            if own.is_lenth
-        ],
-        "curvature": curvature
-        and {"estimate": curvature.size, "interval": curvature.interval, "p": curvature.p},
-        "settings": [
-            {"goal": s.goal, "levels": s.labels, "runs": s.runs, **s.prediction._asdict()}
-            for s in outcome.settings
-        ],
-        "added_runs": added
-        and {"rows": added.rows, "interactions": [*map(names, added.interactions)]},
-        "findings": [
-            part.text
-            for parts in outcome.sections.values()
-            for part in parts
-            if isinstance(part, Sentence)
-        ],
-    }

@@ -66,7 +66,7 @@ class CountFit(Fit):
         return signs * np.sqrt(gains / np.maximum((self.residual_sum - gains) / degrees, 1))
 
     def predict(self, row: Matrix) -> Prediction:
-        """A single run has one count, or as many trials as the median run had."""
+        """A single run has as many counts or trials as the median run had."""
         value, variance = float(row @ self.coefficients), self.variance_at(row)
         limits = interval(value, variance, self.degrees_for(False))
         mean = float(self._scale.back(value))
@@ -74,7 +74,7 @@ class CountFit(Fit):
         if self.is_unbounded or limits is None:
             return Prediction(value, limits, None)
         widening = (limits[1] - value) ** 2 / max(variance, 1e-300) / ndtri(0.975) ** 2
-        size = 1.0 if self._scale is COUNTS else float(np.median(self._sizes))
+        size = float(np.median(self._sizes))
         scatter = widening * (self.variance * size * spread + (size * spread) ** 2 * variance)
         # Shares above a half are counted by their failures.
         is_turned = self._scale is not COUNTS and mean > 0.5

@@ -17,14 +17,16 @@ from gmaoa_gui.experiment.analysis.effects import analyse_observed
 from gmaoa_gui.experiment.analysis.layout import Layout
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.results import read_results
-from gmaoa_gui.experiment.analysis.settings import Goal, parse_goal
+from gmaoa_gui.experiment.analysis.settings import parse_goal
+from gmaoa_gui.experiment.labels import number_of
 from gmaoa_gui.experiment.model import Cells, Response
 from gmaoa_gui.experiment.terms import listed, parse_names
 
 
 def follow(layout: Layout, response: Response, columns: Mapping[str, Cells]) -> Outcome:
-    choices = replace(response.choices, goal=(response.choices.goal or response.goal).strip())
-    goal, owned, faults = _goal(response.name, choices), _owned(layout, choices), list[Note]()
+    asked = replace(response.choices, goal=response.choices.goal or response.goal)
+    choices, faults = with_limits(response.name, asked), list[Note]()
+    goal, owned = parse_goal(choices.goal) if choices.goal else None, _owned(layout, choices)
     try:
         observed, repeats = _read(
             layout, response, {**columns, response.name: response.values}, faults
@@ -44,15 +46,24 @@ def follow(layout: Layout, response: Response, columns: Mapping[str, Cells]) -> 
     return first
 
 
-def _goal(name: str, choices: Choices) -> Goal | None:
-    goal = parse_goal(choices.goal) if choices.goal else None
-    if isinstance(goal, float) and choices.limits:
-        low, high = choices.limits
-        if not low <= goal <= high:
+def with_limits(name: str, choices: Choices) -> Choices:
+    """Check the goal, and take its limits from it if it is written like "largest:120:170"."""
+    text, *ends = choices.goal.strip().split(":")
+    goal, limits = parse_goal(text) if text or ends else None, choices.limits
+    if ends:
+        numbers = [float(n) for n in (number_of(end.strip()) for end in ends) if n is not None]
+        if not len(ends) == len(numbers) == 2:
             raise RequestError(
-                f"The target of {name}, {goal:g}, is outside its limits, {low:g} to {high:g}."
+                f"A goal with limits is written like largest:120:170, not {choices.goal!r:.60}."
             )
-    return goal
+        limits = numbers[0], numbers[1]
+    choices = replace(choices, goal=text, limits=limits)
+    if isinstance(goal, float) and limits and not limits[0] <= goal <= limits[1]:
+        raise RequestError(
+            f"The target of {name}, {goal:g}, is outside its limits, "
+            f"{limits[0]:g} to {limits[1]:g}."
+        )
+    return choices
 
 
 def _owned(layout: Layout, choices: Choices) -> list[Term] | None:

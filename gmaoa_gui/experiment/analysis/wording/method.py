@@ -45,7 +45,7 @@ class Method(Phrases):
         yield Sentence("An effect outside the analysis of variance is added to it by itself.")
         yield Sentence(self._error())
         for contrasts in analysis.contrasts:
-            if contrasts.is_lenth:
+            if contrasts.is_lenth and not analysis.observed.is_generalised:
                 yield Sentence(self._lenth(contrasts))
 
     def search_notes(self) -> list[str]:
