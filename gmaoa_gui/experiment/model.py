@@ -237,10 +237,7 @@ class Experiment:
             key=new_key(),
             name=f"{self.name} (copy)",
             sheet=None,
-            responses=tuple(
-                replace(r, values=(), choices=replace(r.choices, omitted=()))
-                for r in self.responses
-            ),
+            responses=tuple(response.with_results(()) for response in self.responses),
             is_issued=False,
         )
 
