@@ -1,13 +1,14 @@
 """Rules are held against the same conditions written in Python."""
 
 from fractions import Fraction
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._forbidden import is_forbidden, parse_rules
+from gmaoa_gui.experiment._region import allowed_settings, ruled_factors
 from gmaoa_gui.experiment.factors import Factor
 
 FACTORS = (
@@ -75,3 +76,11 @@ def test_a_centre_is_judged_by_its_amount():
 def test_a_bad_rule_is_refused_with_its_cause(text, cause):
     with pytest.raises(RequestError, match=cause):
         parse_rules([text], FACTORS)
+
+
+@pytest.mark.parametrize("texts", list(combinations(list(RULES)[::2], 2)))
+def test_the_allowed_settings_are_all_that_no_rule_forbids(texts):
+    rules = parse_rules(texts, FACTORS)
+    ruled = ruled_factors(rules)
+    expected = np.unique(ROWS[~is_forbidden(rules, ROWS)][:, ruled], axis=0)
+    assert allowed_settings((3, 2, 4, 3), rules)[:, ruled].tolist() == expected.tolist()
