@@ -264,6 +264,9 @@ def augment(
     seed: int | None = None,
     experiment: Planned | None = None,
     factors: Path | str | None = None,
+    block: str | int | None = None,
+    whole_plot: str | int | None = None,
+    categorical: str | Sequence[str | int] = (),
 ) -> Augmented:
     """Add the best runs, or the best foldover, to a sheet. With no `output`, only return them.
 
@@ -280,6 +283,9 @@ def augment(
         seed=seed,
         experiment=experiment,
         factors=factors,
+        block=block,
+        whole_plot=whole_plot,
+        categorical=categorical,
         **where,
     )
     log_kept(added.notes)
@@ -310,11 +316,15 @@ def analyse(
     counts: Sequence[str] = (),
     trials: Mapping[str, str] | None = None,
     covariates: Sequence[str] = (),
+    block: str | int | None = None,
+    whole_plot: str | int | None = None,
+    categorical: str | Sequence[str | int] = (),
 ) -> Study:
     """Say which effects are active in a filled-in sheet, a data frame or an experiment.
 
     `experiment` is the plan of a sheet that carries none: an `Experiment`, its file, or what `plan`
     returned. `factors` names a set-up file instead, and `interactions` is like "A:B,A:C".
+    `block` and `whole_plot` name columns, and `categorical` factors whose numbers are only names.
     `report` names an HTML file to write, or a PDF file if `pdf` is `ui.results.pdf.pdf_of`.
     The choices from `model` on are the command's options, such as `transform={"Peel": "log"}`,
     `repeats={"y": "y1,y2,y3"}` and `trials={"Passed": "Tested"}`.
@@ -339,6 +349,9 @@ def analyse(
             factors=factors,
             interactions=interactions,
             asked=asked,
+            block=block,
+            whole_plot=whole_plot,
+            categorical=categorical,
             **where,
         )
         if report is not None:

@@ -76,6 +76,7 @@ MOVED = {
 }
 
 MEMBERS = {
+    "ui.dialogs.import_preview": ("ImportDialog", "runs"),
     "ui.experiment._search": ("PlanSearch", "offers", "question"),
     "ui.panels": ("Panels", "need", "side"),
     "ui.sheet._options": ("SheetForm", "blocks", "plots", "display"),

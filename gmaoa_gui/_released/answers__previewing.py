@@ -20,6 +20,6 @@ def preview(
     all_runs: bool = False,
 ) -> Preview:
     options = {"keep_replicates": keep_replicates, "all_runs": all_runs}
-    shown = judged(catalog, before, where, roles, origin, **options)
+    shown = judged(catalog, before, where, roles, origin, categorical=(), **options)
     runs: Any = shown.table and shown.runs and _runs_of(shown.table, shown.runs)
     return replace(shown, runs=runs)

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.experiment._run_table import Role, RunKind, RunTable
 from gmaoa_gui.experiment.factors import Factor
-from gmaoa_gui.files.reading.sheet import role_notes
 from gmaoa_gui.files.reading.table import Column, Table
 
 
@@ -54,7 +53,7 @@ def _runs_of(table: Table, read: RunTable) -> Runs:
         read.factors,
         read.levels().copy(),
         read.kinds,
-        (*read.notes, *role_notes(read)),
+        (*read.notes, *_role_notes(read)),
         read.doubts,
         bool(read.origin and read.origin.is_marked),
     )
@@ -67,5 +66,17 @@ def _table_of(runs: Runs | RunTable) -> RunTable:
     settings = list(map(table.columns.index, runs.factor_columns))
     plan = table.known.plan if table.known else None
     read = table.as_runs(runs.factors, settings, runs.roles, is_marked=runs.is_marked, plan=plan)
-    own = role_notes(read)
+    own = _role_notes(read)
     return replace(read, notes=tuple(n for n in runs.notes if n not in own), given_kinds=runs.kinds)
+
+
+def _role_notes(runs: RunTable) -> list[str]:
+    notes = []
+    for role in Role:
+        names = [column.name for column in runs.having(role)]
+        if names and role is Role.UNSURE:
+            notes.append(f"Ambiguous, and set aside: {', '.join(names)}.")
+        elif names and role is not Role.FACTOR:
+            noun = "columns" if len(names) > 1 else "column"
+            notes.append(f"Set aside ({role}): {noun} {', '.join(names)}.")
+    return notes

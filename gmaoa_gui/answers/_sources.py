@@ -10,6 +10,7 @@ from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.files.experiment_file import EXTENSION, read_experiment
 from gmaoa_gui.files.reading._frames import DataFrame
+from gmaoa_gui.files.reading._stated import Stated
 from gmaoa_gui.files.reading.contents import Where
 from gmaoa_gui.files.reading.reader import read_table
 from gmaoa_gui.files.setup import read_setup
@@ -49,15 +50,17 @@ def table_of_runs(
     responses: Sequence[str | int],
     plan: Experiment | None,
     where: Where,
+    stated: Stated | None = None,
 ) -> RunTable:
     is_sheet = isinstance(given, Path | str) and Path(given).suffix.lower() != EXTENSION
     if not is_sheet and where != Where():
         raise RequestError("Only a sheet in a file has worksheets, ranges and an encoding.")
     if isinstance(given, DataFrame) or (is_sheet and isinstance(given, Path | str)):
-        return read_table(given, columns, responses, plan, where)
+        return read_table(given, columns, responses, plan, where, stated)
     if columns or plan:
         raise RequestError("An experiment has its own factors and plan, so it takes no others.")
-    return _experiment(given).run_table()
+    runs = _experiment(given).run_table()
+    return stated.on_planned(runs) if stated else runs
 
 
 def title_of(given: GivenRuns) -> str:

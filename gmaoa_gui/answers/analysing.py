@@ -30,16 +30,15 @@ from gmaoa_gui.experiment.analysis.study import Study, data_table, outcomes_of, 
 from gmaoa_gui.experiment.model import Experiment, Response
 from gmaoa_gui.experiment.terms import listed, parse_names, parse_terms
 from gmaoa_gui.files.atomic import write_file
+from gmaoa_gui.files.reading._account import Account
+from gmaoa_gui.files.reading._stated import Stated
 from gmaoa_gui.files.reading.contents import Where
 from gmaoa_gui.files.reading.roles import Role, columns_named
-from gmaoa_gui.files.reading.sheet import Found, role_notes
+from gmaoa_gui.files.reading.sheet import Found
 from gmaoa_gui.files.reading.table import Column
 from gmaoa_gui.files.report.page import report
 
 Goals = _asking.Goals
-
-# What judging a design sets aside, the analysis uses.
-_USED = (Role.RESPONSE, Role.BLOCK, Role.WHOLE_PLOT, Role.ORDER, Role.MARKER)
 
 
 def analyse_file(
@@ -54,6 +53,9 @@ def analyse_file(
     factors: Path | str | None = None,
     interactions: str | Iterable[str] = (),
     asked: Asked | None = None,
+    block: str | int | None = None,
+    whole_plot: str | int | None = None,
+    categorical: str | Sequence[str | int] = (),
     **where: str | None,
 ) -> Study:
     """Analyse a table of runs. With a `catalog`, the study also says what is known of its design.
@@ -63,7 +65,8 @@ def analyse_file(
     which limits may follow, as in "largest:120:170". `asked` has the other choices of the analysis.
     """
     responses = [responses] if isinstance(responses, str) else list(dict.fromkeys(responses))
-    read = partial(table_of_runs, path, plan=plan_given(experiment, factors), where=Where(**where))
+    plan, stated = plan_given(experiment, factors), Stated(block, whole_plot, categorical)
+    read = partial(table_of_runs, path, plan=plan, where=Where(**where), stated=stated)
     asked, doubts = asked or Asked(), []
     named = list(dict.fromkeys([*asked.results(responses), *asked.serving]))
     try:
@@ -126,9 +129,10 @@ def analyse_table(
     done, skipped = outcomes_of(layout, asked.responses(table, rows, chosen, groups, goal), others)
     if responses and skipped:
         raise RequestError(" ".join(skipped))
-    remarks = list(table.notes)
+    serving = [table.columns[j] for j in columns_named(table, list(dict.fromkeys(asked.serving)))]
+    account, remarks = str(Account.of(table, chosen, serving)), list(table.notes)
     if table.origin:
-        remarks = [*_reading_notes(table), *column_notes, *_order_notes(table, rows, order)]
+        remarks = [account, *remarks, *column_notes, *_order_notes(table, rows, order)]
     numbers = Column(0, table.side.capitalize(), tuple(map(str, table.lines)))
     shown = [c for c in table.columns if table.origin or c is not order or c.cells != numbers.cells]
     cells = list(zip(*(column.cells for column in (numbers, *shown)), strict=True))
@@ -139,6 +143,7 @@ def analyse_table(
         data_table([column.name for column in (numbers, *shown)], cells),
         doubts=(*table.doubts, *plot_notes, *sentences(guesses), *skipped),
         remarks=tuple(remarks),
+        account=account,
     )
 
 
@@ -235,12 +240,3 @@ def _without_numbers(runs: RunTable, column: Column) -> str:
     cells = zip(column.cells, runs.lines, strict=True)
     faults = (f"{c[:40]!r} in line {line}" for c, line in cells if c and not is_number(c))
     return f"{column.name} ({next(faults, 'empty')})"
-
-
-def _reading_notes(runs: RunTable) -> list[str]:
-    lead = "Factors, from the plan" if runs.plan else "Factors"
-    notes = [f"{lead}: {listed([factor.name for factor in runs.factors], 40)}."]
-    for role, name in ((Role.BLOCK, "Blocks"), (Role.WHOLE_PLOT, "Whole plots")):
-        if runs.numbered(role):
-            notes.append(f"{name} are from {listed([c.name for c in runs.having(role)])}.")
-    return [*notes, *runs.notes, *role_notes(runs, _USED)]

@@ -34,9 +34,10 @@ from gmaoa_gui.experiment.terms import (
 )
 from gmaoa_gui.files.continuing import lengthened, write_table
 from gmaoa_gui.files.experiment_file import EXTENSION, write_experiment
+from gmaoa_gui.files.reading._account import Account
+from gmaoa_gui.files.reading._stated import Stated
 from gmaoa_gui.files.reading.contents import Where
 from gmaoa_gui.files.reading.roles import Role
-from gmaoa_gui.files.reading.sheet import role_notes
 
 Row = tuple[str, ...]
 
@@ -45,7 +46,10 @@ _MEASURED = re.compile(r"(?!#).*\d")
 
 @dataclass(frozen=True)
 class Augmented:
-    """The longer `table` has a block column. Its old rows are `kept`, and the new are `rows`."""
+    """The longer `table` has a block column. Its old rows are `kept`, and the new are `rows`.
+
+    `account` is the one of the `notes` that says what was read.
+    """
 
     header: Row
     kept: tuple[Row, ...]
@@ -53,6 +57,7 @@ class Augmented:
     addition: Addition
     notes: tuple[str, ...]
     table: RunTable | None = field(default=None, compare=False)
+    account: str = ""
 
 
 def augment_file(
@@ -69,6 +74,9 @@ def augment_file(
     seed: int | None = None,
     experiment: Planned | None = None,
     factors: Path | str | None = None,
+    block: str | int | None = None,
+    whole_plot: str | int | None = None,
+    categorical: str | Sequence[str | int] = (),
 ) -> Augmented:
     """Add `add` runs, or the best foldover, to a table of runs, and write it to `output`.
 
@@ -76,22 +84,21 @@ def augment_file(
     """
     if output is not None:
         protect_sources([Path(output)], path, experiment, factors)
-    where = Where(sheet, cell_range, encoding)
-    table = table_of_runs(path, columns, (), plan_given(experiment, factors), where)
+    where, stated = Where(sheet, cell_range, encoding), Stated(block, whole_plot, categorical)
+    table = table_of_runs(path, columns, (), plan_given(experiment, factors), where, stated)
     named = parse_terms(interactions, table.factors)
     pairs = checked_interactions((*named, *table.pairs), len(table.factors))
     result = with_more_runs(table, add, pairs, foldover=foldover, seed=seed)
     assert result.table is not None
     longer = replace(result.table, plan=table.plan and _naming(table.plan, table, named))
-    notes = [*table.doubts, *result.notes]
-    if table.origin:
-        notes += [*table.notes, *role_notes(table)]
+    account = str(Account.of(table))
+    notes = [*table.doubts, *result.notes, account, *(table.notes if table.origin else ())]
     if output is not None and Path(output).suffix.lower() == EXTENSION:
         notes += write_experiment(taken_over(longer, title_of(path)), output)
     elif output is not None:
         separator = table.origin.separator if table.origin else ""
         notes += write_table([longer.header, *longer.rows], Path(output), separator, longer.plan)
-    return replace(result, notes=tuple(notes), table=longer)
+    return replace(result, notes=tuple(notes), table=longer, account=account)
 
 
 def runs_without_results(experiment: Experiment) -> list[int]:

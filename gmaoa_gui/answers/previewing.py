@@ -1,12 +1,13 @@
 """One way of reading a file, with its verdict or its fault, for a user who is still choosing."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 
 from gmaoa_gui.answers.evaluation import Verdict, evaluate
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import GmaoaError
 from gmaoa_gui.experiment._run_table import RunTable
+from gmaoa_gui.files.reading._stated import with_categories
 from gmaoa_gui.files.reading.contents import Contents, Where, contents_of
 from gmaoa_gui.files.reading.grid import Grid
 from gmaoa_gui.files.reading.reader import coded_table, interpret
@@ -51,6 +52,7 @@ def judged(
     *,
     keep_replicates: bool = False,
     all_runs: bool = False,
+    categorical: Collection[int] = (),
 ) -> Preview:
     """Read the file of `before` again. Whatever is found before a fault is still shown."""
     shown = Preview(before.contents, before.where, before.grid)
@@ -59,10 +61,13 @@ def judged(
         shown = unjudged(
             before.contents if is_same else contents_of(before.contents.content, where), where
         )
+        contents = shown.contents
         if shown.table:
+            shown.table = with_categories(shown.table, categorical)
+            contents = replace(contents, tables=contents.tables | {shown.table.sheet: shown.table})
             shown.guessed = guess(shown.table, roles, all_runs=all_runs)
         reading = interpret(
-            shown.contents, keep_replicates=keep_replicates, all_runs=all_runs, roles=roles
+            contents, keep_replicates=keep_replicates, all_runs=all_runs, roles=roles
         )
         shown.verdicts, shown.notes = evaluate(catalog, reading.designs, origin), reading.notes
         if shown.table and len(shown.contents.tables) == len(reading.designs) == 1:

@@ -41,6 +41,17 @@ def plan_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
+def role_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that state a column's role: `block`, `whole_plot` and `categorical`."""
+    for name, metavar, text in (
+        ("--categorical", "NAMES", "Factors whose numbers are only names, such as Machine,Lot."),
+        ("--whole-plot", "NAME", "The column that says which whole plot a run is in."),
+        ("--block", "NAME", "The column that says which block a run is in."),
+    ):
+        command = click.option(name, metavar=metavar, default="", help=text)(command)
+    return command
+
+
 def table_options(command: Callable[..., None]) -> Callable[..., None]:
     """Add the options that say where a file's table is: `sheet`, `cell_range` and `encoding`."""
     for *names, metavar, text in (
@@ -99,13 +110,15 @@ def reading_command(name: str, summary: str, *, stores: bool) -> Callable[..., N
             if any(note.endswith(d) for f in reading.designs for d in f.doubts)
         ]
         parts = [f"Judged: {found.part}." for found in reading.designs if found.part]
+        accounts = [found.account for found in reading.designs if found.account]
+        click.echo(reading.account)
         if doubts or parts:
             click.echo(" ".join([*doubts, *parts]))
         print_designs(verdict.entry for verdict in verdicts)
         if len(verdicts) == 1:
-            click.echo(f"Factors: {', '.join(verdicts[0].found.columns)}")
             click.echo(f"GWP: {', '.join(map(str, verdicts[0].entry.word_length_pattern))}")
-        click.echo("\n".join(note for note in notes if note not in doubts))
+        said = doubts + accounts if len(verdicts) == 1 else doubts
+        click.echo("\n".join(note for note in notes if note not in said))
 
     return command
 

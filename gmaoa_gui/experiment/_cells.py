@@ -36,11 +36,15 @@ def value_of(cell: str) -> Value:
 
 @dataclass(frozen=True)
 class Column:
-    """`place` counts from 1 in the file, and is also the name of a column without a heading."""
+    """`place` counts from 1 in the file, and is also the name of a column without a heading.
+
+    `is_categorical` means that the user calls its numbers mere names.
+    """
 
     place: int
     heading: str
     cells: tuple[str, ...]
+    is_categorical: bool = False
 
     @property
     def name(self) -> str:

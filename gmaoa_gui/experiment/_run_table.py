@@ -294,7 +294,7 @@ def levels_of(factor: Factor, cells: Iterable[str]) -> dict[str, int]:
         if not (waiting := waiting - levels.keys()):
             return levels
     ends = [value for value in map(value_of, factor.labels) if isinstance(value, Decimal)]
-    if len(ends) == len(factor.labels) == 2:
+    if len(ends) == len(factor.labels) == 2 and not factor.is_categorical:
         with localcontext(prec=100):
             levels |= {cell: CENTRE for cell in waiting if value_of(cell) == sum(ends) / 2}
     return levels

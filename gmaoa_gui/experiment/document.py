@@ -66,10 +66,7 @@ def _experiment(content: dict[str, Any]) -> Experiment:
         raise ValueError(f"there is no model {content['model']!r:.40}")
     return Experiment(
         name=_text(content["name"]),
-        factors=tuple(
-            Factor(_text(f["name"]), _text(f["unit"]), _texts(f["labels"]))
-            for f in _of(list, content["factors"])
-        ),
+        factors=tuple(map(_factor, _of(list, content["factors"]))),
         interactions=tuple((a, b) for a, b in map(_texts, _of(list, content["interactions"]))),
         hard_to_change=_texts(content["hard_to_change"]),
         strength=_count(content["strength"], 2),
@@ -118,6 +115,12 @@ def _choices(content: dict[str, Any] | None) -> Choices:
         _text(content["goal"]),
         limits,
     )
+
+
+def _factor(content: dict[str, Any]) -> Factor:
+    name, unit, labels = _text(content["name"]), _text(content["unit"]), _texts(content["labels"])
+    is_categorical = _of(bool, content.get("is_categorical", False))
+    return Factor(name, unit, labels, is_categorical=is_categorical)
 
 
 def _plan(content: dict[str, Any]) -> Plan:

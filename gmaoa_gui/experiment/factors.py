@@ -20,6 +20,8 @@ _LONGEST_TEXT = 255
 class Factor:
     """A factor's name, its unit (may be empty) and one label for each level, lowest first.
 
+    `is_categorical` says that the labels are only names, even if they are numbers.
+
     >>> Factor("Heat", [150, 180.5]) == Factor("Heat", "", ("150", "180.5"))
     True
     >>> Factor("Heat", levels=[150, 180], unit="°C")
@@ -29,6 +31,7 @@ class Factor:
     name: str
     unit: str
     labels: tuple[str, ...]
+    is_categorical: bool = False
 
     def __init__(
         self,
@@ -37,6 +40,7 @@ class Factor:
         labels: Iterable[object] | None = None,
         *,
         levels: Iterable[object] | None = None,
+        is_categorical: bool = False,
     ) -> None:
         given = [own for own in (labels, levels) if own is not None]
         if not isinstance(unit, str):
@@ -50,9 +54,11 @@ class Factor:
             )
         for field, value in (("name", name), ("unit", unit), ("labels", map(_label, given[0]))):
             object.__setattr__(self, field, value if isinstance(value, str) else tuple(value))
+        object.__setattr__(self, "is_categorical", bool(is_categorical))
 
     def __repr__(self) -> str:
-        return f"Factor({self.name!r}, {self.unit!r}, {self.labels!r})"
+        kind = ", is_categorical=True" if self.is_categorical else ""
+        return f"Factor({self.name!r}, {self.unit!r}, {self.labels!r}{kind})"
 
     @property
     def heading(self) -> str:
@@ -62,7 +68,7 @@ class Factor:
     def amounts(self) -> tuple[Decimal, ...]:
         """The labels as numbers; nothing if any of them is a name."""
         values = tuple(value for value in map(number_of, self.labels) if value is not None)
-        return values if len(values) == len(self.labels) else ()
+        return values if len(values) == len(self.labels) and not self.is_categorical else ()
 
 
 def _label(level: object) -> str:

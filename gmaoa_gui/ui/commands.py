@@ -258,7 +258,7 @@ class Commands:
 
         def show(result: tuple[reader.Contents, list[Role]]) -> None:
             dialog = ImportDialog(self.panels, self._session, origin, *result)
-            dialog.opened.connect(lambda *opened: self._show_file(origin, dialog.runs, *opened))
+            dialog.opened.connect(lambda *own: self._show_file(origin, dialog.run_table, *own))
             if is_for_experiment:
                 dialog.opened.connect(lambda: self._use() if self._sheets else None)
             dialog.open()

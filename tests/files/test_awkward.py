@@ -185,7 +185,7 @@ def test_a_range_of_text_counts_lines_and_cells_and_is_obeyed(saved):
 )
 def test_doubt_comes_first_and_says_how_to_overrule(gmaoa, name, option, runs):
     output = CliRunner().invoke(cli, ["evaluate", str(AWKWARD / name)]).output
-    assert f"({option})" in output.splitlines()[0]
+    assert f"({option})" in output.splitlines()[1]
     assert option in gmaoa(f"evaluate {AWKWARD / name}")["notes"][0]
     assert gmaoa(f"evaluate {AWKWARD / name} {option}")["designs"][0]["runs"] == runs
 

@@ -87,7 +87,7 @@ PUBLIC = {
         ),
         "8 2^3",
         "X1 X2 X3",
-        "column Y",
+        "Responses: Y.",
     ),
     "a table of aliases among the notes": (
         "FACTOR WORD ALIASES\n1 1 1 + 23\n2 2 2 + 13\n3 12 3 + 12\n. . . . . . .\n"
@@ -366,7 +366,7 @@ OTHERS = {
         table("Run,Factors,,,Gloss\n,A,B,C,", CUBE, "{n},{all},{y}"),
         "8 2^3",
         "A B C",
-        "column Gloss",
+        "Responses: Gloss.",
     ),
     "Design-Expert": (
         table(
@@ -617,7 +617,7 @@ OTHERS = {
         ),
         "7 2^3",
         "Heat Soak Grit",
-        "(run order): column Nr",
+        "Run order: Nr.",
     ),
 }
 

@@ -102,7 +102,7 @@ def test_a_mutated_file_gives_a_result_or_a_clear_error(read):
         ),
         ("A,B\n-1,-1\n0,-1\n1,-1\n-1,1\n0,1\n1,1\n", "AB", 6, ""),
         ("L4,1,2,3\n1,1,1,1\n2,1,2,2\n3,2,1,2\n4,2,2,1\ngroup,a,,a\n,,b,b\n", "123", 4, "footer"),
-        ("A,B,Y,Oven\n0,0,1.5,x\n1,0,2.5,x\n0,1,3.1,y\n1,1,4.7,y\n", "AB", 4, "Ambiguous"),
+        ("A,B,Y,Oven\n0,0,1.5,x\n1,0,2.5,x\n0,1,3.1,y\n1,1,4.7,y\n", "AB", 4, "Oven (ambiguous)"),
         (
             '"","A","B","C"\n' + "".join(f'"{i}",{r}\n' for i, r in enumerate(L4.split(), 1)),
             "ABC",

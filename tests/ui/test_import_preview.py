@@ -21,7 +21,19 @@ def test_the_verdict_follows_the_roles_and_the_runs(person):
     dialog.cells.setCurrentIndex(dialog.model.index(1, 3))
     dialog.role.setCurrentText("block or replicate")
     says("five blocks")
-    assert dialog.verdicts[0].found.columns == ("Heat",) and len(dialog.runs.kinds) == 10
+    assert dialog.verdicts[0].found.columns == ("Heat",) and len(dialog.run_table.kinds) == 10
+    assert "Factors: Heat. Responses: Gloss. Blocks: Flow (5)." in dialog.account.text()
+    # As it was released.
+    assert dialog.runs.levels.shape == (10, 1) and dialog.runs.design.runs == 10
+
+
+def test_numbers_can_be_called_names(person):
+    dialog, says = opened(person, AWKWARD / "axial-points.csv")
+    says("only of 4 of the 10 runs")
+    dialog.columns.setCurrentRow(2)
+    dialog.categorical.click()
+    person.wait(lambda: "Read 10 runs. Factors: Heat (categorical), Flow." in dialog.account.text())
+    assert [len(factor.amounts) for factor in dialog.run_table.factors] == [0, 5]
 
 
 def test_the_verdict_follows_the_sheet_and_the_range(person, tmp_path):

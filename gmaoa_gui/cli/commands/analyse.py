@@ -10,7 +10,7 @@ from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli._analysis_json import study_json
 from gmaoa_gui.cli._analysis_options import asked_from, by_name, model_options
 from gmaoa_gui.cli.output import json_option, print_json, print_table
-from gmaoa_gui.cli.reading import columns_option, plan_options, table_options
+from gmaoa_gui.cli.reading import columns_option, plan_options, role_options, table_options
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.study import Study
@@ -27,6 +27,7 @@ from gmaoa_gui.experiment.analysis.wording.phrases import Sentence
     help="Expected beside those of the plan, such as Heat:Soak,Heat:Grit.",
 )
 @columns_option
+@role_options
 @click.option(
     "--response",
     "responses",
@@ -70,17 +71,20 @@ def command(
     if as_json:
         print_json(study_json(study) | {"notes": study.notes + kept, "files": list(reports)})
         return
+    click.echo(study.account)
     for doubt in study.doubts:
         _say(Sentence(doubt, True))
     click.echo(study.summary)
-    plan = [f"--{name}={choices[name]}" for name in ("experiment", "factors") if choices[name]]
+    shared = ("experiment", "factors", "block", "whole_plot", "categorical")
+    plan = [f"--{name.replace('_', '-')}={choices[name]}" for name in shared if choices[name]]
     for outcome in study.responses:
         _print(outcome, [file, *plan])
     if study.compromise:
         click.secho("\nAll responses together", bold=True)
         for sentence in study.compromise.sentences:
             _say(sentence)
-    click.echo("\n".join(["", *study.remarks, *(f"Wrote {path}" for path in paths), *kept]))
+    remarks = (remark for remark in study.remarks if remark != study.account)
+    click.echo("\n".join(["", *remarks, *(f"Wrote {path}" for path in paths), *kept]))
 
 
 def _pdf(study: Study) -> bytes:

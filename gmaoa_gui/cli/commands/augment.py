@@ -4,7 +4,7 @@ import click
 
 from gmaoa_gui.answers.augmenting import augment_file
 from gmaoa_gui.cli.output import json_option, print_json
-from gmaoa_gui.cli.reading import columns_option, plan_options, table_options
+from gmaoa_gui.cli.reading import columns_option, plan_options, role_options, table_options
 from gmaoa_gui.errors import RequestError
 
 
@@ -24,6 +24,7 @@ from gmaoa_gui.errors import RequestError
 @click.option("--seed", type=int, help="Randomise the new runs.")
 @plan_options
 @columns_option
+@role_options
 @table_options
 @json_option
 def command(file: str, output: str, as_json: bool, **choices: Any) -> None:
@@ -45,4 +46,5 @@ def command(file: str, output: str, as_json: bool, **choices: Any) -> None:
             }
         )
     else:
-        click.echo("\n".join([f"Wrote {output}", *result.notes]))
+        notes = (note for note in result.notes if note != result.account)
+        click.echo("\n".join([result.account, *notes, f"Wrote {output}"]))

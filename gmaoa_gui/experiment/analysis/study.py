@@ -27,7 +27,8 @@ from gmaoa_gui.experiment.model import Experiment, Response
 class Study:
     """`doubts` could change every finding; `remarks` say what else was assumed or set aside.
 
-    `evidence` is what is known of the design.
+    `evidence` is what is known of the design. `account` says what was read, and for a sheet it
+    is also the first remark.
     """
 
     title: str
@@ -37,6 +38,7 @@ class Study:
     evidence: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    account: str = ""
 
     @property
     def notes(self) -> list[str]:

@@ -41,6 +41,10 @@ def sort_rows(whole: Layout) -> tuple[list[RunKind], bool]:
     if not middle and not whole.has_usual_bookkeeping:
         middle = centres.lone_centre_rows(factors, runs)
     set_apart(middle, RunKind.CENTRE)
+    # A name has no midpoint, so any that the other runs lack is one more level.
+    for column in (column for column in columns if column.is_categorical):
+        known = {column.values[i] for i in runs}
+        kinds = [k if column.values[i] in known else RunKind.DESIGN for i, k in enumerate(kinds)]
     return kinds, len(runs) == unmarked
 
 

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gmaoa_gui._notes import option
+from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.errors import FileError, GmaoaError, RequestError
 from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.files.reading import source
 from gmaoa_gui.files.reading._frames import DataFrame, frame_grid
+from gmaoa_gui.files.reading._stated import Stated, two_roles, with_categories
 from gmaoa_gui.files.reading.contents import Contents, Where, contents_of, frame_contents
 from gmaoa_gui.files.reading.roles import Role, columns_named, guess, settled, with_factors
 from gmaoa_gui.files.reading.sheet import Found, judged_design, run_table, some
@@ -23,6 +25,19 @@ class Reading:
 
     designs: list[Found]
     notes: list[str]
+
+    @property
+    def account(self) -> str:
+        """One line that says what was read."""
+        found, *others = self.designs
+        if found.account and not others:
+            return found.account
+        sizes = dict.fromkeys(
+            f"{own.design.runs:,} runs of {format_levels(own.design.levels)}"
+            for own in self.designs
+        )
+        lead = f"{len(self.designs):,} designs" if others else "an array"
+        return f"Read {lead}: {some(list(sizes))}."
 
 
 def read_file(
@@ -53,6 +68,7 @@ def read_table(
     responses: Sequence[str | int] = (),
     plan: Experiment | None = None,
     where: Where | None = None,
+    stated: Stated | None = None,
 ) -> RunTable:
     """Read every run of one table, by the `plan` or by one that the file carries, if there is any.
 
@@ -60,10 +76,10 @@ def read_table(
     """
     if isinstance(given, DataFrame):
         with _naming("the data frame"):
-            return table_in(frame_contents(frame_grid(given), plan), columns, responses)[1]
+            return table_in(frame_contents(frame_grid(given), plan), columns, responses, stated)[1]
     with _naming(given):
         contents = contents_of(source.load(Path(given)), where or Where(), plan)
-        return table_in(contents, columns, responses)[1]
+        return table_in(contents, columns, responses, stated)[1]
 
 
 def open_file(
@@ -89,6 +105,7 @@ def table_in(
     contents: Contents,
     columns: Sequence[str | int] | None = None,
     responses: Sequence[str | int] = (),
+    stated: Stated | None = None,
 ) -> tuple[Table, RunTable]:
     """Return the plan's table, or the one that is most like a design, and its runs."""
     is_planned = any(table.known for table in contents.tables.values())
@@ -100,11 +117,15 @@ def table_in(
     if not _checked(contents).tables:
         raise FileError("It holds bare arrays, and no table of runs. Export one as CSV or XLSX.")
     table = max(contents.tables.values(), key=_filled if is_planned else lambda own: own.merit)
-    given = dict.fromkeys(columns_named(table, responses), Role.RESPONSE)
-    if table.known and not columns and (both := given.keys() & set(table.known.settings)):
-        raise RequestError(
-            f"{table.columns[min(both)].name} is a factor of the plan, not a result."
-        )
+    stated = stated or Stated()
+    given = stated.roles(table, responses)
+    if table.known and not columns:
+        if both := set(columns_named(table, responses)) & set(table.known.settings):
+            raise RequestError(
+                f"{table.columns[min(both)].name} is a factor of the plan, not a result."
+            )
+        table = replace(table, known=stated.on_planned(table.known))
+    table = with_categories(table, stated.categories(table))
     doubts = _without_plan(contents)
     if others := some([name for name in contents.tables if name != table.sheet]):
         doubts.append(
@@ -123,10 +144,8 @@ def coded_table(
 ) -> RunTable:
     """`given` are roles that the user has set, by index among the table's columns."""
     given, order = dict(given or {}), columns_named(table, columns or ())
-    if both := [
-        table.columns[j].name for j in order if given.get(j, Role.FACTOR) is not Role.FACTOR
-    ]:
-        raise RequestError(f"The column {both[0]!r} cannot be both a factor and a result.")
+    if both := [j for j in order if given.get(j, Role.FACTOR) is not Role.FACTOR]:
+        raise two_roles(table.columns[both[0]].name, Role.FACTOR, given[both[0]])
     if order:
         given = settled(with_factors(guess(table, given).roles, order)) | given
     return run_table(table, guess(table, given, all_runs=all_runs), order)

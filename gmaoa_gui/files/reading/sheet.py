@@ -1,7 +1,7 @@
 """From a table and the roles of its columns to a design."""
 
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from graphlib import CycleError, TopologicalSorter
@@ -17,6 +17,7 @@ from gmaoa_gui.experiment._run_table import RunKind, RunTable
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import unguard_formula
 from gmaoa_gui.files.limits import check_shape
+from gmaoa_gui.files.reading._account import Account
 from gmaoa_gui.files.reading.roles import STANDARD_ORDER, Guess, Role, plain_name
 from gmaoa_gui.files.reading.table import Column, Table
 from gmaoa_gui.files.reading.tally import Tally
@@ -35,7 +36,7 @@ class Found:
     """A design as it was read. Its factors carry the file's names and labels, if it had any.
 
     `doubts` are the guesses that decided what it is, each with how to overrule it. `part` says
-    which part of the file it is, unless it is all of it.
+    which part of the file it is, unless it is all of it, and `account` what was read to get it.
     """
 
     design: Design
@@ -44,6 +45,7 @@ class Found:
     is_hadamard: bool = False
     doubts: tuple[str, ...] = ()
     part: str = ""
+    account: str = ""
 
     @classmethod
     def numbered(cls, design: Design, *, is_hadamard: bool = False) -> "Found":
@@ -64,12 +66,13 @@ def run_table(table: Table, guessed: Guess, order: Sequence[int] = ()) -> RunTab
     # Where centre points are judged too, a midpoint is one more level.
     is_planned = known is not None and known.levels()[indices].min() >= 0
     for j in settings:
-        if is_planned and j in planned:
+        column = table.columns[j]
+        if is_planned and j in planned and planned[j].is_categorical >= column.is_categorical:
             factors.append(planned[j])
         else:
-            column = table.columns[j]
             _check_cells(table, column, indices)
-            factors.append(Factor(column.name, "", _labels(table, column, runs, notes)))
+            labels = _labels(table, column, runs, notes)
+            factors.append(Factor(column.name, "", labels, is_categorical=column.is_categorical))
     if guessed.doubts:
         own = [guessed.doubts[j] for j in sorted(guessed.doubts)]
         if len(own) > _MOST_DOUBTS:
@@ -86,7 +89,8 @@ def judged_design(
 ) -> tuple[Found, list[str]]:
     """Return what is to be judged of a table's runs, and the notes other than its doubts."""
     own, doubts = runs.runs(RunKind.DESIGN), list(runs.doubts)
-    rows, notes = runs.levels()[own].astype(np.uint8), [*runs.notes, *role_notes(runs)]
+    account = str(Account.of(runs))
+    rows, notes = runs.levels()[own].astype(np.uint8), [account, *runs.notes]
     if apart := _set_apart(table, runs):
         is_sure = runs.origin and runs.origin.is_marked and RunKind.AXIAL not in runs.kinds
         (notes if is_sure else doubts).append(
@@ -107,7 +111,7 @@ def judged_design(
     design = Design(rows, [len(factor.labels) for factor in runs.factors])
     names = tuple(factor.heading for factor in runs.factors)
     factors, part = runs.factors * table.has_header, _part(table, runs, len(rows))
-    return Found(design, names, factors, doubts=tuple(doubts), part=part), notes
+    return Found(design, names, factors, doubts=tuple(doubts), part=part, account=account), notes
 
 
 def some(names: Sequence[str]) -> str:
@@ -141,18 +145,6 @@ def _part(table: Table, runs: RunTable, judged: int) -> str:
     names = some([factor.heading for factor in runs.factors])
     place = f" in {table.area}" * table.is_part
     return f"{count} runs of {'' if table.has_header else 'the columns '}{names}{place}"
-
-
-def role_notes(runs: RunTable, used: Container[Role] = ()) -> list[str]:
-    """Name the columns that are neither factors nor `used` otherwise."""
-    notes = []
-    for role in Role:
-        names = [] if role in used else [column.name for column in runs.having(role)]
-        if names and role is Role.UNSURE:
-            notes.append(f"Ambiguous, and set aside: {', '.join(names)}.")
-        elif names and role is not Role.FACTOR:
-            notes.append(f"Set aside ({role}): column{'s' * (len(names) > 1)} {', '.join(names)}.")
-    return notes
 
 
 def _check_cells(table: Table, column: Column, runs: np.ndarray) -> None:

@@ -38,6 +38,8 @@ class Tally:
     @cached_property
     def positions(self) -> NDArray[np.float64]:
         """Each row's number, or NaN for a word that has no place on a scale."""
+        if self.column.is_categorical:
+            return np.full(len(self.codes), np.nan)
         return np.array([position(value) for value in self.values], float)[self.codes]
 
     @property

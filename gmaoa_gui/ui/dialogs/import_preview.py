@@ -60,7 +60,8 @@ class ImportDialog(Dialog):
             list(roles),
             dict[int, Role](),
         )
-        self._asked = Where()
+        self._asked, self._categories = Where(), set[int]()
+        self.account = paragraph("")
         self.model, self.doubt = MarkedGrid(), Notice()
         self.cells = Table(self.model, "Preview")
         self.cells.horizontalHeader().setResizeContentsPrecision(60)
@@ -69,6 +70,7 @@ class ImportDialog(Dialog):
         self.report.setAccessibleName("Verdict")
         layout, middle = QVBoxLayout(self), QHBoxLayout()
         layout.addWidget(self._place_controls(contents))
+        layout.addWidget(self.account)
         middle.addWidget(self._role_controls(), 1)
         middle.addWidget(self.cells, 3)
         layout.addLayout(middle, 3)
@@ -82,7 +84,7 @@ class ImportDialog(Dialog):
         return self._shown.verdicts
 
     @property
-    def runs(self) -> RunTable | None:
+    def run_table(self) -> RunTable | None:
         """The file's one table as the user has marked it, if it has just one."""
         return self._shown.runs
 
@@ -144,6 +146,9 @@ class ImportDialog(Dialog):
         grid.addWidget(self.columns, 1, 0, 1, 2)
         grid.addWidget(label, 2, 0)
         grid.addWidget(self.role, 2, 1)
+        self.categorical = QCheckBox("Its numbers are only &names")
+        self.categorical.clicked.connect(self._categorise)
+        grid.addWidget(self.categorical, 3, 0, 1, 2)
         grid.setColumnStretch(1, 1)
         self.columns.itemChanged.connect(self._tick)
         self.columns.currentRowChanged.connect(self._show_role)
@@ -181,7 +186,7 @@ class ImportDialog(Dialog):
         sheet = self.sheet.currentData() or (cell_range and self._shown.grid.name) or None
         where = Where(sheet, cell_range, self.encoding.currentData(), self.runs_in.currentData())
         if where != self._asked:
-            self._asked, self._given = where, {}
+            self._asked, self._given, self._categories = where, {}, set()
             self._side.setEnabled(False)
             self._judge()
 
@@ -212,6 +217,10 @@ class ImportDialog(Dialog):
         self._list_columns()
         self._judge()
 
+    def _categorise(self) -> None:
+        self._categories ^= {self.columns.currentRow()}
+        self._give(self.columns.currentRow(), Role.FACTOR)
+
     def _list_columns(self) -> None:
         columns = self._shown.table.columns if self._shown.table else ()
         with QSignalBlocker(self.columns):
@@ -233,6 +242,8 @@ class ImportDialog(Dialog):
     def _show_role(self) -> None:
         j = self.columns.currentRow()
         self.role.setEnabled(j >= 0)
+        self.categorical.setEnabled(j >= 0 and self._roles[j] is Role.FACTOR)
+        self.categorical.setChecked(j in self._categories)
         with QSignalBlocker(self.role):
             self.role.setCurrentIndex(list(Role).index(self._roles[j]) if j >= 0 else -1)
 
@@ -247,6 +258,7 @@ class ImportDialog(Dialog):
             origin=self._origin,
             keep_replicates=self.replicates.isChecked(),
             all_runs=self.all_runs.isChecked(),
+            categorical=frozenset(self._categories),
         )
         self._latest.ask(work, self._show, self.report.setPlainText)
 
@@ -281,7 +293,10 @@ class ImportDialog(Dialog):
             verdict = " ".join(filter(None, shown.verdicts[0].without_doubts))
             lines.append(count * (len(shown.verdicts) > 1) + verdict)
         # The notes begin with the first design's doubts.
-        lines += shown.notes[len(doubts) :]
+        account = shown.verdicts[0].found.account if shown.verdicts else ""
+        self.account.setText(account[:_LONGEST_NOTICE])
+        is_shown = len(account) <= _LONGEST_NOTICE
+        lines += [note for note in shown.notes[len(doubts) :] if note != account or not is_shown]
         self.report.setPlainText("\n".join(lines))
 
     def _open(self) -> None:
