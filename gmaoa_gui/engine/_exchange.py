@@ -13,12 +13,16 @@ from gmaoa_gui.engine._kernels.optimising import exchange
 Condition = tuple[Sequence[tuple[int, Sequence[int]]], int]
 
 _NO_KICKS = np.zeros(0, np.int64)
+_NO_MOMENTS = np.zeros((0, 0))
 # What a singular start is taken to know about every effect, until it has been mended.
 _RIDGE = 1e-4
 
 
 class Reached(NamedTuple):
-    """`value` is the logarithm of the determinant, and the lower `moment` is the less aliased."""
+    """`value` is the logarithm of the determinant, or minus that of the trace.
+
+    The lower `moment` is the less aliased.
+    """
 
     rows: Rows
     value: float
@@ -33,6 +37,7 @@ class Reached(NamedTuple):
 class Exchange:
     """It seeks the runs X that make det(`known` + X′·`weights`·X) largest.
 
+    Given `moments`, it makes the trace of that matrix's inverse times them least instead.
     The `hard` factors stay as they are within each of the `plots`, which must be in order. A run
     that meets all the conditions of one of the `rules` is never made. A start must obey both.
     """
@@ -46,6 +51,7 @@ class Exchange:
         plots: Sequence[int] = (),
         hard: Collection[int] = (),
         rules: Sequence[Sequence[Condition]] = (),
+        moments: Matrix | None = None,
     ) -> None:
         size, factors = model.parameters, range(len(model.levels))
         changed = [model.columns_with(j) for j in factors]
@@ -62,6 +68,8 @@ class Exchange:
         plot_work += size * int(sizes @ sizes) + (size * size * (runs + size) // 4 if hard else 0)
         period = 1 if len(hard) == len(factors) else min(1 + plot_work // self.step_size, 40)
         self.step_size += plot_work // period
+        self.step_size *= 1 if moments is None else 2
+        spread = 0 if moments is None else size
         self._problem = exchange.Problem(
             levels=_words(model.levels),
             table=model.coding.table.copy(),
@@ -78,6 +86,7 @@ class Exchange:
             loads=loads,
             bounds=_words([bound for _, bound in conditions]),
             rules=_words([0, *np.cumsum(list(map(len, rules)))]),
+            moments=_NO_MOMENTS if moments is None else np.array(moments, float, order="C"),
         )
         self._state = exchange.State(
             rows=np.zeros((runs, len(factors)), np.int64),
@@ -91,11 +100,18 @@ class Exchange:
             allowed=np.zeros((len(moves), runs)),
             ratios=np.zeros((len(moves), runs)),
             free_at=np.zeros((len(factors), runs)),
-            by_run=np.zeros((3, runs)),
-            by_column=np.zeros((2, size)),
+            by_run=np.zeros((5, runs)),
+            by_column=np.zeros((5, size)),
             residual=np.zeros((sizes.max(initial=0),) * 2),
-            square=np.zeros((2 * width if hard else 0,) * 2),
+            square=np.zeros((2 * width, 4 * width) if hard else (0, 0)),
             record=np.zeros(2),
+            determinants=np.zeros((len(moves), runs)),
+            spread=np.zeros((spread, spread)),
+            spread_images=np.zeros((spread, runs)),
+            spread_lengths=np.zeros(runs),
+            spread_plot=np.zeros((sizes.max(initial=0),) * 2),
+            product=np.zeros((spread, spread)),
+            trace=np.zeros(1),
         )
 
     def climb(
@@ -111,7 +127,8 @@ class Exchange:
         if reached.value > -np.inf or len(kicks):
             return reached
         known = self._problem.known + _RIDGE * np.eye(len(self._problem.known))
-        mended = self._walk(self._problem._replace(known=known), start, tenures, kicks, 20, False)
+        ridged = self._problem._replace(known=known, moments=_NO_MOMENTS)
+        mended = self._walk(ridged, start, tenures, kicks, 20, False)
         reached = self._walk(self._problem, mended.rows, tenures, kicks, patience, breaks_ties)
         return reached._replace(steps=reached.steps + mended.steps)
 

@@ -4,6 +4,10 @@ X is the model's matrix, K what is known already, and W allows for blocks and wh
 V the inverse and z the run's row of Z = WX, adding d to the run's row of X multiplies the
 determinant by (1 + d′Vz)² + d′Vd·(w − z′Vz), where w is on the diagonal of W.
 
+Given the moments M, it lowers tr(VM) instead: the mean variance of a prediction. With B = VMV, the
+same move takes from it (w − z′Vz)·d′Bd + 2(1 + d′Vz)·d′Bz − d′Vd·z′Bz, over the determinant's
+ratio. A move's ratio is then that of the old trace to the new, and the value is −log tr(VM).
+
 Arrays end in the run, so that the inner loops are vectorised without reordering any sum.
 """
 
@@ -42,6 +46,7 @@ class Problem(NamedTuple):
     loads: Words  # [condition, factor, level] it holds if a run's loads exceed its bound
     bounds: Words  # [condition]
     rules: Words  # [rule] its first condition, and then their number
+    moments: Reals  # M, or nothing
 
 
 class State(NamedTuple):
@@ -56,11 +61,19 @@ class State(NamedTuple):
     allowed: Reals  # [move, run] 1 or 0
     ratios: Reals  # [move, run]
     free_at: Reals  # [factor, run] the step from which it may move again
-    by_run: Reals  # three vectors to work in
-    by_column: Reals  # and two more
+    by_run: Reals  # vectors to work in
+    by_column: Reals
     residual: Reals  # W − ZVZ′ for the runs of one plot
     square: Reals
-    record: Reals  # the logarithm of the best determinant, and its third moment or else −1
+    record: Reals  # the best value, and its third moment or else −1
+    # The rest serves only the moments.
+    determinants: Reals  # [move, run] the ratios of determinants
+    spread: Reals  # B
+    spread_images: Reals  # BZ
+    spread_lengths: Reals  # [run] z′Bz
+    spread_plot: Reals  # ZBZ′ for the runs of one plot
+    product: Reals  # MV
+    trace: Reals  # one number: tr(VM)
 
 
 @entry_point
@@ -114,12 +127,16 @@ def _walk(
         if ratio < _LEAST_RATIO + _TIE:
             return step
         state.free_at[factor, run] = step + 3 + tenures[step]
+        value += log(ratio)
         if problem.is_hard[factor]:
             _move_plot(problem, state, move, run)
         else:
+            if len(problem.moments):
+                state.trace[0] /= ratio
+                ratio = state.determinants[move, run]
+                _update_spread(problem, state, move, run, ratio)
             _update(problem, state, move, run, ratio)
             _move(problem, state, move, run)
-        value += log(ratio)
         # After a large ratio the design was nearly singular, and the update has lost its precision.
         if problem.is_hard[factor] or ratio > 100 or step >= due:
             value, due = _refresh(problem, state), step + _STEPS_TO_REFRESH
@@ -129,29 +146,60 @@ def _walk(
 @kernel
 def _rate_runs(problem: Problem, state: State) -> None:
     """Find each move's ratio of determinants."""
-    along, length, pulled = state.by_run[0], state.by_run[1], state.by_run[2]
-    runs, inverse, spare = len(state.rows), state.inverse, state.spare
+    along, length, runs, spare = state.by_run[0], state.by_run[1], len(state.rows), state.spare
     for move in range(len(problem.moves)):
-        factor, ratios, allowed = problem.moves[move, 0], state.ratios[move], state.allowed[move]
-        columns, width = problem.columns[factor], problem.widths[factor]
+        ratios, allowed = state.ratios[move], state.allowed[move]
         for run in range(runs):
             along[run], length[run], ratios[run] = 1.0, 0.0, 0.0
-        if problem.is_hard[factor]:
+        if problem.is_hard[problem.moves[move, 0]]:
             continue
-        for a in range(width):
-            own, image = state.changes[move, a], state.images[columns[a]]
-            multiple = inverse[columns[a], columns[a]]
-            for run in range(runs):
-                pulled[run] = multiple * own[run]
-            for b in range(a):
-                other, multiple = state.changes[move, b], 2 * inverse[columns[a], columns[b]]
-                for run in range(runs):
-                    pulled[run] += multiple * other[run]
-            for run in range(runs):
-                along[run] += own[run] * image[run]
-                length[run] += own[run] * pulled[run]
+        _add_forms(problem, state, move, state.inverse, state.images, along, length)
         for run in range(runs):
             ratios[run] = (along[run] * along[run] + length[run] * spare[run]) * allowed[run]
+        if len(problem.moments):
+            _rate_traces(problem, state, move)
+
+
+@inline
+def _rate_traces(problem: Problem, state: State, move: int) -> None:
+    """Turn this move's ratios of determinants into those of traces."""
+    along, length, across, width = state.by_run[0], state.by_run[1], state.by_run[3], state.by_run[4]
+    runs, ratios, determinants = len(state.rows), state.ratios[move], state.determinants[move]
+    spare, lengths, trace = state.spare, state.spread_lengths, state.trace[0]
+    for run in range(runs):
+        across[run], width[run], determinants[run] = 0.0, 0.0, ratios[run]
+    _add_forms(problem, state, move, state.spread, state.spread_images, across, width)
+    for run in range(runs):
+        drop = spare[run] * width[run] + 2 * along[run] * across[run] - length[run] * lengths[run]
+        before = trace * ratios[run]
+        ratios[run] = before / (before - drop) if ratios[run] > _LEAST_RATIO + _TIE else 0.0
+
+
+@inline
+def _add_forms(
+    problem: Problem,
+    state: State,
+    move: int,
+    form: Reals,
+    images: Reals,
+    along: Reals,
+    length: Reals,
+) -> None:
+    """For a `form` F with the `images` FZ, add each run's d′Fz and d′Fd."""
+    factor, runs, pulled = problem.moves[move, 0], len(state.rows), state.by_run[2]
+    columns = problem.columns[factor]
+    for a in range(problem.widths[factor]):
+        own, image = state.changes[move, a], images[columns[a]]
+        multiple = form[columns[a], columns[a]]
+        for run in range(runs):
+            pulled[run] = multiple * own[run]
+        for b in range(a):
+            other, multiple = state.changes[move, b], 2 * form[columns[a], columns[b]]
+            for run in range(runs):
+                pulled[run] += multiple * other[run]
+        for run in range(runs):
+            along[run] += own[run] * image[run]
+            length[run] += own[run] * pulled[run]
 
 
 @kernel
@@ -165,6 +213,11 @@ def _rate_plots(problem: Problem, state: State) -> None:
                 for column in range(len(state.inverse)):
                     rest -= state.weighted[column, first + a] * state.images[column, first + b]
                 state.residual[a, b] = state.residual[b, a] = rest
+                total = 0.0
+                for column in range(len(problem.moments)):
+                    image = state.spread_images[column, first + b]
+                    total += state.weighted[column, first + a] * image
+                state.spread_plot[a, b] = state.spread_plot[b, a] = total
         for move in range(len(problem.moves)):
             if problem.is_hard[problem.moves[move, 0]]:
                 state.ratios[move, first] = _plot_ratio(problem, state, move, first, size)
@@ -172,7 +225,10 @@ def _rate_plots(problem: Problem, state: State) -> None:
 
 @kernel
 def _plot_ratio(problem: Problem, state: State, move: int, first: int, size: int) -> float:
-    """With the changes D and Q = D′ZV in their columns, it is |1 + Q′, V; −D′RD, 1 + Q|."""
+    """With the changes D and Q = D′ZV in their columns, it is |1 + Q′, V; −D′RD, 1 + Q|.
+
+    The trace falls by that of this matrix's inverse times its like in B, which is put beside it.
+    """
     factor, square, changes = problem.moves[move, 0], state.square, state.changes[move]
     columns, width, pulled = problem.columns[factor], problem.widths[factor], state.by_run[2]
     for run in range(first, first + size):
@@ -190,7 +246,10 @@ def _plot_ratio(problem: Problem, state: State, move: int, first: int, size: int
                 rest += changes[b, first + i] * pulled[i]
             square[b, a], square[a, width + b] = along, state.inverse[columns[a], columns[b]]
             square[width + a, b], square[width + a, width + b] = -rest, along
-    ratio = 1.0
+    ratio, end = 1.0, 2 * width
+    if len(problem.moments):
+        _plot_spread(problem, state, move, first, size)
+        end = 4 * width
     for a in range(2 * width):
         pivot = a
         for b in range(a + 1, 2 * width):
@@ -198,14 +257,44 @@ def _plot_ratio(problem: Problem, state: State, move: int, first: int, size: int
                 pivot = b
         if abs(square[pivot, a]) < 1e-12:
             return 0.0
-        for c in range(a, 2 * width):
+        for c in range(a, end):
             square[a, c], square[pivot, c] = square[pivot, c], square[a, c]
         ratio *= square[a, a]
         for b in range(a + 1, 2 * width):
             multiple = square[b, a] / square[a, a]
-            for c in range(a + 1, 2 * width):
+            for c in range(a + 1, end):
                 square[b, c] -= multiple * square[a, c]
-    return abs(ratio)
+    if not len(problem.moments):
+        return abs(ratio)
+    if abs(ratio) < _LEAST_RATIO + _TIE:
+        return 0.0
+    trace = state.trace[0]
+    for c in range(2 * width, end):
+        for a in range(2 * width - 1, c - 2 * width - 1, -1):
+            for b in range(a + 1, 2 * width):
+                square[a, c] -= square[a, b] * square[b, c]
+            square[a, c] /= square[a, a]
+        trace -= square[c - 2 * width, c]
+    return state.trace[0] / trace
+
+
+@kernel
+def _plot_spread(problem: Problem, state: State, move: int, first: int, size: int) -> None:
+    factor, square, changes = problem.moves[move, 0], state.square, state.changes[move]
+    columns, width, pulled = problem.columns[factor], problem.widths[factor], state.by_run[2]
+    for a in range(width):
+        for i in range(size):
+            pulled[i] = 0.0
+            for j in range(size):
+                pulled[i] += state.spread_plot[i, j] * changes[a, first + j]
+        for b in range(width):
+            along, both = 0.0, 0.0
+            for i in range(size):
+                along += changes[a, first + i] * state.spread_images[columns[b], first + i]
+                both += changes[b, first + i] * pulled[i]
+            square[b, 2 * width + a], square[width + a, 3 * width + b] = along, along
+            square[a, 3 * width + b] = state.spread[columns[a], columns[b]]
+            square[width + a, 2 * width + b] = both
 
 
 @kernel
@@ -278,6 +367,58 @@ def _update(problem: Problem, state: State, move: int, mover: int, ratio: float)
         first = by_change * change[a] + both * image[a]
         second = both * change[a] + by_image * image[a]
         _add_two(inverse[a], change, -first, image, -second)
+
+
+@kernel
+def _update_spread(problem: Problem, state: State, move: int, mover: int, ratio: float) -> None:
+    """Update B, BZ and z′Bz, before V and Z are.
+
+    V loses RP′, where P = V·(d z). So B loses TR′ + RT′, where T = B·(d z) − ½R·(d z)′B(d z).
+    """
+    spread, images, factor = state.spread, state.spread_images, problem.moves[move, 0]
+    r, s, t, u = state.by_column[0], state.by_column[1], state.by_column[2], state.by_column[3]
+    columns, changes = problem.columns[factor], state.changes[move]
+    size, runs = len(spread), len(state.rows)
+    for a in range(size):
+        r[a], s[a], t[a], u[a] = 0.0, state.images[a, mover], 0.0, images[a, mover]
+    for place in range(problem.widths[factor]):
+        _add(r, state.inverse[columns[place]], changes[place, mover])
+        _add(t, spread[columns[place]], changes[place, mover])
+    length, reach, width, across = 0.0, 1.0, 0.0, 0.0
+    for place in range(problem.widths[factor]):
+        a, step = columns[place], changes[place, mover]
+        length, reach = length + step * r[a], reach + step * s[a]
+        width, across = width + step * t[a], across + step * u[a]
+    slack, height = state.spare[mover], state.spread_lengths[mover]
+    for a in range(size):
+        r[a], s[a] = (slack * r[a] + reach * s[a]) / ratio, (reach * r[a] - length * s[a]) / ratio
+        t[a] -= (r[a] * width + s[a] * across) / 2
+        u[a] -= (r[a] * across + s[a] * height) / 2
+    for vector in range(4):
+        product = state.by_run[vector]
+        for run in range(runs):
+            product[run] = 0.0
+        for a in range(size):
+            _add(product, state.weighted[a], state.by_column[vector, a])
+    weights, lengths, steps = problem.weights[mover], state.spread_lengths, state.by_column[4]
+    for a in range(size):
+        steps[a] = 0.0
+    for place in range(problem.widths[factor]):
+        steps[columns[place]] = changes[place, mover]
+    for run in range(runs):
+        lengths[run] = 0.0
+    for a in range(size):
+        _add_two(spread[a], r, -t[a], s, -u[a])
+        _add_two(spread[a], t, -r[a], u, -s[a])
+        pull, image, old = 0.0, images[a], state.weighted[a]
+        for place in range(problem.widths[factor]):
+            pull += spread[a, columns[place]] * changes[place, mover]
+        _add_two(image, state.by_run[0], -t[a], state.by_run[1], -u[a])
+        _add_two(image, state.by_run[2], -r[a], state.by_run[3], -s[a])
+        _add(image, weights, pull)
+        step = steps[a]
+        for run in range(runs):
+            lengths[run] += (old[run] + step * weights[run]) * image[run]
 
 
 @kernel
@@ -361,7 +502,7 @@ def _load(problem: Problem, state: State) -> None:
 
 @kernel
 def _refresh(problem: Problem, state: State) -> float:
-    """Compute V, VZ and the spare weights afresh, and return the determinant's logarithm."""
+    """Compute V, VZ and the spare weights afresh, and return the value."""
     inverse, size, runs, value = state.inverse, len(state.inverse), len(state.rows), 0.0
     for a in range(size):
         for b in range(a + 1):
@@ -389,7 +530,33 @@ def _refresh(problem: Problem, state: State) -> float:
             _add(state.images[a], state.weighted[b], inverse[a, b])
         for run in range(runs):
             state.spare[run] -= state.images[a, run] * state.weighted[a, run]
-    return value
+    return _refresh_spread(problem, state) if len(problem.moments) else value
+
+
+@kernel
+def _refresh_spread(problem: Problem, state: State) -> float:
+    size, lengths, trace = len(state.inverse), state.spread_lengths, 0.0
+    _multiply(problem.moments, state.inverse, state.product)
+    _multiply(state.inverse, state.product, state.spread)
+    _multiply(state.spread, state.weighted, state.spread_images)
+    for run in range(len(lengths)):
+        lengths[run] = 0.0
+    for a in range(size):
+        trace += state.product[a, a]
+        for run in range(len(lengths)):
+            lengths[run] += state.spread_images[a, run] * state.weighted[a, run]
+    state.trace[0] = trace
+    return -log(trace)
+
+
+@kernel
+def _multiply(left: Reals, right: Reals, product: Reals) -> None:
+    for a in range(len(left)):
+        for c in range(product.shape[1]):
+            product[a, c] = 0.0
+        for b in range(len(right)):
+            if left[a, b]:
+                _add(product[a], right[b], left[a, b])
 
 
 @inline
