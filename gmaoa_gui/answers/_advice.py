@@ -14,25 +14,26 @@ from gmaoa_gui.experiment.terms import listed, term_name
 
 @dataclass(frozen=True)
 class Aim:
-    """The difference to detect, and how surely."""
+    """The difference to detect, and how surely. For numeric factors, `what` it is."""
 
     effect: float
     noise: float
     alpha: float
     power: float
+    what: str = "a difference"
 
     def __str__(self) -> str:
         plural = "" if self.effect == 1 else "s"
         size = f"{self.effect:g} standard deviation{plural}"
         if self.noise != 1:
             size = f"{self.effect:g} in a noise of {self.noise:g}"
-        return f"a difference of {size}" + ("" if self.alpha == 0.05 else f" (α = {self.alpha:g})")
+        return f"{self.what} of {size}" + ("" if self.alpha == 0.05 else f" (α = {self.alpha:g})")
 
 
 @dataclass(frozen=True)
 class Recommended(Note):
     """`needed` is the fewest runs that could reach the power. If only hard factors miss it, the
-    `power` is that of the easy ones.
+    `power` is that of the easy ones. `design` says what kind it is.
     """
 
     runs: int
@@ -46,10 +47,12 @@ class Recommended(Note):
     is_asked: bool
     has_budget: bool
     is_hopeless: bool
+    design: str = ""
 
     def __str__(self) -> str:
         lead, aim = f"Recommended: {self.runs:,} runs", self.aim
         lead += f" in {self.plots} whole plots" if self.plots else ""
+        lead += f" ({self.design})" if self.design else ""
         lead += ", as you asked" if self.is_asked else ""
         if self.power is None:
             return f"{lead}."

@@ -282,7 +282,7 @@ class Candidates:
 
     def _replicates_for(self, runs: int) -> int:
         """A large design is made of replicates if they lose nothing, or if no search takes it."""
-        levels, _, blocks, hard, plots, _ = self._restrictions_for(runs)
+        levels, _, blocks, hard, plots, *_ = self._restrictions_for(runs)
         counts = range(-(-runs // (_LARGEST_SEARCH // 2)), runs // self.prospects.fewest + 1)
         even = [n for n in counts if runs % (n * blocks) == 0 and plots % (n * blocks) == 0]
 

@@ -45,6 +45,33 @@ class TooFewRuns(Note):
 
 
 @dataclass(frozen=True)
+class TooFewForFamily(Note):
+    is_warning = True
+    name: str
+    allowed: int
+    needed: int
+
+    def __str__(self) -> str:
+        return (
+            f"The smallest {self.name} design that gmaoa has for this takes {self.needed:,} runs, "
+            f"not {self.allowed:,}. Allow more, or ask for less."
+        )
+
+
+@dataclass(frozen=True)
+class NoSuchSize(Note):
+    is_warning = True
+    name: str
+    runs: int
+
+    def __str__(self) -> str:
+        return (
+            f"No {self.name} design has {self.runs:,} runs, for it is repeated at each "
+            "combination of the named factors. Give a limit instead of an exact number."
+        )
+
+
+@dataclass(frozen=True)
 class NothingFits(Note):
     is_warning = True
     strength: int | None

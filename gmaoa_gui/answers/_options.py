@@ -53,11 +53,11 @@ class Option:
     @property
     def power(self) -> float | None:
         """The weakest factor's; None unless every factor has a test."""
-        return _least(self.powers)
+        return least(self.powers)
 
     @property
     def easy_power(self) -> float | None:
-        return _least([power for j, power in enumerate(self.powers) if j not in self.hard])
+        return least([power for j, power in enumerate(self.powers) if j not in self.hard])
 
     @property
     def status(self) -> Status:
@@ -224,7 +224,7 @@ def _about_strongest(options: Sequence[Option], wanted: float) -> list[Option]:
     return pool
 
 
-def _least(powers: Sequence[float | None]) -> float | None:
+def least(powers: Sequence[float | None]) -> float | None:
     known = [power for power in powers if power is not None]
     return min(known, default=1.0) if len(known) == len(powers) else None
 

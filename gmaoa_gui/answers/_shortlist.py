@@ -10,6 +10,7 @@ from gmaoa_gui._notes import Note, sentences
 from gmaoa_gui.answers._advice import advise
 from gmaoa_gui.answers._gaps import smaller_sizes, why_none, with_flags
 from gmaoa_gui.answers._options import Option, chance, recommend, worth_listing
+from gmaoa_gui.answers._surface_options import SurfaceOption
 from gmaoa_gui.answers.need import Answer
 from gmaoa_gui.arrays.measures.efficiency import percent
 from gmaoa_gui.catalog.entries import Entry
@@ -42,7 +43,7 @@ class Shortlist:
         """The request with the recommended design and its sheet."""
         if self.recommended is None:
             raise RequestError(" ".join(sentences(self.advice)))
-        return self.choose(self.recommended.runs)
+        return self._with(self.recommended)
 
     @property
     def sheet(self) -> RunTable:
@@ -54,11 +55,15 @@ class Shortlist:
         return sentences([*self.advice, *(self.sheet.notes if self.options else ())])
 
     def choose(self, runs: int) -> Experiment:
-        """Return the request with the option of this many runs, and its sheet."""
-        option = next((option for option in self.options if option.runs == runs), None)
+        """Return the request with the best option of this many runs, and its sheet."""
+        own = (option for option in self.options if option.runs == runs)
+        option = max(own, key=lambda option: option.is_recommended, default=None)
         if option is None:
             sizes = ", ".join(str(option.runs) for option in self.options)
             raise RequestError(f"The short list has {sizes} runs, not {runs!r}.")
+        return self._with(option)
+
+    def _with(self, option: Option) -> Experiment:
         chosen = replace(option.applied_to(self.request), is_chosen=True)
         chosen = chosen.edited(sheet=new_sheet(chosen))
         return chosen.with_responses(chosen.responses)
@@ -76,34 +81,10 @@ class Shortlist:
 
     def table(self) -> tuple[list[str], list[list[object]]]:
         """Return a header, and each option as it is shown."""
+        rows = [_cells(option, self.request.power) for option in self.options]
         has_plots = any(option.whole_plots for option in self.options)
-        header = [
-            "Runs",
-            "Whole plots",
-            "Efficiency",
-            "Aliasing",
-            "Power",
-            "Error df",
-            "Status",
-            "",
-        ]
-        rows: list[list[object]] = [
-            [
-                option.runs,
-                option.whole_plots,
-                percent(option.efficiency),
-                option.aliasing,
-                "no test" if option.power is None else chance(option.power, self.request.power),
-                option.error_degrees,
-                option.status.value,
-                "recommended" if option.is_recommended else "",
-            ]
-            for option in self.options
-        ]
-        if not has_plots:
-            del header[1]
-            rows = [[row[0], *row[2:]] for row in rows]
-        return header, rows
+        header = [name for name in (rows or [{}])[0] if has_plots or name != "Whole plots"]
+        return header, [[row[name] for name in header] for row in rows]
 
     def __iter__(self) -> Iterator[Option]:
         return iter(self.options)
@@ -136,3 +117,28 @@ def short_list(request: Experiment, options: Sequence[Option], answer: Answer) -
     marked = (replace(o, is_recommended=True) if o is best.option else o for o in kept)
     advice = (*advise(request, best, options), *smaller_sizes(answer))
     return Shortlist(request, tuple(marked), advice, answer)
+
+
+def _cells(option: Option, wanted: float) -> dict[str, object]:
+    def shown(power: float | None) -> str:
+        return "no test" if power is None else chance(power, wanted)
+
+    cells: dict[str, object] = {"Runs": option.runs, "Whole plots": option.whole_plots}
+    if isinstance(option, SurfaceOption):
+        cells |= {
+            "Design": option.name,
+            "Prediction variance": f"{option.variance:.3f}",
+            "D value": f"{option.efficiency:.3f}",
+            "Power: slopes": shown(option.slope_power),
+            "curvature": shown(option.curvature_power),
+            "Error df": option.error_degrees,
+        }
+    else:
+        cells |= {
+            "Efficiency": percent(option.efficiency),
+            "Aliasing": option.aliasing,
+            "Power": shown(option.power),
+            "Error df": option.error_degrees,
+            "Status": option.status.value,
+        }
+    return cells | {"": "recommended" if option.is_recommended else ""}

@@ -107,6 +107,10 @@ def write_plan(
     assert experiment.design is not None
     entry = catalog.assess(experiment.design, Source(experiment.source))
     facts = {"Experiment": experiment.name, "Id": entry.id, "Evidence": entry.evidence}
+    if experiment.has_squares:
+        # Its standing among orthogonal arrays says nothing of its slopes and curvatures.
+        facts = {"Experiment": experiment.name, "Design": experiment.source}
+        return writers.write_sheet(table, path, kind, facts={**facts, "Seed": experiment.plan.seed})
     # Stored, a design that was made to measure could change what the same request gets next time.
     is_made = (
         experiment.pairs or experiment.forbidden or experiment.hard or experiment.plan.blocks > 1

@@ -90,15 +90,24 @@ class Precision:
     @cached_property
     def variances(self) -> list[float | None]:
         """Of the worst difference between two level means of each factor, in runs' variances."""
-        values, vectors = np.linalg.eigh(self._information)
-        seen, unseen = vectors[:, values > TIE], vectors[:, values <= TIE]
-        covariance = seen / values[values > TIE] @ seen.T / self._replicates
         found = list[float | None]()
-        for size, own in zip(self.model.levels, self.model.spans, strict=False):
-            gaps = np.array([a - b for a, b in combinations(contrasts(size), 2)])
-            worst = float(((gaps @ covariance[own, own]) * gaps).sum(axis=1).max())
-            found.append(None if (unseen[own] ** 2).sum() > TIE else worst)
+        for own in self.model.spans[: len(self.model.levels)]:
+            # The slope of a numeric factor is the difference between its ends.
+            pairs = combinations(contrasts(own.stop - own.start + 1), 2)
+            found.append(self._worst(own, np.array([a - b for a, b in pairs])))
         return found
+
+    @property
+    def prediction_variance(self) -> float:
+        """The mean over all settings, in runs' variances. The model must be estimable."""
+        own = slice(self.model.parameters)
+        return float((self._covariance[0][own, own] * self.model.moments()).sum())
+
+    def curvature_power(self, factor: int, signal_to_noise: float, alpha: float) -> float | None:
+        """The signal is how far the factor's centre lies off the line between its ends."""
+        term = self.model.terms.index((factor, factor))
+        variance = self._worst(self.model.spans[term], np.ones((1, 1)))
+        return self._power(term, variance, signal_to_noise, alpha)
 
     def powers(self, signal_to_noise: float, alpha: float) -> list[float | None]:
         """Return the power of each factor's F test, or None where there can be no such test.
@@ -109,15 +118,29 @@ class Precision:
         if not (0 < alpha < 1 and signal_to_noise > 0 and self._ratio >= 0):
             ratio = ", and a variance ratio of 0 or more" if self._has_plots else ""
             raise RequestError(f"Power needs an α between 0 and 1, and a signal above 0{ratio}.")
-        powers = list[float | None]()
-        for factor, variance in enumerate(self.variances):
-            error = self.plot_degrees if self.is_between_plots(factor) else self.run_degrees
-            if variance is None or error < 1:
-                powers.append(None)
-                continue
-            signal, tested = min(signal_to_noise, 1e4), self.model.levels[factor] - 1
-            powers.append(chance_of_detecting(signal**2 / variance, tested, error, alpha))
-        return powers
+        return [self._power(j, own, signal_to_noise, alpha) for j, own in enumerate(self.variances)]
+
+    def _power(
+        self, term: int, variance: float | None, signal: float, alpha: float
+    ) -> float | None:
+        error = self.plot_degrees if self.is_between_plots(term) else self.run_degrees
+        if variance is None or error < 1:
+            return None
+        own = self.model.spans[term]
+        strength = min(signal, 1e4) ** 2 / variance
+        return chance_of_detecting(strength, own.stop - own.start, error, alpha)
+
+    def _worst(self, own: slice, gaps: Matrix) -> float | None:
+        covariance, unseen = self._covariance
+        worst = float(((gaps @ covariance[own, own]) * gaps).sum(axis=1).max())
+        return None if (unseen[own] ** 2).sum() > TIE else worst
+
+    @cached_property
+    def _covariance(self) -> tuple[Matrix, Matrix]:
+        """That of the estimates, and the directions that cannot be estimated."""
+        values, vectors = np.linalg.eigh(self._information)
+        seen, unseen = vectors[:, values > TIE], vectors[:, values <= TIE]
+        return seen / values[values > TIE] @ seen.T / self._replicates, unseen
 
     @cached_property
     def _inside(self) -> Matrix:

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from gmaoa_gui.answers._options import Option
+from gmaoa_gui.answers._surface_options import SurfaceOption
 from gmaoa_gui.arrays.levels import parse_levels
 from gmaoa_gui.experiment.factors import default_factors
 from gmaoa_gui.experiment.model import Experiment
@@ -27,7 +28,15 @@ def experiment_of(
 
 def option_json(option: Option) -> dict[str, object]:
     measures = ("runs", "efficiency", "aliasing", "power", "error_degrees", "status", "whole_plots")
-    return {name: getattr(option, name) for name in measures}
+    content = {name: getattr(option, name) for name in measures}
+    if isinstance(option, SurfaceOption):
+        content |= {
+            "family": option.settings.family,
+            "prediction_variance": option.variance,
+            "slope_power": option.slope_power,
+            "curvature_power": option.curvature_power,
+        }
+    return content
 
 
 def show_progress(update: Update) -> None:

@@ -30,6 +30,10 @@ _EQUALS = re.compile(r"!=|<>|≠|(?<![<>])==?")
 _COMPARES = re.compile(r"[<>]=?|[≤≥]")
 _NUMBER = re.compile(r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _EXAMPLES = 'Rules look like "Glue=epoxy & Heat=180" or "Heat + 2*Soak > 200".'
+NO_MIXTURES = (
+    "gmaoa does not plan mixtures, whose parts add up to a fixed total. Leave out the largest "
+    "part and let it make up the rest, or vary the ratios of the parts."
+)
 
 # A multiple of each factor, by its number, and a constant under None.
 _Sum = dict[int | None, Fraction]
@@ -142,6 +146,8 @@ def _condition(text: str, factors: Sequence[Factor]) -> Condition:
     name = _EQUALS.split(text)[0]
     if name != text and not re.search(r"[+*]", name):
         raise unknown_factor(name, factors)
+    if name != text and "+" in name:
+        raise RequestError(f"A sum can only be limited, with < or >. {NO_MIXTURES}")
     raise RequestError(f"{text!r} is not a condition. {_EXAMPLES}")
 
 

@@ -4,7 +4,6 @@ from bisect import bisect_left
 from functools import cache
 from math import lcm
 
-from gmaoa_gui.arrays._model import Model
 from gmaoa_gui.arrays._precision import chance_of_detecting
 from gmaoa_gui.experiment.model import Experiment
 
@@ -17,12 +16,13 @@ class Prospects:
     """`runs` always count the design's own, without its foldover, replicates and centre points.
 
     The powers are those of a design in which everything is balanced, so none can exceed them.
+    For a model with squares they are only a first guess.
     """
 
     def __init__(self, experiment: Experiment) -> None:
-        plan, levels = experiment.plan, experiment.levels
+        plan, levels = experiment.plan, experiment.run_levels
         self._experiment, self.blocks = experiment, plan.blocks
-        self.model = Model.of(levels, experiment.pairs)
+        self.model = experiment.planned_model()
         self.hard = experiment.hard
         self.copies = plan.replicates * (1 + plan.foldover)
         self.centres = plan.center_points * plan.blocks

@@ -69,7 +69,9 @@ def check_estimable(model: Model, rules: tuple[Rule, ...], factors: tuple[Factor
     if not len(settings):
         raise RequestError(f"{lead} every run.")
     for j in ruled_factors(needed):
-        if unused := set(range(model.levels[j])) - set(settings[:, j].tolist()):
+        used = set(settings[:, j].tolist())
+        # A slope and a curvature need no particular levels.
+        if not model.amounts[j] and (unused := set(range(model.levels[j])) - used):
             name, label = factors[j].name, factors[j].labels[min(unused)]
             raise RequestError(
                 f"{lead} every run with {name} at {label}, so the effect of {name} cannot be "
@@ -79,6 +81,8 @@ def check_estimable(model: Model, rules: tuple[Rule, ...], factors: tuple[Factor
     order = max(map(len, lost))
     names = listed([term_name(term, factors) for term in lost if len(term) == order])
     remedy = "Leave it out of the model" if order > 1 else "Merge these factors into one"
+    if model.numeric:
+        remedy = "Choose ranges that can be run"
     raise RequestError(
         f"{lead} runs without which {names} cannot be estimated. {remedy}, or forbid less."
     )
@@ -90,4 +94,4 @@ def _lost(model: Model, rules: tuple[Rule, ...]) -> list[Term]:
     if not len(settings):
         return list(model.terms)
     own = [term for term in model.terms if set(term) <= set(ruled)]
-    return Model(model.levels, own).inestimable(settings)
+    return model.with_terms(own).inestimable(settings)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from gmaoa_gui.arrays._model import CENTRE
 from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.experiment._amounts import Span, span_of
 from gmaoa_gui.experiment._cells import Column, plain, value_of
 from gmaoa_gui.experiment._forbidden import Rule, parse_rules
 from gmaoa_gui.experiment._pandas import data_frame
@@ -167,10 +168,23 @@ class RunTable:
     @property
     def pairs(self) -> tuple[tuple[int, int], ...]:
         """The plan's interactions, as far as their factors are this table's."""
-        planned = self.plan.factors if self.plan else ()
+        planned = self.plan.run_factors if self.plan else ()
         own = {j: self.factors.index(f) for j, f in enumerate(planned) if f in self.factors}
         pairs = self.plan.pairs if self.plan else ()
         return tuple((own[a], own[b]) for a, b in pairs if a in own and b in own)
+
+    @property
+    def spans(self) -> tuple[Span | None, ...]:
+        """Each numeric factor's amounts that are coded −1 and 1. Axial runs may lie beyond."""
+        planned = {factor.name: factor for factor in self.plan.factors} if self.plan else {}
+        return tuple(span_of(planned.get(f.name, f)) if f.amounts else None for f in self.factors)
+
+    @property
+    def squares(self) -> tuple[int, ...]:
+        """The factors whose squares the plan has."""
+        plan = self.plan
+        names = [plan.factors[a].name for a, b in plan.terms if a == b] if plan else []
+        return tuple(j for j, f in enumerate(self.factors) if f.name in names and f.amounts)
 
     @property
     def hard(self) -> tuple[int, ...]:
@@ -183,7 +197,7 @@ class RunTable:
         if self.plan is None:
             return ()
         own = {factor.name: factor for factor in factors or self.factors}
-        absent = [factor for factor in self.plan.factors if factor.name not in own]
+        absent = [factor for factor in self.plan.run_factors if factor.name not in own]
         rules = parse_rules(self.plan.forbidden, [*own.values(), *absent])
         return tuple(rule for rule in rules if rule.factors[-1] < len(own))
 

@@ -17,8 +17,8 @@ _NUMBERS = {
     **dict.fromkeys(("runs", "max_runs", "whole_plots", "seed"), int | None),
     **dict.fromkeys(("strength", "blocks", "replicates", "center_points"), int),
     **dict.fromkeys(("effect", "noise", "alpha", "power"), float),
-    **dict.fromkeys(("nearly_orthogonal", "foldover"), bool),
-    **dict.fromkeys(("model", "layout"), str),
+    **dict.fromkeys(("nearly_orthogonal", "foldover", "beyond_range"), bool),
+    **dict.fromkeys(("model", "layout", "criterion", "family"), str),
 }
 
 
@@ -68,6 +68,9 @@ def _spell_out(given: dict[str, Any], response: type) -> None:
     if not _is_tuple_of(str, hard := given.get("hard_to_change", ())):
         numbers = parse_names(hard if isinstance(hard, str) else _texts(_items(hard)), factors)
         given["hard_to_change"] = tuple(names[j] for j in numbers)
+    if not _is_tuple_of(str, squares := given.get("squares", ())):
+        own = squares if isinstance(squares, str) else _texts(_items(squares))
+        given["squares"] = tuple(names[j] for j in parse_names(own, factors))
     if "forbidden" in given:
         given["forbidden"] = _texts(_items(given["forbidden"]))
     if isinstance(responses := given.get("responses"), Mapping):

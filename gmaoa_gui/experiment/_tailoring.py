@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import RandomState
 
-from gmaoa_gui.arrays._model import TIE, Matrix, Model, Rows
+from gmaoa_gui.arrays._model import TIE, Amounts, Matrix, Model, Rows
 from gmaoa_gui.arrays._precision import Precision
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
@@ -30,11 +30,16 @@ _RELABELLINGS = 500
 # A step's work is counted as `Exchange.step_size` does, plus what the smallest step costs.
 _WORK, _SMALLEST_STEP = 600_000_000, 3000
 _FEWEST_STEPS, _STEPS_FOR_A_MOVE = 4000, 500
+# With squares there is no orthogonal design to stumble on, and short walks find as much.
+_STEPS_FOR_A_CURVED_MOVE = 50
 _MOST_STARTS = 24
 
 
 class Restrictions(NamedTuple):
-    """`plots` counts the whole plots, within which the `hard` factors stay as they are."""
+    """`plots` counts the whole plots, within which the `hard` factors stay as they are.
+
+    With `amounts`, the `pairs` may hold squares, and the `criterion` may be I.
+    """
 
     levels: Levels
     pairs: Interactions = ()
@@ -42,10 +47,12 @@ class Restrictions(NamedTuple):
     hard: tuple[int, ...] = ()
     plots: int = 0
     rules: tuple[Rule, ...] = ()
+    amounts: Amounts = ()
+    criterion: str = "D"
 
     @property
     def model(self) -> Model:
-        return Model.of(self.levels, self.pairs)
+        return Model.of(self.levels, self.pairs, self.amounts)
 
 
 class Array(NamedTuple):
@@ -93,7 +100,7 @@ def replicated(restrictions: Restrictions, part: Tailored, count: int) -> Tailor
 
 
 def _fitted(restrictions: Restrictions, array: Array) -> Tailored | None:
-    levels, pairs, count, hard, plot_count, rules = restrictions
+    levels, pairs, count, hard, plot_count, rules, *_ = restrictions
     design = _relabelled(array.design, restrictions) if rules else array.design
     if design is None:
         return None
@@ -132,13 +139,13 @@ def _searched(restrictions: Restrictions, runs: int, lead: Tailored | None) -> T
 
     groups, random = _even_groups(restrictions, runs), RandomState(runs)
     rules = [rule.conditions for rule in restrictions.rules]
-    weights, hard = _weights(groups), restrictions.hard
-    search = Exchange(restrictions.model, runs, None, weights, groups.plots, hard, rules)
+    weights, hard, model = _weights(groups), restrictions.hard, restrictions.model
+    moments = model.moments() if restrictions.criterion == "I" else None
+    search = Exchange(model, runs, None, weights, groups.plots, hard, rules, moments)
     steps = max(_FEWEST_STEPS, _WORK // (search.step_size + _SMALLEST_STEP))
-    steps = min(
-        steps, _STEPS_FOR_A_MOVE * runs * (sum(restrictions.levels) - len(restrictions.levels))
-    )
-    patience = min(100 + runs * len(restrictions.levels), 600)
+    moves = runs * (sum(restrictions.levels) - len(restrictions.levels))
+    steps = min(steps, moves * (_STEPS_FOR_A_CURVED_MOVE if model.numeric else _STEPS_FOR_A_MOVE))
+    patience = min(100 + runs * len(restrictions.levels), 600) // (4 if model.numeric else 1)
     count = max(2, min(_MOST_STARTS, steps // (4 * patience)))
     starts = [_start(restrictions, groups, random) for _ in range(count)]
     if lead and not hard:

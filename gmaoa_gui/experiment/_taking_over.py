@@ -17,7 +17,7 @@ def taken_over(table: RunTable, name: str) -> Experiment:
 
     `name` is that of the file.
     """
-    plan = table.plan if table.plan and table.plan.factors == table.factors else None
+    plan = table.plan if table.plan and table.plan.run_factors == table.factors else None
     planned = plan.run_table() if plan and plan.sheet else None
     rows = table.order_of_work()[0] if planned else table.runs(RunKind.DESIGN, RunKind.CENTRE)
     columns, levels = _columns(table, rows, planned), table.levels()[rows]
@@ -41,7 +41,7 @@ def taken_over(table: RunTable, name: str) -> Experiment:
         experiment = replace(
             experiment,
             hard_to_change=experiment.hard_to_change or tuple(held),
-            design=Design(levels[is_design], experiment.levels),
+            design=Design(levels[is_design], experiment.run_levels),
             source=f"Read from {name}.",
             plan=Plan(seed=None),
             groups=None,

@@ -9,7 +9,17 @@ from gmaoa_gui.errors import FileError, RequestError
 from gmaoa_gui.experiment._choices import Choices
 from gmaoa_gui.experiment._run_table import RunTable, levels_of
 from gmaoa_gui.experiment.factors import Factor
-from gmaoa_gui.experiment.model import MODELS, Cells, Experiment, Groups, Plan, Response
+from gmaoa_gui.experiment.model import (
+    CRITERIA,
+    FAMILIES,
+    MODELS,
+    Cells,
+    Experiment,
+    Groups,
+    Plan,
+    Response,
+    Settings,
+)
 from gmaoa_gui.experiment.run_sheet import LAYOUTS
 from gmaoa_gui.experiment.terms import listed
 
@@ -93,7 +103,25 @@ def _experiment(content: dict[str, Any]) -> Experiment:
         alpha=_amount(content["alpha"], 1),
         power=_amount(content["power"], 1),
         groups=groups and Groups(*(tuple(_counts(groups[key], 0)) for key in ("blocks", "plots"))),
+        criterion=_one_of(CRITERIA, content.get("criterion", "")),
+        family=_one_of(FAMILIES, content.get("family", "")),
+        beyond_range=_of(bool, content.get("beyond_range", False)),
+        squares=_texts(content.get("squares", [])),
+        settings=_settings(content.get("settings")),
     )
+
+
+def _settings(content: dict[str, Any] | None) -> Settings | None:
+    if content is None:
+        return None
+    labels = tuple(map(_texts, _of(list, content["labels"])))
+    return Settings(labels, _one_of(FAMILIES, content["family"]))
+
+
+def _one_of(offered: tuple[str, ...], value: object) -> str:
+    if _text(value) not in ("", *offered):
+        raise ValueError(f"{value!r:.40} is not one of {listed(offered)}")
+    return _text(value)
 
 
 def _choices(content: dict[str, Any] | None) -> Choices:
@@ -148,9 +176,21 @@ def _sheet(content: dict[str, Any]) -> RunTable:
 def _checked(experiment: Experiment) -> Experiment:
     design, sheet = experiment.design, experiment.sheet
     names = {factor.name for factor in experiment.factors}
-    if unknown := set(experiment.hard_to_change).union(*experiment.interactions) - names:
+    if (
+        unknown := {*experiment.hard_to_change, *experiment.squares}.union(*experiment.interactions)
+        - names
+    ):
         raise ValueError(f"it has no factor {min(unknown)!r}")
-    if design and design.levels != experiment.levels:
+    if settings := experiment.settings:
+        if len(settings.labels) != len(experiment.factors) or not experiment.has_squares:
+            raise ValueError("its settings do not fit its factors")
+        for given, own in zip(experiment.factors, experiment.run_factors, strict=True):
+            is_wider = set(given.labels) < set(own.labels) and len(set(own.amounts)) == len(
+                own.labels
+            )
+            if own != given and not (given.amounts and is_wider):
+                raise ValueError(f"its settings of {given.name} do not fit that factor")
+    if design and design.levels != experiment.run_levels:
         raise ValueError("its design does not fit its factors")
     if (groups := experiment.groups) is not None:
         plan = experiment.plan

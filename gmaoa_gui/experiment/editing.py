@@ -26,6 +26,7 @@ def with_factor(experiment: Experiment, place: int, factor: Factor) -> Experimen
             (renamed.get(a, a), renamed.get(b, b)) for a, b in experiment.interactions
         ),
         hard_to_change=tuple(renamed.get(name, name) for name in experiment.hard_to_change),
+        squares=tuple(renamed.get(name, name) for name in experiment.squares),
     )
 
 

@@ -7,11 +7,13 @@ from itertools import combinations
 from typing import Any, Self
 
 from gmaoa_gui.arguments import check_flags
+from gmaoa_gui.arrays._model import Model
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._amounts import Span, coded_amounts, span_of, spread
 from gmaoa_gui.experiment._choices import Choices
-from gmaoa_gui.experiment._forbidden import is_forbidden, parse_rules
+from gmaoa_gui.experiment._forbidden import Rule, is_forbidden, parse_rules
 from gmaoa_gui.experiment._run_table import Role, RunTable
 from gmaoa_gui.experiment._shorthand import with_shorthand
 from gmaoa_gui.experiment.factors import Factor, check_factor, check_text
@@ -31,9 +33,11 @@ _ALWAYS_FREE = {
 # What the sheet is made from.
 _BEHIND_THE_SHEET = {
     *("factors", "interactions", "model", "hard_to_change", "forbidden"),
-    *("design", "groups", "plan"),
+    *("design", "groups", "plan", "settings", "squares"),
 }
-MODELS = ("main", "interactions")
+MODELS = ("main", "interactions", "curved", "quadratic")
+CRITERIA = ("D", "I")
+FAMILIES = ("definitive", "composite", "box-behnken", "tailored")
 
 
 def _check_free(heading: str) -> None:
@@ -74,6 +78,14 @@ class Groups:
 
 
 @dataclass(frozen=True)
+class Settings:
+    """The labels of each factor in a design for curvature, and which of FAMILIES that is of."""
+
+    labels: tuple[Cells, ...]
+    family: str = ""
+
+
+@dataclass(frozen=True)
 class Response:
     """`values` are as typed, one for each run of the sheet; a missing one is empty.
 
@@ -103,6 +115,11 @@ class Experiment:
     chance `power`, if repeated runs have the standard deviation `noise`. `groups` are the blocks
     and whole plots that the design was planned with; without them they are sought for the sheet.
 
+    The models "curved" and "quadratic" have the square of every numeric factor, and any other has
+    those of the factors named in `squares`. Two numbers are then a range, and the design's levels
+    are its `settings`. One of CRITERIA and one of FAMILIES may be asked for, and `beyond_range`
+    lets axial runs leave the ranges.
+
     The sheet is kept as text and never rebuilt on opening, so no later version can change it.
     """
 
@@ -129,6 +146,11 @@ class Experiment:
     alpha: float = 0.05
     power: float = 0.8
     groups: Groups | None = None
+    criterion: str = ""
+    family: str = ""
+    beyond_range: bool = False
+    squares: tuple[str, ...] = ()
+    settings: Settings | None = None
 
     def __post_init__(self) -> None:
         check_flags(self)
@@ -141,9 +163,47 @@ class Experiment:
     def pairs(self) -> tuple[tuple[int, int], ...]:
         """The model's interactions as column numbers."""
         names = [factor.name for factor in self.factors]
-        if self.model == "interactions":
+        if self.model in ("interactions", "quadratic"):
             return tuple(combinations(range(len(names)), 2))
         return tuple((names.index(a), names.index(b)) for a, b in self.interactions)
+
+    @property
+    def has_squares(self) -> bool:
+        return self.model in ("curved", "quadratic") or bool(self.squares)
+
+    @property
+    def terms(self) -> tuple[tuple[int, int], ...]:
+        """The model's interactions, and then its squares."""
+        has_all = self.model in ("curved", "quadratic")
+        own = (j for j, f in enumerate(self.factors) if has_all or f.name in self.squares)
+        return (*self.pairs, *((j, j) for j in own if span_of(self.factors[j])))
+
+    @property
+    def spans(self) -> tuple[Span | None, ...]:
+        """Each numeric factor's range, whose ends are coded −1 and 1."""
+        return tuple(map(span_of, self.factors))
+
+    @property
+    def run_factors(self) -> tuple[Factor, ...]:
+        """The factors with the labels that the design and the sheet use."""
+        if self.settings:
+            pairs = zip(self.factors, self.settings.labels, strict=True)
+            return tuple(replace(factor, labels=labels) for factor, labels in pairs)
+        return tuple(map(spread, self.factors)) if self.has_squares else self.factors
+
+    @property
+    def run_levels(self) -> Levels:
+        return tuple(len(factor.labels) for factor in self.run_factors)
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        """Among the `run_factors`. Raises RequestError if one cannot be read."""
+        return parse_rules(self.forbidden, self.run_factors)
+
+    def planned_model(self) -> Model:
+        """Return the model for the design's rows. Without squares, all levels count as names."""
+        amounts = map(coded_amounts, self.run_factors, self.spans) if self.has_squares else ()
+        return Model.of(self.run_levels, self.terms, amounts)
 
     @property
     def hard(self) -> tuple[int, ...]:
@@ -174,7 +234,7 @@ class Experiment:
         if (sheet := self.sheet) is None:
             raise RequestError(f"{self.name} has no run sheet yet. Choose a design first.")
         own = RunTable(
-            sheet.header, sheet.rows, sheet.notes, sheet.added, factors=self.factors, plan=self
+            sheet.header, sheet.rows, sheet.notes, sheet.added, factors=self.run_factors, plan=self
         )
         results = ((response.name, response.values) for response in self._padded(self.responses))
         return own.with_columns(results, Role.RESPONSE)
@@ -195,9 +255,12 @@ class Experiment:
             new,
             interactions=tuple(pair for pair in new.interactions if names.issuperset(pair)),
             hard_to_change=tuple(name for name in new.hard_to_change if name in names),
+            squares=tuple(name for name in new.squares if name in names),
         )
+        if "design" in changed and "settings" not in changes:
+            new = replace(new, settings=None)
         if new.design is not None and not new._is_served(new.design, self):
-            new = replace(new, design=None, sheet=None, is_chosen=False)
+            new = replace(new, design=None, sheet=None, is_chosen=False, settings=None)
         if "groups" not in changes and new._grouping != self._grouping:
             new = replace(new, groups=None)
         if changed & _BEHIND_THE_SHEET and "sheet" not in changes:
@@ -232,6 +295,10 @@ class Experiment:
 
     def copy(self) -> Self:
         """Return a new experiment with the same choices, free to change and without results."""
+        if self.settings and self.sheet and (self.sheet.added or not self.groups):
+            # Its design is only a record of what was run.
+            bare = replace(self, design=None, groups=None, settings=None, squares=(), sheet=None)
+            return replace(bare.copy(), is_chosen=False)
         return replace(
             self,
             key=new_key(),
@@ -252,7 +319,9 @@ class Experiment:
             before.nearly_orthogonal and not self.nearly_orthogonal
         )
         return (
-            design.levels == self.levels
+            (not self.settings or self._surface_request == before._surface_request)
+            and bool(self.settings) == self.has_squares
+            and design.levels == self.run_levels
             and design.runs <= (self.max_runs or design.runs)
             and (self.runs in (None, before.runs, design.runs))
             and set(self.pairs) <= set(before.pairs)
@@ -262,10 +331,20 @@ class Experiment:
 
     def _forbids(self, design: Design) -> bool:
         try:
-            return bool(is_forbidden(parse_rules(self.forbidden, self.factors), design.rows).any())
+            return bool(is_forbidden(self.rules, design.rows).any())
         except RequestError:
             # A rule that cannot be read keeps the sheet from being made.
             return False
+
+    @property
+    def _surface_request(self) -> tuple[object, ...]:
+        """All that a design for curvature is made for, beside its size and the rules."""
+        factors = [(factor.labels, factor.amounts) for factor in self.factors]
+        plan = replace(self.plan, seed=None, center_points=0, layout="")
+        # A design with a name leaves its centre runs to those who ask for their own.
+        has_centres = bool(self.plan.center_points) and self.model == "quadratic"
+        kind = self.model, self.criterion, self.family, self.beyond_range
+        return factors, kind, self.hard, plan, has_centres
 
     @property
     def _grouping(self) -> tuple[object, ...]:

@@ -86,10 +86,12 @@ def build_sheet(
     options: SheetOptions | None = None,
     groups: Groups | None = None,
     rules: Sequence[Rule] = (),
+    about: Sequence[str] = (),
 ) -> RunSheet:
     """Lay out a design's runs. Raises RequestError, or BlockingError if the blocks are at fault.
 
-    Without `groups`, blocks and whole plots are sought, and the blocks must be orthogonal.
+    Without `groups`, blocks and whole plots are sought, and the blocks must be orthogonal. Notes
+    `about` the design take the place of those that judge it as an orthogonal array.
     """
     options = options or SheetOptions()
     check_options(design, options)
@@ -118,7 +120,7 @@ def build_sheet(
     ]
     if groups:
         blocks = [groups.blocks[i] for i in places]
-        block_notes = _block_notes(whole, blocks, options.replicates, pairs, names)
+        block_notes = [] if about else _block_notes(whole, blocks, options.replicates, pairs, names)
     else:
         blocks, block_notes = assign_blocks(
             replicate, options.replicates, options.blocks, 1 + options.foldover, pairs, factors
@@ -148,8 +150,9 @@ def build_sheet(
     _check_header(header)
     rows = tuple(zip(*(cells for _, cells in columns), strict=True))
     # A plan's own efficiency allows for its groups and interactions, so another would confuse.
-    lost = losses(design, names, not (groups and (hard or pairs or options.blocks > 1)))
-    notes = [f"This design is not orthogonal. {lost}"] if lost else []
+    is_bare = not (groups and (hard or pairs or options.blocks > 1))
+    lost = "" if about else losses(design, names, is_bare)
+    notes = [f"This design is not orthogonal. {lost}"] if lost else list(about)
     notes += block_notes
     if plots:
         # A plan has said what its tests can find, for the effect that its owner asked about.

@@ -166,7 +166,7 @@ def test_it_warns_of_no_test_weak_plots_and_a_rule_that_does_nothing():
         ({"whole_plots": 4}, "hard to change"),
         ({"runs": 12, "max_runs": 10}, "12 runs are more than the 10"),
         ({"runs": 12, "max_runs": 10, "blocks": 2}, "12 runs are more than the 10"),
-        ({"model": "quadratic"}, "no model 'quadratic'"),
+        ({"model": "cubic"}, "no model 'cubic'"),
         ({"power": 80}, "between 0 and 1"),
         ({"effect": float("nan")}, "above 0"),
         ({"blocks": 0}, "at least 1"),

@@ -12,6 +12,7 @@ from tests.benchmarks import (
     reading,
     refusals,
     searches,
+    surfaces,
     tailoring,
     window,
 )
@@ -33,7 +34,7 @@ BENCHMARKS = {
             reading.proportion,
             reading.oversized,
         ),
-        *(tailoring.requests, tailoring.restrictions),
+        *(tailoring.requests, tailoring.restrictions, surfaces.quadratic),
         *(window.experiment, planning.planning, analysis.analysis, analysis.verdicts),
         analysis.planned,
     )

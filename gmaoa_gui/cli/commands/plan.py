@@ -10,6 +10,7 @@ from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli._request import experiment_of, option_json, show_progress
 from gmaoa_gui.cli.output import json_option, print_json, print_table
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment.model import CRITERIA, FAMILIES
 from gmaoa_gui.experiment.run_sheet import LAYOUTS
 from gmaoa_gui.jobs.monitor import Monitor
 
@@ -27,12 +28,23 @@ from gmaoa_gui.jobs.monitor import Monitor
 @click.option("--max-runs", type=int, help="At most this many runs.")
 @click.option(
     "--model",
-    metavar="[main|interactions]",
+    metavar="[main|interactions|curved|quadratic]",
     default="main",
-    help="Estimate the main effects, or also every interaction of two factors.",
+    help="Estimate the main effects; or also every interaction of two factors; or screen numeric "
+    "factors for slopes and curvature; or estimate all of these, to find an optimum.",
 )
 @click.option("--interactions", metavar="TERMS", help="Also estimate these: Heat:Soak,Heat:Grit.")
-@click.option("--criterion", type=click.Choice(["D", "I"], case_sensitive=False), hidden=True)
+@click.option(
+    "--criterion",
+    type=click.Choice(CRITERIA, case_sensitive=False),
+    help="Tailor the runs for the effects (D) or for prediction (I).  [default: I if quadratic]",
+)
+@click.option(
+    "--family",
+    type=click.Choice(FAMILIES, case_sensitive=False),
+    help="For curved or quadratic, take only this kind of design.",
+)
+@click.option("--beyond-range", is_flag=True, help="Axial runs may lie outside the stated ranges.")
 @click.option("--strength", type=int, default=2, help="3 keeps main effects clear of interactions.")
 @click.option("--blocks", type=int, default=1, help="How many days, batches or machines.")
 @click.option(
@@ -85,7 +97,6 @@ def command(
     setup: str | None,
     encoding: str | None,
     levels: str | None,
-    criterion: str | None,
     outputs: tuple[str, ...],
     as_json: bool,
     **request: Any,
@@ -97,8 +108,6 @@ def command(
     """
     if bool(levels) == (setup is not None):
         raise RequestError("Give your factors either as --factors SETUP.csv or as --levels 2^9.")
-    if criterion == "I":
-        raise RequestError("Designs are chosen by the criterion D. There is no criterion I yet.")
     paths = [check_plan_name(output) for output in dict.fromkeys(outputs)]
     if setup is not None:
         protect(paths, Path(setup), "your list of factors")

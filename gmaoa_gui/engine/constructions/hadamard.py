@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.engine.constructions._conference import paley
 from gmaoa_gui.engine.constructions.checking import checked
-from gmaoa_gui.engine.constructions.fields import field, prime_power
+from gmaoa_gui.engine.constructions.fields import prime_power
 from gmaoa_gui.errors import CheckError
 
 Signs = NDArray[np.int64]
@@ -62,24 +63,13 @@ def _constructions(order: int) -> Iterator[tuple[str, Signs]]:
                     is_sylvester = small == 2 and name == "Sylvester"
                     yield name if is_sylvester else f"{name} × {small}", np.kron(first, second)
     if order > 8 and prime_power(order - 1):
-        yield "Paley I", _conference(order - 1) + np.eye(order, dtype=np.int64)
+        yield "Paley I", paley(order - 1) + np.eye(order, dtype=np.int64)
     if order > 12 and order % 8 == 4:
         if prime_power(order // 2 - 1):
-            core, unit = _conference(order // 2 - 1), np.eye(order // 2, dtype=np.int64)
+            core, unit = paley(order // 2 - 1), np.eye(order // 2, dtype=np.int64)
             yield "Paley II", np.block([[core + unit, core - unit], [core - unit, -core - unit]])
         if order // 4 <= _LARGEST_WILLIAMSON_BLOCK:
             yield "Williamson", _williamson(order // 4)
-
-
-def _conference(q: int) -> Signs:
-    """Border the table of the quadratic character of differences in GF(q)."""
-    character = np.full(q, -1)
-    character[field(q).multiply.diagonal()] = 1
-    character[0] = 0
-    matrix = np.ones((q + 1, q + 1), np.int64)
-    matrix[1:, 1:] = character[field(q).subtract]
-    matrix[:, 0] = [0] + [1 if q % 4 == 1 else -1] * q
-    return matrix
 
 
 def _williamson(n: int) -> Signs:

@@ -59,10 +59,10 @@ def planned_table(found: Headed, plan: Experiment) -> Table:
     table, roles, kinds = _with_roles(table, plan, settings)
     judged = [i for i, kind in enumerate(kinds) if kind is RunKind.DESIGN]
     own = plan.run_table() if plan.sheet else None
-    for factor, j in zip(plan.factors, settings, strict=True):
+    for factor, j in zip(plan.run_factors, settings, strict=True):
         planned = own.column(factor.heading) if own else None
         table = _with_levels(table, j, factor, judged, planned or ())
-    runs = table.as_runs(plan.factors, settings, roles, is_marked=True, plan=plan)
+    runs = table.as_runs(plan.run_factors, settings, roles, is_marked=True, plan=plan)
     for column in runs.having(*_GROUPS) if own else ():
         if "" in column.cells:
             where = table.where(column, column.cells.index(""))
@@ -166,7 +166,7 @@ def _runs_among(grid: Grid, rows: Iterable[int], names: list[str], plan: Experim
     padded = {i: grid.rows[i] + [""] * (len(names) - len(grid.rows[i])) for i in rows}
     known = [
         levels_of(factor, (row[j] for row in padded.values()))
-        for factor, j in zip(plan.factors, places, strict=True)
+        for factor, j in zip(plan.run_factors, places, strict=True)
     ]
     body: list[int] = []
     for i, row in padded.items():
@@ -203,7 +203,7 @@ def _with_roles(
     roles = [Role.UNSURE if j in others else role for j, role in enumerate(guessed.roles)]
     known = [
         levels_of(factor, table.columns[j].cells)
-        for factor, j in zip(plan.factors, settings, strict=True)
+        for factor, j in zip(plan.run_factors, settings, strict=True)
     ]
     for i, kind in enumerate(guessed.kinds):
         cells = (table.columns[j].cells[i] for j in settings)

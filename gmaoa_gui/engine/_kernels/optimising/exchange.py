@@ -163,7 +163,12 @@ def _rate_runs(problem: Problem, state: State) -> None:
 @inline
 def _rate_traces(problem: Problem, state: State, move: int) -> None:
     """Turn this move's ratios of determinants into those of traces."""
-    along, length, across, width = state.by_run[0], state.by_run[1], state.by_run[3], state.by_run[4]
+    along, length, across, width = (
+        state.by_run[0],
+        state.by_run[1],
+        state.by_run[3],
+        state.by_run[4],
+    )
     runs, ratios, determinants = len(state.rows), state.ratios[move], state.determinants[move]
     spare, lengths, trace = state.spare, state.spread_lengths, state.trace[0]
     for run in range(runs):
