@@ -79,6 +79,7 @@ MEMBERS = {
     "ui.dialogs.import_preview": ("ImportDialog", "runs"),
     "ui.experiment._search": ("PlanSearch", "offers", "question"),
     "ui.panels": ("Panels", "need", "side"),
+    "ui.results.findings": ("Findings", "chooser", "figure", "effects"),
     "ui.sheet._options": ("SheetForm", "blocks", "plots", "display"),
 }
 

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.experiment._cells import Column
+from gmaoa_gui.experiment._choices import Choices
 from gmaoa_gui.experiment._run_table import Cells, Role, RunKind, RunTable
+from gmaoa_gui.experiment.analysis.results import is_numeric, read_results
 from gmaoa_gui.experiment.model import Experiment, Plan, Response
 
 _GROUPS = {"Block": Role.BLOCK, "WholePlot": Role.WHOLE_PLOT}
@@ -53,6 +55,21 @@ def taken_over(table: RunTable, name: str) -> Experiment:
     ]
     experiment.check_factors()
     return replace(experiment, sheet=sheet).with_responses(responses or Experiment().responses)
+
+
+def with_repeats_found(experiment: Experiment) -> Experiment:
+    """Join columns such as y1, y2 and y3 into one response, as the analysis of a file does."""
+    # It brings in scipy, which the window's start can do without.
+    from gmaoa_gui.experiment.analysis._repeats import recognised
+
+    free = [own for own in experiment.responses if is_numeric(own.values)]
+    values = [read_results(own.name, own.values, own.values)[0] for own in free]
+    found = recognised([own.name for own in free], values)
+    taken = experiment.table()[0]
+    joined = [
+        Response(n, choices=Choices(repeats=own)) for n, own in found.items() if n not in taken
+    ]
+    return experiment.with_responses([*experiment.responses, *joined])
 
 
 def _columns(table: RunTable, rows: list[int], planned: RunTable | None) -> dict[str, Cells]:

@@ -16,7 +16,7 @@ from gmaoa_gui.answers.exporting import export, export_patterns
 from gmaoa_gui.catalog import upkeep
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.experiment._run_table import RunTable
-from gmaoa_gui.experiment._taking_over import taken_over
+from gmaoa_gui.experiment._taking_over import taken_over, with_repeats_found
 from gmaoa_gui.experiment.bench import sheet_options
 from gmaoa_gui.experiment.factors import default_factors
 from gmaoa_gui.experiment.model import Experiment, Plan
@@ -269,7 +269,7 @@ class Commands:
         self, origin: str, runs: RunTable | None, verdicts: list[evaluation.Verdict], stores: bool
     ) -> None:
         key = verdicts[0].entry.id
-        self._sheets = {key: partial(taken_over, runs, origin)} if runs else {}
+        self._sheets = {key: partial(_experiment_of, runs, origin)} if runs else {}
         subjects = [Subject(v.entry, v.found.factors, " ".join(v.sentences)) for v in verdicts]
         better = {v.better.id: Subject(v.better) for v in verdicts if v.better}
         title = f"From {origin}" + ", then the best known of that size" * bool(better)
@@ -327,6 +327,11 @@ class Commands:
         if path := QFileDialog.getSaveFileName(self.panels, "Save the table", "gwp.csv", kinds)[0]:
             work = partial(export_patterns, entries=[s.entry for s in subjects], path=Path(path))
             self._session.writer.call(work, self._saved(path), self._failed("Not saved"))
+
+
+def _experiment_of(runs: RunTable, origin: str) -> Experiment:
+    experiment = taken_over(runs, origin)
+    return experiment if runs.plan else with_repeats_found(experiment)
 
 
 def _copy(subjects: list[Subject]) -> None:

@@ -24,6 +24,7 @@ BENCHMARKS = {
         *(enumeration.oapackage, enumeration.counts, enumeration.pruning, enumeration.hadamard),
         *(clusters.dask, clusters.scaling),
         *(searches.searches, searches.table_6, searches.proof, window.window, window.million),
+        window.results,
         *(proving.long_columns, proving.complements, proving.baseline),
         *(proving.two_workers, proving.compiling),
         *(finding.efficiency, finding.aberration, finding.coverage),

@@ -12,8 +12,9 @@ import numpy as np
 
 from gmaoa_gui.answers.finding import Need, find
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.experiment.bench import new_sheet
 from gmaoa_gui.experiment.factors import default_factors
-from gmaoa_gui.experiment.model import Experiment
+from gmaoa_gui.experiment.model import Experiment, Response
 from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from tests.benchmarks.measuring import RUNS_36, timed
 
@@ -133,6 +134,66 @@ def experiment():
             lambda: panels.sheet.add_runs((), 8),
             lambda: main.findChild(AddRunsDialog).sheet,
         )
+        main.close()
+
+
+def results():
+    """the Results page for one response and for ten: opening, a tick, and dragging the profiler."""
+    from PySide6.QtCore import Qt
+    from PySide6.QtTest import QTest
+    from PySide6.QtWidgets import QApplication
+
+    from gmaoa_gui.ui.application import open_window
+
+    with tempfile.TemporaryDirectory() as folder, scratch(folder):
+        main = open_window()
+        main.resize(1366, 730)
+        panels, left = main.panels, Qt.MouseButton.LeftButton
+        longest_stall(lambda: panels.design.subject)
+        with Catalog.open() as catalog:
+            design = find(catalog, Need((2,) * 8, runs=32)).designs[0].design
+        start = Experiment(factors=default_factors(design.levels), design=design, is_chosen=True)
+        start = start.edited(sheet=new_sheet(start))
+        random, signs = np.random.default_rng(0), 2 * start.run_table().levels() - 1
+
+        def is_shown():
+            panel = panels.results.panel
+            return panel and panel.findings.outcome and not panel.is_busy
+
+        for count in (1, 10):
+            # Every factor matters, so that every curve moves.
+            values = 50 + signs @ random.uniform(1, 3, (8, count)) + random.normal(size=(32, count))
+            responses = [
+                Response(f"Result {j}", tuple(f"{v:.2f}" for v in own), "largest")
+                for j, own in enumerate(values.T)
+            ]
+            main.commands.experiments.start(
+                replace(start, key=str(count)).with_responses(responses)
+            )
+            panels.pages.setCurrentWidget(panels.results)
+            opening = timed(longest_stall, is_shown)
+            findings = panels.results.panel.findings
+            findings.table.effects.toggle(0)
+            ticking = timed(longest_stall, is_shown)
+            longest_stall(partial(lambda end: time.perf_counter() > end, time.perf_counter() + 1))
+            panel, frames = findings.profiler.panels[1], []
+            QTest.mousePress(panel, left, pos=panel.position(1).toPoint())
+            used = time.thread_time()
+            for place in np.linspace(0.96, 0, 25):
+                before, begun = findings.profiler.readings.rows, time.perf_counter()
+                QTest.mouseMove(panel, panel.position(place).toPoint())
+                while findings.profiler.readings.rows is before:
+                    QApplication.processEvents()
+                # This turn paints it.
+                QApplication.processEvents()
+                frames.append(1000 * (time.perf_counter() - begun))
+            QTest.mouseRelease(panel, left)
+            print(
+                f"{count} of 8 factors in 32 runs: shown in {opening[0]:.2f} s (longest stall "
+                f"{opening[1]:.0f} ms), a tick in {ticking[0]:.2f} s; from a move of the mouse to "
+                f"its picture {np.median(frames):.0f} ms, at worst {max(frames):.0f} "
+                f"({1000 * (time.thread_time() - used) / len(frames):.0f} of processor time)"
+            )
         main.close()
 
 

@@ -83,3 +83,20 @@ def test_the_panels_keep_their_released_parts(session, qtbot):
     assert panels.sheet.form.plots.value() == 0
     panels.sheet.form.display(Plan(replicates=3), False)
     assert panels.sheet.form.replicates.value() == 3
+
+
+def test_the_findings_keep_their_list_of_pages(qtbot):
+    from gmaoa_gui.ui.results.findings import Findings
+    from tests.analysis.designs import full, noise
+    from tests.analysis.test_findings import outcome
+
+    findings, rows = Findings(), full(2, 2, 2, 2)
+    qtbot.addWidget(findings)
+    chooser = findings.chooser
+    findings.present(outcome(rows, 9 * rows[:, 0] + noise(16)))
+    assert chooser.count() == 8 and findings.effects.rows[0][:2] == ("A", "active")
+    chooser.setCurrentText("Pareto plot")
+    assert findings.currentWidget() is findings.figure
+    assert findings.figure.canvas.figure.title == "Pareto plot"
+    chooser.setCurrentText("Findings")
+    assert findings.text.isVisibleTo(findings) and "A is active" in findings.text.toPlainText()

@@ -54,8 +54,9 @@ def saved_rows(person):
     return list(csv.DictReader(text.splitlines()))
 
 
-def planned(design, **choices):
-    experiment = Experiment(factors=default_factors(design.levels), design=design, **choices)
+def planned(design, factors=(), **choices):
+    factors = factors or default_factors(design.levels)
+    experiment = Experiment(factors=factors, design=design, **choices)
     return experiment.edited(sheet=new_sheet(experiment), is_chosen=True)
 
 

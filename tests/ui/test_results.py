@@ -24,14 +24,21 @@ def results_tab(person):
 
 
 def analysed(person, panel):
-    person.wait(lambda: panel.findings.outcome and panel.findings.isEnabled())
+    person.wait(lambda: panel.findings.outcome and not panel.is_busy)
     return panel.findings.outcome
+
+
+def picture(person, widget):
+    person.rest()
+    widget.grab()
+    person.window.session.analyst.flush()
+    return bytes(widget.grab().toImage().constBits())
 
 
 def test_from_factors_to_a_sheet_and_back_to_a_report(bundled, person, monkeypatch):
     panels = begin(person, FACTORS, 16)
     settled(person)
-    person.click(panels.plan.design.export)
+    person.click(panels.plan.design.use)
     rows = saved_rows(person)
     for row in rows:
         error = noise(len(rows))[int(row["StdOrder"]) - 1]
@@ -52,10 +59,10 @@ def test_from_factors_to_a_sheet_and_back_to_a_report(bundled, person, monkeypat
     assert analysed(person, panel).settings[0].labels == {"Oven": "180", "Soak": "30"}
     assert person.experiment.responses[0].goal == "largest"
     pictures = set()
-    for page in range(panel.findings.chooser.count()):
-        panel.findings.chooser.setCurrentIndex(page)
-        pictures.add(bytes(panel.findings.grab().toImage().constBits()))
-    assert len(pictures) == 8
+    for page in range(panel.findings.tabs.count()):
+        panel.findings.tabs.setCurrentIndex(page)
+        pictures.add(picture(person, panel.findings.tabs.currentWidget()))
+    assert len(pictures) == 6
 
     for person.saves_as in ("report.html", "report.pdf"):
         person.click(panel.report_button)

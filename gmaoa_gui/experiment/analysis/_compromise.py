@@ -86,9 +86,9 @@ def compromise(outcomes: Sequence[Outcome]) -> Compromise | None:
         return None
     best = options[losses.argmin()]
     labels = {layout.factors[f].name: layout.factors[f].labels[best[f]] for f in region.factors}
-    if losses.min() >= 0 or any(isinstance(wish.goal, float) for wish in wishes):
-        ruled = {f for rule in region.rules for f in rule.factors}
-        labels = _refined(outcomes, wishes, labels, sorted(factors - ruled))
+    # Opposed goals are best met between the levels, whether or not one of them is a target.
+    ruled = {f for rule in region.rules for f in rule.factors}
+    labels = _refined(outcomes, wishes, labels, sorted(factors - ruled))
     predictions = {outcome.name: outcome.predict(labels) for outcome in outcomes}
     each = {
         name: float(wish.desirability(prediction.value))

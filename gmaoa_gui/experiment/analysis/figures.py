@@ -76,7 +76,7 @@ class Figure:
         return f"<Figure: {self.title}>"
 
 
-_COLOURS = {Verdict.ACTIVE: 0, Verdict.SIGNIFICANT: 2, Verdict.POSSIBLE: 1, Verdict.NOT_SHOWN: None}
+COLOURS = {Verdict.ACTIVE: 0, Verdict.SIGNIFICANT: 2, Verdict.POSSIBLE: 1, Verdict.NOT_SHOWN: None}
 
 
 def figures(analysis: Analysis) -> list[Figure]:
@@ -118,9 +118,9 @@ def _name(analysis: Analysis, member: Contrast) -> str:
 
 
 def _by_verdict(analysis: Analysis, members: list[Contrast]) -> dict[Verdict, list[int]]:
-    verdicts = {e.factors: e.verdict for e in analysis.effects if e.verdict in _COLOURS}
+    verdicts = {e.factors: e.verdict for e in analysis.effects if e.verdict in COLOURS}
     own = [verdicts.get(member.term, Verdict.NOT_SHOWN) for member in members]
-    return {v: [i for i in range(len(own)) if own[i] is v] for v in _COLOURS if v in own}
+    return {v: [i for i in range(len(own)) if own[i] is v] for v in COLOURS if v in own}
 
 
 def _stratum_title(analysis: Analysis, contrasts: Contrasts) -> str:
@@ -137,7 +137,7 @@ def _half_normal(analysis: Analysis, contrasts: Contrasts) -> Chart:
         Series(
             Style.POINTS,
             verdict,
-            _COLOURS[verdict],
+            COLOURS[verdict],
             tuple(scores[places]),
             tuple(abs(members[i].value) for i in places),
             tuple(
@@ -163,7 +163,7 @@ def _pareto(analysis: Analysis, contrasts: Contrasts) -> Chart:
         Series(
             Style.BARS,
             verdict,
-            _COLOURS[verdict],
+            COLOURS[verdict],
             tuple(abs(members[i].value) for i in places),
             tuple(places),
         )
@@ -198,7 +198,7 @@ def _main_effects(analysis: Analysis) -> Figure:
     for effect, own in zip(shown, means, strict=True):
         factor = layout.factors[effect.factors[0]]
         line = Series(
-            Style.LINE, "", _COLOURS.get(effect.verdict), tuple(range(len(own))), tuple(own)
+            Style.LINE, "", COLOURS.get(effect.verdict), tuple(range(len(own))), tuple(own)
         )
         is_centred = bool((layout.levels[:, effect.factors] < 0).any() and centre)
         charts.append(

@@ -137,7 +137,9 @@ def _scale(axes: Axes, side: str, axis: Axis, length: float, name_room: float) -
         names = [shortened(name, name_room * every) for name in axis.names[::every]]
         size = _SMALL if side == "x" else float(np.clip(length / len(names) - 2, 4, _SMALL))
         own.set_ticks(range(0, len(axis.names), every), names, fontsize=size)
-        axes.set(**{f"{side}lim": (-0.5, len(axis.names) - 0.5)})
+        # A lone bar must not fill the plot.
+        places = len(axis.names) if side == "x" else max(len(axis.names), 6)
+        axes.set(**{f"{side}lim": (len(axis.names) - places - 0.5, len(axis.names) - 0.5)})
         return
     ticks = int(np.clip(length / (60 if side == "x" else 35), 3, 7))
     own.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=axis.is_whole))
@@ -151,12 +153,13 @@ def _scale(axes: Axes, side: str, axis: Axis, length: float, name_room: float) -
 def _guides(axes: Axes, chart: Chart, theme: "Theme") -> None:
     look: dict[str, Any] = {"color": theme.grey, "linestyle": _DASHES, "linewidth": 1, "zorder": 1}
     # Of two names that may be close, the first leans left and the second right.
-    sides = iter(("right", "left"))
+    sides = iter((("right", -2), ("left", 2)))
     for guide in chart.guides:
         if guide.x is not None:
             axes.axvline(guide.x, **look).set_color(theme.ink)
+            side, gap = next(sides, ("center", 0))
             place = axes.get_xaxis_transform()
-            axes.text(guide.x, 1.01, guide.name, transform=place, ha=next(sides, "center"))
+            axes.annotate(guide.name, (guide.x, 1), (gap, 2), place, "offset points", ha=side)
         elif guide.y is not None:
             axes.axhline(guide.y, **look)
         elif guide.slope:

@@ -76,6 +76,8 @@ def _described(before: Experiment, after: Experiment) -> tuple[str, int]:
         return "the sheet's options", _SHEET
     if "sheet" in changed:
         return "the added runs", _SHEET
+    if {r.name: r.values for r in before.responses} == {r.name: r.values for r in after.responses}:
+        return "the choice of analysis", _RESULTS
     if before.has_results or after.has_results:
         return "the results", _RESULTS
     return "the responses", _SHEET

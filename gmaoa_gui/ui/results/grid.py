@@ -1,5 +1,6 @@
 """The table in which results are typed or pasted, beside each run's settings."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -7,8 +8,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QWidget
 
+from gmaoa_gui.experiment.analysis._diagnosis import Outlier
 from gmaoa_gui.experiment.analysis.results import is_number
 from gmaoa_gui.experiment.model import Experiment, Response
+from gmaoa_gui.ui.results._choosing import is_only_a_name
 from gmaoa_gui.ui.widgets._metrics import letters
 from gmaoa_gui.ui.widgets.controls import Table
 from gmaoa_gui.ui.widgets.grid_model import DISPLAY, Column, GridModel, Index
@@ -28,6 +31,18 @@ class ResultsModel(GridModel):
     def __init__(self) -> None:
         super().__init__()
         self.responses: tuple[Response, ...] = ()
+        self._omitted: tuple[int, ...] = ()
+        self._suspects: set[tuple[int, str]] = set()
+
+    def mark(self, response: Response, outliers: Sequence[Outlier]) -> None:
+        """Show what is suspect in the response on show, and which runs it leaves out."""
+        own = response.choices.repeats or (response.name,)
+        self._suspects = {(o.row - 1, n) for o in outliers for n in own if o.column in ("", n)}
+        self._omitted = response.choices.omitted
+        self.repaint()
+
+    def is_suspect(self, row: int, column: int) -> bool:
+        return (row, self.columns[column].hint) in self._suspects
 
     def show(self, experiment: Experiment) -> bool:
         """Return whether the columns have changed."""
@@ -62,15 +77,23 @@ class ResultsModel(GridModel):
         return column < len(self.responses) and bool(text) and not is_number(text)
 
     def hint(self, row: int, column: int) -> str:
-        fault = " is not a number, and counts as missing." * self.is_faulty(row, column)
-        return self.text(row, column) + fault
+        text = self.text(row, column)
+        if self.is_faulty(row, column):
+            return f"{text} is not a number, and counts as missing."
+        if self.is_suspect(row, column):
+            return f"{text} is far from what the other results predict. Check it."
+        return f"{text}. This run is left out." if row + 1 in self._omitted else text
 
     def style(self, row: int, column: int, role: int) -> Any:
         is_setting = column >= len(self.responses)
         if role == Qt.ItemDataRole.BackgroundRole:
             if is_setting:
                 return QApplication.palette().window()
-            return FAULTY if self.is_faulty(row, column) else None
+            return FAULTY if self.is_faulty(row, column) or self.is_suspect(row, column) else None
+        if role == Qt.ItemDataRole.FontRole and row + 1 in self._omitted:
+            font = QApplication.font()
+            font.setStrikeOut(True)
+            return font
         if role == Qt.ItemDataRole.ForegroundRole and is_setting:
             return QApplication.palette().placeholderText()
         return super().style(row, column, role)
@@ -111,6 +134,9 @@ class ResultsGrid(Table):
                 )
                 width = max(letters(_NARROWEST), *(measure(text) + 20 for text in texts))
                 self.setColumnWidth(j, min(width, letters(_WIDEST)))
+        unseen = [j for j, response in enumerate(experiment.responses) if is_only_a_name(response)]
+        for j in range(len(self.results.columns)):
+            self.setColumnHidden(j, j in unseen)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         is_editing = self.state() == Table.State.EditingState

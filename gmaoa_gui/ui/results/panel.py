@@ -12,7 +12,6 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QHBoxLayout,
     QInputDialog,
-    QLabel,
     QMenu,
     QPushButton,
     QSplitter,
@@ -25,11 +24,13 @@ from gmaoa_gui.answers.recording import Recorded, paste_results, read_results
 from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import GmaoaError
+from gmaoa_gui.experiment._choices import Choices
 from gmaoa_gui.experiment.analysis.outcome import Outcome
-from gmaoa_gui.experiment.analysis.settings import parse_goal
-from gmaoa_gui.experiment.analysis.study import layout_of, outcome_of
 from gmaoa_gui.experiment.model import Experiment, Response
 from gmaoa_gui.files.reading.reader import open_file
+from gmaoa_gui.ui.results._choosing import ResponseBar, following_column, is_only_a_name
+from gmaoa_gui.ui.results._offers import OfferRow
+from gmaoa_gui.ui.results._working import Worked, analysed, work_out
 from gmaoa_gui.ui.results.findings import Findings
 from gmaoa_gui.ui.results.grid import ResultsGrid
 from gmaoa_gui.ui.results.pdf import pdf_of
@@ -42,7 +43,7 @@ _PAUSE_MILLISECONDS = 300
 
 
 class ResultsPanel(QWidget):
-    """It changes the experiment only through its signals."""
+    """It changes the experiment only through its signals, and `is_busy` while it analyses."""
 
     responses_changed = Signal(object)
     # Pairs of factor names, and the number of runs.
@@ -56,7 +57,16 @@ class ResultsPanel(QWidget):
         self._asked: tuple[object, ...] = ()
         self._pause = QTimer(self, interval=_PAUSE_MILLISECONDS, singleShot=True)
         self._pause.timeout.connect(self._analyse)
-        self.grid, self.findings, self.notice = ResultsGrid(), Findings(), Notice()
+        self._worked: Worked | None = None
+        self.is_busy = False
+        self.grid, self.findings, self.notice = ResultsGrid(), Findings(session.analyst), Notice()
+        self.bar, self.offers = ResponseBar(), OfferRow()
+        self.goal, self.runs_button = self.bar.goal, self.offers.more
+        self.bar.edited.connect(self._replace)
+        self.bar.refused.connect(self._warn)
+        self.offers.taken.connect(self._choose)
+        self.findings.table.effects.ticked.connect(self._tick)
+        self.findings.automatic.clicked.connect(lambda: self._tick(None))
         self.grid.results.edited.connect(self._change)
         self.grid.paste_wanted.connect(self.paste)
         self.response = QComboBox(minimumContentsLength=8)
@@ -65,15 +75,6 @@ class ResultsPanel(QWidget):
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self.response.activated.connect(self._refresh)
-        self.goal = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
-        self.goal.addItems(["largest", "smallest"])
-        self.goal.setAccessibleName("Goal")
-        self.goal.setToolTip(tip("Choose largest or smallest, or type a target value."))
-        self.goal.activated.connect(self._set_goal)
-        if editor := self.goal.lineEdit():
-            editor.setPlaceholderText("pick or type")
-            editor.editingFinished.connect(self._set_goal)
-        self.goal.setMinimumWidth(self.fontMetrics().horizontalAdvance("pick or type") + 40)
         self.read_button, self.report_button = QPushButton("Read sheet…"), primary_button("Report…")
         self.read_button.setToolTip(tip("Read the filled-in run sheet. It may have been sorted."))
         self.read_button.clicked.connect(self.ask_to_read)
@@ -81,15 +82,13 @@ class ResultsPanel(QWidget):
             tip("Save the design, findings, plots and data as HTML or PDF.")
         )
         self.report_button.clicked.connect(self.ask_to_report)
-        self.runs_button = QPushButton()
-        self.runs_button.hide()
         self.runs_button.clicked.connect(self._want_runs)
         self._arrange()
 
     @property
     def current(self) -> Response | None:
-        responses = self.experiment.responses
-        return responses[max(0, self.response.currentIndex())] if responses else None
+        name = self.response.currentText()
+        return next((own for own in self.experiment.responses if own.name == name), None)
 
     def display(self, experiment: Experiment, entry: Entry | None) -> None:
         if experiment.key != self.experiment.key:
@@ -97,14 +96,12 @@ class ResultsPanel(QWidget):
             self.findings.say("Analysing…", "")
         self.experiment, self._entry = experiment, entry
         self.grid.show_experiment(experiment)
-        names, shown = (
-            [response.name for response in experiment.responses],
-            self.response.currentText(),
-        )
+        responses, shown = analysed(experiment.responses), self.response.currentText()
+        names = [response.name for response in responses]
         if names != [self.response.itemText(i) for i in range(self.response.count())]:
             self.response.clear()
             self.response.addItems(names)
-            filled = (response.name for response in experiment.responses if any(response.values))
+            filled = (response.name for response in responses if self._has_results(response))
             self.response.setCurrentText(shown if shown in names else next(filled, ""))
         self.report_button.setEnabled(experiment.has_results)
         self._refresh()
@@ -154,18 +151,30 @@ class ResultsPanel(QWidget):
 
     def rename_response(self) -> None:
         if self.current and (name := self._ask_name("Rename the response", self.current.name)):
-            self._replace(replace(self.current, name=name))
+            old = self.current.name
+            renamed = (
+                replace(r, name=name) if r.name == old else r for r in self.experiment.responses
+            )
+            self._change([following_column(response, old, name) for response in renamed])
             self.response.setCurrentText(name)
             self._refresh()
 
     def remove_response(self) -> None:
-        rest = [response for response in self.experiment.responses if response != self.current]
+        name = self.response.currentText()
+        rest = [following_column(r, name) for r in self.experiment.responses if r.name != name]
         remove = partial(self._change, rest or Experiment().responses)
         if self.current and any(self.current.values):
             heading = f"Remove {self.current.name}?"
             confirm(self, heading, "Its results go with it.", "Remove", "Keep", remove)
         else:
             remove()
+
+    def leave_out(self) -> None:
+        """Leave the selected runs out of the analysis, or put them back if they are out."""
+        if self.current and (rows := {cell.row() + 1 for cell in self.grid.selectedIndexes()}):
+            omitted = set(self.current.choices.omitted)
+            omitted = omitted - rows if rows <= omitted else omitted | rows
+            self._choose(replace(self.current.choices, omitted=tuple(sorted(omitted))))
 
     def _arrange(self) -> None:
         responses = QPushButton("Responses")
@@ -177,21 +186,22 @@ class ResultsPanel(QWidget):
         self.grid.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.grid.addAction("Copy").triggered.connect(self.grid.copy)
         self.grid.addAction("Paste").triggered.connect(self.paste)
+        self.grid.addAction("Leave out, or put back").triggered.connect(self.leave_out)
         bar = QHBoxLayout()
         for widget in (self.read_button, responses):
             bar.addWidget(widget)
         bar.addWidget(self.response, 1)
-        for control in (QLabel("Goal"), self.goal, self.findings.chooser, self.report_button):
+        for control in (self.bar, self.report_button):
             bar.addWidget(control)
         right = QWidget()
-        column = QVBoxLayout(right)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.findings, 1)
-        column.addWidget(self.runs_button, alignment=Qt.AlignmentFlag.AlignRight)
+        self._right = QVBoxLayout(right)
+        self._right.setContentsMargins(0, 0, 0, 0)
+        self._right.addWidget(self.findings, 1)
+        self._right.addWidget(self.offers)
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(self.grid)
         splitter.addWidget(right)
-        splitter.setSizes([1000, 2200])
+        splitter.setSizes([1000, 3400])
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 4, 6, 4)
         layout.addLayout(bar)
@@ -233,67 +243,81 @@ class ResultsPanel(QWidget):
         self.responses_changed.emit(changed.responses)
 
     def _replace(self, new: Response) -> None:
-        self._change([new if old is self.current else old for old in self.experiment.responses])
+        current = self.current
+        # A name for repeats that has lost them all stands for nothing.
+        kept = [] if current and is_only_a_name(current) and not new.choices.repeats else [new]
+        self._change(
+            [r for old in self.experiment.responses for r in (kept if old is current else [old])]
+        )
 
-    def _set_goal(self) -> None:
-        goal = self.goal.currentText().strip()
-        if self.current is None or goal == self.current.goal:
-            return
-        try:
-            if goal:
-                parse_goal(goal)
-        except GmaoaError as error:
-            self._warn(str(error))
-        else:
-            self._replace(replace(self.current, goal=goal))
+    def _choose(self, choices: Choices) -> None:
+        if self.current:
+            self._replace(replace(self.current, choices=choices))
+
+    def _tick(self, terms: tuple[tuple[str, ...], ...] | None) -> None:
+        if self.current:
+            self._choose(replace(self.current.choices, model="", terms=terms))
+
+    def _has_results(self, response: Response) -> bool:
+        names = response.choices.repeats or (response.name,)
+        return any(any(own.values) for own in self.experiment.responses if own.name in names)
 
     def _refresh(self) -> None:
-        """Analyse again, once typing pauses, if what the analysis rests on has changed."""
+        """Analyse again if what the analysis rests on has changed; after typing, once it pauses."""
         experiment, response = self.experiment, self.current
-        asked = experiment.key, experiment.sheet, experiment.factors, response
+        typed = [(own.name, own.values, own.goal) for own in experiment.responses]
+        basis = experiment.key, experiment.sheet, experiment.factors, typed
+        asked = basis, experiment.responses, response
         if asked == self._asked:
             return
-        self._asked = asked
+        before, self._asked = self._asked, asked
         self._latest.drop()
-        self.goal.setCurrentIndex(-1)
-        self.goal.setEditText(response.goal if response else "")
-        self.runs_button.hide()
-        if response is None or not any(response.values):
+        if response:
+            self.bar.display(response, experiment.responses)
+            self.grid.results.mark(response, ())
+        if response is None or not self._has_results(response):
             self._pause.stop()
             self._fail("")
-        else:
-            # What is on screen belongs to other results until the answer comes.
+            return
+        self.is_busy, shown = True, self.findings.outcome
+        # What is on screen belongs to other results until the answer comes. After a tick it stays
+        # in use, for the next one.
+        if asked[:1] != before[:1] or not shown or shown.name != response.name:
             self.findings.setEnabled(False)
-            self._pause.start()
+        self.offers.setEnabled(False)
+        self._pause.start(0 if asked[:1] == before[:1] else _PAUSE_MILLISECONDS)
 
     def _analyse(self) -> None:
-        experiment, response = self.experiment, self.current
-        if response is not None:
-            self._latest.ask(lambda _: _worked_out(experiment, response), self._present, self._fail)
+        experiment, name, known = self.experiment, self.response.currentText(), self._worked
+        self._latest.ask(lambda _: work_out(experiment, name, known), self._present, self._fail)
 
-    def _present(self, outcome: Outcome) -> None:
-        self.findings.present(outcome)
-        self.findings.setEnabled(True)
-        if added := outcome.follow_up:
-            self.runs_button.setText(f"Add {len(added.rows)} runs to tell the models apart…")
-            self.runs_button.show()
+    def _present(self, worked: Worked) -> None:
+        self._worked, outcome = worked, worked.outcome
+        if outcome is None:
+            self._fail(" ".join(worked.study.doubts))
+        else:
+            self.findings.present(outcome, worked.study)
+            self.findings.head.addWidget(self.offers)
+            self._finish(outcome)
 
     def _fail(self, reason: str) -> None:
-        self.findings.setEnabled(True)
         self.findings.say(
             "Nothing to analyse yet",
             reason or "Type the results on the left, paste them, or read the filled-in sheet.",
         )
+        self._right.addWidget(self.offers)
+        self._finish(None)
+
+    def _finish(self, outcome: Outcome | None) -> None:
+        self.is_busy = False
+        self.findings.setEnabled(True)
+        self.offers.setEnabled(True)
+        if response := self.current:
+            self.offers.display(response.choices, outcome)
+            self.grid.results.mark(response, outcome.outliers if outcome else ())
 
     def _want_runs(self) -> None:
         if self.findings.outcome and (added := self.findings.outcome.follow_up):
             names = [factor.name for factor in self.experiment.factors]
             pairs = tuple((names[a], names[b]) for a, b in added.interactions)
             self.runs_wanted.emit(pairs, len(added.rows))
-
-
-def _worked_out(experiment: Experiment, response: Response) -> Outcome:
-    outcome = outcome_of(layout_of(experiment)[0], response)
-    # These are computed when first asked for, which must not be in the window's thread.
-    _ = outcome.sections, outcome.figures
-    return outcome
