@@ -45,7 +45,7 @@ Storage time of the mixed batch	h	0.5	4
 SHEET = (
     "Trial 7\nRun,Heat,Speed,Oil,Yield\n1,-1,-1,a,3.1\n2,1,-1,b,4.4\n3,-1,1,b,2.9\n4,1,1,a,5.2\n"
 )
-GUIDE = {"start", "design", "forbidden", "request", "sheet", "add-runs", "import", "job"}
+GUIDE = {"start", "design", "forbidden", "request", "sheet", "add-runs", "results", "import", "job"}
 
 
 def settle(is_done: Callable[[], object] = lambda: True, seconds: float = 0.2) -> None:
@@ -120,9 +120,7 @@ class Tour:
         self.shoot("sheet")
         self._fill_in()
         self.dialog("add-runs", lambda: panels.sheet.add_runs(((second.name, third.name),)))
-        panels.pages.setCurrentWidget(panels.results)
-        settle(seconds=1)
-        self.shoot("results")
+        self._read_results()
         panels.pages.setCurrentIndex(0)
         self.shoot("locked")
 
@@ -158,6 +156,17 @@ class Tour:
         self.shoot("job-below-design")
         self.panels.jobs.rest()
 
+    def _read_results(self) -> None:
+        page = self.panels.results
+        self.panels.pages.setCurrentWidget(page)
+        settle(lambda: page.panel and page.panel.findings.outcome)
+        tabs = page.panel.findings.tabs
+        self.shoot("results")
+        for index in range(1, tabs.count()):
+            tabs.setCurrentIndex(index)
+            self.shoot(f"results-{index}")
+        self.dialog("kind", page.panel.bar.kind.click)
+
     def _await_designs(self) -> None:
         search = self.panels.plan.list.search
         settle(lambda: search.found and not search.activity and self.experiment.sheet)
@@ -167,8 +176,13 @@ class Tour:
         sheet, factors = self.experiment.sheet, self.experiment.factors
         a, c = (np.equal(sheet.column(f.heading), f.labels[1]) for f in (factors[0], factors[2]))
         values = 20 + 6 * a + 4 * c + np.random.default_rng(0).normal(size=len(a))
-        response = Response("Peel strength (N)", tuple(f"{value:.1f}" for value in values))
-        self.panels.current.set_responses((response,))
+        times = 31 + 3 * a + 12 * c + np.random.default_rng(1).normal(size=len(a))
+        self.panels.current.set_responses(
+            (
+                Response("Peel strength (N)", tuple(f"{value:.1f}" for value in values), "largest"),
+                Response("Cycle (min)", tuple(f"{value:.0f}" for value in times), "smallest"),
+            )
+        )
 
 
 def main() -> None:

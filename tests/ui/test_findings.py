@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QInputDialog
 
 from gmaoa_gui.answers.analysing import analyse_experiment
 from gmaoa_gui.arrays.design import Design
+from gmaoa_gui.experiment.analysis.wording.phrases import Phrases
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.model import Plan, Response
 from gmaoa_gui.files.experiment_file import read_experiment, write_experiment
@@ -16,7 +17,9 @@ from gmaoa_gui.ui.dialogs.import_preview import ImportDialog
 from gmaoa_gui.ui.results._choosing import KindDialog
 from gmaoa_gui.ui.results._profile import Dial, Profile
 from gmaoa_gui.ui.results._working import work_out
+from gmaoa_gui.ui.results.findings import Findings
 from tests.analysis.designs import full, noise
+from tests.analysis.test_findings import outcome as outcome_at
 from tests.ui.conftest import LAPTOP
 from tests.ui.test_experiment import planned
 from tests.ui.test_results import analysed, picture, results_tab
@@ -176,6 +179,7 @@ def test_goals_with_limits_give_one_set_of_settings(person):
     panel.bar.low.setText("15")
     person.type(panel.bar.high, "25\r")
     assert analysed(person, panel).choices.limits == (15, 25)
+    assert "Set Heat (°C) to 16" in panel.findings.for_all.text()
     person.click(profiler.best_for_all)
     # The desirabilities are (1 + x) / 2 and (1 − x) / 2, whose product is largest midway.
     assert float(profiler.panels[0].label) == pytest.approx(165, abs=1)
@@ -247,3 +251,25 @@ def test_only_what_has_changed_is_analysed_again():
     equations = [outcome.equation for outcome in third.study.responses]
     assert equations == [outcome.equation for outcome in analyse_experiment(changed).responses]
     assert equations[1] != second.study.responses[1].equation
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_findings_can_be_shown_and_profiled(qtbot, seed):
+    random = np.random.default_rng(seed)
+    levels = random.integers(2, 5, random.integers(1, 5))
+    rows = np.vstack(
+        [levels - 1, random.integers(levels, size=(random.integers(3, 16), len(levels)))]
+    )
+    plots = {"plots": np.sort(random.integers(5, size=len(rows)))} if seed % 3 == 0 else {}
+    values = (seed % 2) * noise(len(rows), seed) + 9 * rows[:, 0] + np.eye(len(rows))[0] / 100
+    findings, found = Findings(), outcome_at(rows, values, **plots)
+    qtbot.addWidget(findings)
+    findings.present(found)
+    for panel in findings.profiler.panels:
+        for key in (Qt.Key.Key_End, Qt.Key.Key_Left):
+            qtbot.keyClick(panel, key)
+            qtbot.wait(1)
+            assert not panel.grab().isNull()
+    (reading,) = findings.profiler.readings.rows
+    value = found.predict(findings.profiler.profile.labels).value
+    assert reading[1] == ("unknown" if np.isnan(value) else Phrases(found.analysis).amount(value))

@@ -5,6 +5,7 @@ from PySide6.QtGui import QFont, QFontMetrics
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from gmaoa_gui.engine.series import Series
+from gmaoa_gui.experiment.model import Response
 from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
 from tests.ui.conftest import LAPTOP
 
@@ -28,10 +29,12 @@ def test_every_page_and_an_open_job_fit_a_laptop(font, bundled, person):
     window, panels = person.window, person.window.panels
     window.commands.experiments.example()
     person.wait(lambda: person.experiment.sheet)
+    values = tuple(f"{1.3**run:.2f}" for run in range(len(person.experiment.sheet.rows)))
+    panels.current.set_responses(tuple(Response(name, values, "largest") for name in "yz"))
     for index in range(panels.pages.count()):
         panels.pages.setCurrentIndex(index)
         if panels.pages.currentWidget() is panels.results:
-            person.wait(lambda: panels.results.panel)
+            person.wait(lambda: panels.results.panel and panels.results.panel.findings.outcome)
         person.rest()
         assert window.size() == LAPTOP
         for button in filter(QPushButton.isVisible, window.findChildren(QPushButton)):

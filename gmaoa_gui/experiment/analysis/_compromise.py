@@ -119,9 +119,20 @@ def _refined(
         if len(factor.labels) == 2 and (ends := amounts(factor)):
             between = (f"{x:.10g}" for x in np.linspace(ends[0], ends[1], _STEPS + 1)[1:-1])
             trials = [labels, *(labels | {factor.name: x} for x in (*factor.labels, *between))]
-            values = [np.array([own.predict(trial).value for trial in trials]) for own in outcomes]
+            values = [_along(own, trials[:3]) for own in outcomes]
             labels = trials[int(_loss(wishes, values).round(8).argmin())]
     return labels
+
+
+def _along(outcome: Outcome, trials: Sequence[dict[str, str]]) -> Matrix:
+    """Predict at the present settings and a factor's two levels, then at the steps between them.
+
+    On the scale of the analysis the model is straight there.
+    """
+    known, scale = np.array([outcome.predict(own).value for own in trials]), outcome.analysis.scale
+    with np.errstate(all="ignore"):
+        low, high = scale.forward(known[1:])
+        return np.concatenate([known, scale.back(np.linspace(low, high, _STEPS + 1)[1:-1])])
 
 
 def _sentences(

@@ -38,7 +38,7 @@ def shapes(figure: Figure, size: tuple[int, int], grid: tuple[int, int], theme: 
     (width, height), (columns, rows), first = size, grid, figure.charts[0]
     # Main effects share one scale, which is then written once in each row.
     is_shared = all(c.y == first.y and c.x.names and c.y.includes for c in figure.charts)
-    room = width / columns - (10 + 60 / columns if is_shared else 70), height / rows - 40
+    room = width / columns - (10 + 60 / columns if is_shared else 70), max(height / rows - 40, 1)
     with _LOCK, matplotlib.style.context(["default", _style(theme)]):
         page = matplotlib.figure.Figure((width / 72, height / 72), dpi=72, layout="constrained")
         canvas, drawn = FigureCanvasSVG(page), []
@@ -88,9 +88,10 @@ def _draw(axes: Axes, chart: Chart, theme: "Theme", room: tuple[float, float]) -
     if not named:
         axes.set_title(shortened(heading, room[0]), loc="left", fontsize=FONT)
     else:
-        names = [series.name for series in named]
+        names, across = [series.name for series in named], len(named)
         if sum(text_width(name) + 20 for name in names) > room[0] + 60:
-            names = [shortened(name, room[0] / len(named) - 8) for name in names]
+            across = -(-across // 2)
+            names = [shortened(name, room[0] / across - 8) for name in names]
         axes.legend(
             [marks[series] for series in named],
             # It would leave out a name that begins with an underscore.
@@ -98,7 +99,7 @@ def _draw(axes: Axes, chart: Chart, theme: "Theme", room: tuple[float, float]) -
             title=shortened(heading, room[0]),
             loc="lower left",
             bbox_to_anchor=(0, 1 + above / room[1]),
-            ncols=len(named),
+            ncols=across,
             alignment="left",
             frameon=False,
             borderpad=0,

@@ -69,7 +69,7 @@ class KindDialog(Dialog):
         layout = QVBoxLayout(self)
         for widget in (scrolling(body), self.roles_help, self.problem, buttons):
             layout.addWidget(widget)
-        self.resize(letters(70), lines(11 + 2 * min(len(others), 8)))
+        self.resize(letters(70), lines(13 + 2 * min(len(others), 8)))
 
     def accept(self) -> None:
         try:
@@ -153,6 +153,9 @@ class ResponseBar(QWidget):
         self.kind.setText(f"{', '.join(facts)}…")
         self.scale.setCurrentText(SCALES[choices.transform])
         self.scale.setEnabled(choices.kind == "measured")
+        if choices.kind != "measured":
+            self.scale.setPlaceholderText("log" if choices.kind == "counts" else "logit")
+            self.scale.setCurrentIndex(-1)
         self.goal.setCurrentIndex(-1)
         self.goal.setEditText(choices.goal or response.goal)
         # One limit may be typed, and waiting for the other.
@@ -194,10 +197,10 @@ class ResponseBar(QWidget):
             if len(numbers) < len(texts):
                 raise RequestError(f"A goal's limits are numbers, not {' and '.join(texts)}.")
             limits = (numbers[0], numbers[1]) if numbers[1:] else None
-            if len(numbers) == 1:
-                self.refused.emit("A goal needs both limits, or neither.")
-            else:
+            if len(numbers) != 1:
                 self._choose(replace(self._response.choices, limits=limits))
+            elif not (self.low.hasFocus() or self.high.hasFocus()):
+                raise RequestError("A goal needs both limits, or neither.")
         except RequestError as error:
             self.refused.emit(str(error))
 

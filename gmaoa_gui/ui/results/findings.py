@@ -76,10 +76,9 @@ class _Gallery(QScrollArea):
 
 
 class _Text(QTextBrowser):
-    def __init__(self, name: str) -> None:
+    def __init__(self) -> None:
         super().__init__(openLinks=False)
         self.setTabChangesFocus(True)
-        self.setAccessibleName(name)
         self.document().setDefaultStyleSheet(_STYLE)
 
     def write(self, sections: dict[str, list[Sentence | Table]]) -> None:
@@ -100,8 +99,8 @@ class Findings(QStackedWidget):
         self.table, self.equation, self.profiler = EffectsTable(), OneLine(), Profiler()
         self.overview, self.interactions = _Gallery(thread, True), _Gallery(thread, True)
         self.more, self.tabs = _Gallery(thread, False), QTabWidget(documentMode=True)
-        self.text, self.anova, self.method = map(_Text, ("Findings", "ANOVA", _METHOD))
-        self.automatic = QPushButton("Choose the terms for me")
+        self.text, self.anova, self.method = _Text(), _Text(), _Text()
+        self.for_all, self.automatic = paragraph(), QPushButton("Choose the terms for me")
         self._content, self._head = QWidget(), QWidget()
         self.head = QVBoxLayout(self._head)
         self._lay_out()
@@ -122,6 +121,10 @@ class Findings(QStackedWidget):
         self._head.setMinimumHeight(self._head.height() if is_ticked else 0)
         self.found.setText(outcome.conclusion[0])
         self.best.setText(outcome.conclusion[1])
+        said = study.compromise.sentences if study.compromise else ()
+        shown = [own.text for number, own in enumerate(said) if not number or own.is_warning]
+        self.for_all.setText(" ".join(["For all goals at once:", *shown]))
+        self.for_all.setVisible(bool(shown))
         self.automatic.setVisible(outcome.choices.owns_model)
         self.table.present(outcome, keeps_order=is_ticked)
         self.equation.say(outcome.equation)
@@ -161,6 +164,7 @@ class Findings(QStackedWidget):
         texts = {"Findings": self.text, "ANOVA": self.anova, _METHOD: self.method}
         for title, page in (*pages.items(), *texts.items()):
             self.tabs.addTab(page, title)
+            page.setAccessibleName(title)
         self.tabs.setMinimumSize(letters(30), lines(8))
         middle = QSplitter(childrenCollapsible=False)
         left = QWidget()
@@ -179,6 +183,7 @@ class Findings(QStackedWidget):
         self.head.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.head.addWidget(self.found)
         self.head.addWidget(self.best)
+        self.head.addWidget(self.for_all)
         column.addWidget(self._head)
         column.addWidget(middle, 9)
         column.addWidget(self.equation)
