@@ -120,7 +120,7 @@ def find(
         responses=(),
     )
     with Catalog.open() as catalog:
-        return _planning.plan(catalog, experiment, seconds=seconds).every_size()
+        return _planning.plan(catalog, experiment, seconds=seconds, as_names=True).every_size()
 
 
 @checked
@@ -267,10 +267,13 @@ def augment(
     block: str | int | None = None,
     whole_plot: str | int | None = None,
     categorical: str | Sequence[str | int] = (),
+    curvature: str | Sequence[str] = "",
+    beyond_range: bool = False,
 ) -> Augmented:
     """Add the best runs, or the best foldover, to a sheet. With no `output`, only return them.
 
-    The sheet and its plan are given as to `analyse`.
+    The sheet and its plan are given as to `analyse`. `curvature` names the factors for which a
+    quadratic model is wanted; the number to `add` may then be left out.
     """
     where = {"sheet": sheet, "cell_range": cell_range, "encoding": encoding}
     added = augment_file(
@@ -286,6 +289,8 @@ def augment(
         block=block,
         whole_plot=whole_plot,
         categorical=categorical,
+        curvature=curvature,
+        beyond_range=beyond_range,
         **where,
     )
     log_kept(added.notes)

@@ -9,6 +9,7 @@ from gmaoa_gui.answers._advice import cautions
 from gmaoa_gui.answers._candidates import Candidates, Effort
 from gmaoa_gui.answers._gaps import NoSuchSize, NothingFits, TooFewForFamily, TooFewRuns
 from gmaoa_gui.answers._options import Option, judge
+from gmaoa_gui.answers._ordering import for_amounts
 from gmaoa_gui.answers._shortlist import Shortlist, short_list
 from gmaoa_gui.answers._surface_advice import choose, surface_cautions
 from gmaoa_gui.answers._surface_candidates import SurfaceCandidates
@@ -76,11 +77,13 @@ def plan(
     workers: int | None = None,
     scheduler: str | None = None,
     show: Callable[[Shortlist], object] | None = None,
+    as_names: bool = False,
 ) -> Shortlist:
     """Find the designs worth considering. Raises RequestError if the request itself is at fault.
 
     Unless it `improves`, it answers at once from what is known, which may be nothing yet. `show`
-    gets the list whenever it grows. A stop keeps what was found until then.
+    gets the list whenever it grows. A stop keeps what was found until then. An array's levels
+    are put in the order that suits numeric factors, unless all are taken `as_names`.
     """
     monitor, effort = monitor or Monitor(), Effort(improves, seconds, workers, scheduler)
     if experiment.has_squares:
@@ -92,6 +95,9 @@ def plan(
         is_short &= candidates.takes_any and not experiment.pairs
         if candidates.options or (candidates.is_plain and not is_short):
             found = short_list(experiment, candidates.options, candidates.answer)
+            if not as_names:
+                ordered = (for_amounts(catalog, experiment, option) for option in found)
+                found = replace(found, options=tuple(ordered))
         else:
             advice = () if is_pending else (_why_none(experiment, candidates),)
             found = Shortlist(experiment, (), advice, candidates.answer)

@@ -21,7 +21,9 @@ from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.measures.efficiency import percent
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._cells import is_text
+from gmaoa_gui.experiment._curving import Curving, curving_runs, quadratic_terms, widened
 from gmaoa_gui.experiment._run_table import RunKind, RunTable
+from gmaoa_gui.experiment._surface_runs import beyond_spans
 from gmaoa_gui.experiment._taking_over import taken_over
 from gmaoa_gui.experiment.augmenting import Addition, augment, best_foldover, runs_to_add
 from gmaoa_gui.experiment.model import Experiment
@@ -29,6 +31,7 @@ from gmaoa_gui.experiment.terms import (
     Interactions,
     checked_interactions,
     listed,
+    parse_names,
     parse_terms,
     term_name,
 )
@@ -77,10 +80,13 @@ def augment_file(
     block: str | int | None = None,
     whole_plot: str | int | None = None,
     categorical: str | Sequence[str | int] = (),
+    curvature: str | Iterable[str] = "",
+    beyond_range: bool = False,
 ) -> Augmented:
     """Add `add` runs, or the best foldover, to a table of runs, and write it to `output`.
 
-    The `interactions` add to those of the plan, if there is one.
+    The `interactions` add to those of the plan, if there is one. `curvature` names the factors for
+    which a quadratic model is wanted; the number of runs may then be left to the program.
     """
     if output is not None:
         protect_sources([Path(output)], path, experiment, factors)
@@ -88,9 +94,15 @@ def augment_file(
     table = table_of_runs(path, columns, (), plan_given(experiment, factors), where, stated)
     named = parse_terms(interactions, table.factors)
     pairs = checked_interactions((*named, *table.pairs), len(table.factors))
-    result = with_more_runs(table, add, pairs, foldover=foldover, seed=seed)
+    curved = parse_names(curvature, table.factors)
+    if curved and not table.plan and Path(output or "").suffix.lower() == EXTENSION:
+        table = replace(table, plan=Experiment(title_of(path), table.factors))
+    result = with_more_runs(
+        table, add, pairs, foldover=foldover, seed=seed, curvature=curved, beyond_range=beyond_range
+    )
     assert result.table is not None
-    longer = replace(result.table, plan=table.plan and _naming(table.plan, table, named))
+    plan = result.table.plan
+    longer = replace(result.table, plan=plan and _naming(plan, table, named))
     account = str(Account.of(table))
     notes = [*table.doubts, *result.notes, account, *(table.notes if table.origin else ())]
     if output is not None and Path(output).suffix.lower() == EXTENSION:
@@ -114,18 +126,37 @@ def fewest_to_add(experiment: Experiment, interactions: Interactions, lost: Coll
 
 
 def longer_sheet(
-    experiment: Experiment, add: int | None, interactions: Interactions, lost: Collection[int]
+    experiment: Experiment,
+    add: int | None,
+    interactions: Interactions,
+    lost: Collection[int],
+    curvature: Sequence[int] = (),
+    beyond_range: bool = False,
 ) -> tuple[RunTable, tuple[str, ...]]:
-    """Return the sheet with `add` more runs, or else the best foldover, and what they achieve."""
+    """Return the sheet with `add` more runs, and what they achieve.
+
+    Without a number they are the best foldover, or for `curvature` as many as that needs.
+    """
     old = replace(experiment, responses=()).run_table()
     seed = len(old.rows) + (experiment.plan.seed or 0)
-    new = with_more_runs(old, add, interactions, foldover=add is None, lost=lost, seed=seed)
+    new = with_more_runs(
+        old,
+        add,
+        interactions,
+        foldover=add is None and not (curvature or old.squares),
+        lost=lost,
+        seed=seed,
+        curvature=curvature,
+        beyond_range=beyond_range,
+    )
     rows = (*new.kept, *new.rows)
     note = (
         f"Runs {len(old.rows) + 1} to {len(rows)} were added later, randomised "
         f"with the seed {seed}. What is said above is about the runs before them."
     )
-    return RunTable(new.header, rows, (*old.notes, note), old.added + len(new.rows)), new.notes
+    plan = new.table.plan if new.table and (curvature or old.squares) else None
+    added = old.added + len(new.rows)
+    return RunTable(new.header, rows, (*old.notes, note), added, plan=plan), new.notes
 
 
 def with_more_runs(
@@ -136,9 +167,22 @@ def with_more_runs(
     foldover: bool = False,
     lost: Collection[int] | None = None,
     seed: int | None = None,
+    curvature: Sequence[int] = (),
+    beyond_range: bool = False,
 ) -> Augmented:
-    """`lost` holds the rows, from 0, that count for nothing: by default, those with no result."""
-    if foldover == (add is not None):
+    """`lost` holds the rows, from 0, that count for nothing: by default, those with no result.
+
+    The new runs serve a quadratic model in the factors `curvature`, or else the plan's squares.
+    """
+    is_curved = bool(curvature or runs.squares)
+    if is_curved and foldover:
+        raise RequestError("A foldover tells nothing more about curvature. Add runs instead.")
+    if beyond_range and (add is not None or not curvature):
+        raise RequestError(
+            "Only axial runs go beyond the ranges. Name the factors whose curvature is wanted, "
+            "and no number of runs."
+        )
+    if foldover == (add is not None) and not is_curved:
         raise RequestError("Give either a number of runs to add, as in --add 4, or --foldover.")
     lost = _without_results(runs) if lost is None else lost
     if (done := _done(runs, lost)) is None:
@@ -147,6 +191,14 @@ def with_more_runs(
     if lost:
         lines = f"{runs.side} {listed([str(runs.lines[i]) for i in sorted(lost)])}"
         notes.append(f"Runs with no result stay in the sheet, but count as lost: {lines}.")
+    if is_curved:
+        own = quadratic_terms(runs, curvature) if curvature else [(j, j) for j in runs.squares]
+        terms = [*checked_interactions(interactions, len(runs.factors)), *own]
+        curving = curving_runs(runs, terms, add, lost, beyond_range)
+        plan = runs.plan if runs.plan and runs.plan.run_factors == runs.factors else None
+        table = replace(curving.table, plan=widened(plan, curving) if plan else runs.plan)
+        addition = Addition(curving.runs, curving.efficiency)
+        return _augmented(table, addition, [*notes, *_curving_notes(curving, runs)], seed)
     rules, folded = runs.rules(), None
     if add is None:
         addition = best_foldover(design, interactions, blocks=blocks, rules=rules)
@@ -173,6 +225,11 @@ def with_more_runs(
             f"The best foldover would instead add {design.runs} runs, {_reversal(folded, runs)}, "
             f"for a D-efficiency of {percent(folded.efficiency)}."
         )
+    return _augmented(runs, addition, notes, seed)
+
+
+def _augmented(runs: RunTable, addition: Addition, notes: list[str], seed: int | None) -> Augmented:
+    count = addition.runs.runs
     if seed is None:
         notes.append("The new runs are not randomised. Give a seed before you carry them out.")
     else:
@@ -180,6 +237,32 @@ def with_more_runs(
     longer = lengthened(runs, addition.runs, seed)
     kept, new = longer.rows[:-count], longer.rows[-count:]
     return Augmented(longer.header, kept, new, addition, tuple(notes), longer)
+
+
+def _curving_notes(curving: Curving, old: RunTable) -> list[str]:
+    factors, count = curving.table.factors, curving.runs.runs
+    squared = [factors[a].name for a, b in curving.terms if a == b]
+    lead = f"{count} runs are added as a new block, chosen by a search."
+    if curving.is_axial:
+        axial = 2 * len(squared)
+        lead = f"{axial} axial runs and {count - axial} centre runs are added as a new block."
+    effects = listed(["the main effects", *(term_name(term, factors) for term in curving.terms)])
+    notes = [
+        lead,
+        f"Old and new runs together separate {effects} from each other and from the blocks. The "
+        f"standard error of a prediction will typically be {curving.variance**0.5:.2g} times the "
+        "noise.",
+    ]
+    if held := [factors[j].name for j in curving.held]:
+        notes.append(
+            f"The new runs keep {listed(held)} midway, and so take "
+            f"{'its' if len(held) == 1 else 'their'} effect to be straight."
+        )
+    used = [
+        replace(factor, labels=tuple(factor.labels[level] for level in sorted(set(column))))
+        for factor, column in zip(factors, curving.runs.rows.T.tolist(), strict=True)
+    ]
+    return [*notes, *map(str, beyond_spans(used, old.spans))]
 
 
 def _done(runs: RunTable, lost: Collection[int]) -> tuple[Design, list[int]] | None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from gmaoa_gui._live_catalogs import ENDINGS
+from gmaoa_gui.answers._ordering import has_ordered_levels
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.catalog.entries import Entry, Source
@@ -115,7 +116,7 @@ def write_plan(
     is_made = (
         experiment.pairs or experiment.forbidden or experiment.hard or experiment.plan.blocks > 1
     )
-    if not (experiment.groups and is_made):
+    if not (experiment.groups and (is_made or has_ordered_levels(experiment))):
         catalog.keep(entry)
     elif catalog.number_of(entry.id) is None:
         del facts["Id"]

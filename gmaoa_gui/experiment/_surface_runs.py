@@ -1,5 +1,6 @@
 """The runs of an experiment on slopes and curvature, whose centre is a level like the others."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, cycle, islice, product
 
@@ -8,8 +9,9 @@ import numpy as np
 from gmaoa_gui._notes import Note
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment._amounts import span_of, three_levels
+from gmaoa_gui.experiment._amounts import Span, three_levels
 from gmaoa_gui.experiment._forbidden import is_forbidden
+from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.model import Experiment, Groups
 from gmaoa_gui.experiment.terms import listed
 
@@ -25,7 +27,7 @@ class BeyondRange(Note):
 
     def __str__(self) -> str:
         spans = listed([f"{name} from {low} to {high}" for name, low, high in self.settings])
-        return f"The axial runs go beyond your ranges: {spans}. Check that they can be made."
+        return f"Some runs go beyond your ranges: {spans}. Check that they can be made."
 
 
 def all_runs(experiment: Experiment) -> tuple[Design, Groups]:
@@ -43,11 +45,12 @@ def all_runs(experiment: Experiment) -> tuple[Design, Groups]:
     return Design(rows, design.levels), Groups((*groups.blocks, *blocks), (*groups.plots, *plots))
 
 
-def beyond_range(experiment: Experiment) -> list[Note]:
+def beyond_spans(factors: Sequence[Factor], spans: Sequence[Span | None]) -> list[Note]:
+    """Warn of any factor with labels outside its span. Such labels are in order."""
     wider = tuple(
         (own.name, own.labels[0], own.labels[-1])
-        for given, own in zip(experiment.factors, experiment.run_factors, strict=True)
-        if span_of(given) != span_of(own)
+        for own, span in zip(factors, spans, strict=True)
+        if span and not all(span.low <= amount <= span.high for amount in own.amounts)
     )
     return [BeyondRange(wider)] if wider else []
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from gmaoa_gui._notes import sentences
 from gmaoa_gui.experiment._grouping import groups_for
-from gmaoa_gui.experiment._surface_runs import all_runs, beyond_range
+from gmaoa_gui.experiment._surface_runs import all_runs, beyond_spans
 from gmaoa_gui.experiment.model import Experiment, Sheet
 from gmaoa_gui.experiment.run_sheet import SheetOptions, build_sheet, check_options
 
@@ -32,9 +32,8 @@ def new_sheet(experiment: Experiment) -> Sheet:
     check_options(experiment.design, options)
     if experiment.has_squares:
         design, groups = all_runs(experiment)
-        about = sentences(
-            [experiment.source or "A design for curvature.", *beyond_range(experiment)]
-        )
+        beyond = beyond_spans(experiment.run_factors, experiment.spans)
+        about = sentences([experiment.source or "A design for curvature.", *beyond])
         options = replace(options, replicates=1, center_points=0)
         built = built_sheet(design, options, groups, rules, about)
     else:

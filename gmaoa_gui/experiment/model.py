@@ -284,14 +284,21 @@ class Experiment:
         return replace(self, responses=self._padded(responses))
 
     def with_added_runs(self, sheet: RunTable) -> Self:
-        """Take a longer sheet, which must begin with the present one's cells."""
+        """Take a longer sheet, which must begin with the present one's cells.
+
+        If its runs were added for curvature, its plan has the new terms and settings.
+        """
         old = self.sheet
         if old is None or any(
             (sheet.column(name) or ())[: len(old.rows)] != old.column(name) for name in old.header
         ):
             raise RequestError("Runs can only be added after those of the present sheet.")
+        new = self
+        if (plan := sheet.plan) and plan.settings:
+            kept = {name: getattr(plan, name) for name in ("design", "interactions", "squares")}
+            new, sheet = replace(self, settings=plan.settings, **kept), replace(sheet, plan=None)
         # No plan would rebuild this sheet, so it is locked like one that has been printed.
-        return replace(self, sheet=sheet, is_issued=True).with_responses(self.responses)
+        return replace(new, sheet=sheet, is_issued=True).with_responses(self.responses)
 
     def copy(self) -> Self:
         """Return a new experiment with the same choices, free to change and without results."""

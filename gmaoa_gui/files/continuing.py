@@ -1,6 +1,7 @@
 """The user's table with further runs below it, written as its own rows are."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -98,7 +99,11 @@ class _NewRuns:
             return _further(column, self._plots)
         # A constant number ahead of the factors is a setting. After them it may be a result.
         is_setting = isinstance(column.values[0], Decimal) and column.place < factors[-1].place
-        if role is Role.MARKER or (role is Role.CONSTANT and is_setting):
+        if role is Role.MARKER:
+            # Where the centre is a level, a new run may be a centre run too.
+            usual = Counter(column.cells[i] for i in self._old).most_common(1)[0][0]
+            return [cell or usual for cell in self._like_old(column, range(len(factors)))]
+        if role is Role.CONSTANT and is_setting:
             return self._like_old(column, [])
         if role is Role.PATTERN:
             return self._patterns(column)
@@ -119,7 +124,8 @@ class _NewRuns:
             return "".join(signs.get((j, run[j]), "") for j in order)
 
         is_known = all(cell == pattern(run) and len(cell) == len(run) for run, cell in old)
-        return [pattern(row) * is_known for row in self._rows]
+        new = map(pattern, self._rows)
+        return [own if is_known and len(own) == len(order) else "" for own in new]
 
     def _like_old(self, column: Column, factors: Sequence[int]) -> list[str]:
         """Copy the cell of the first old run that has the same levels of these factors."""

@@ -21,6 +21,15 @@ from gmaoa_gui.errors import RequestError
     default="",
     help="To be estimated beside the plan's effects, such as Heat:Soak,Heat:Grit.",
 )
+@click.option(
+    "--curvature",
+    metavar="NAMES",
+    default="",
+    help="Add the runs for a quadratic model in these factors, such as Heat,Soak.",
+)
+@click.option(
+    "--beyond-range", is_flag=True, help="Axial runs may lie outside the factors' levels."
+)
 @click.option("--seed", type=int, help="Randomise the new runs.")
 @plan_options
 @columns_option

@@ -93,7 +93,7 @@ def command(
     for note in notes:
         click.echo(note, err=True)
     with Catalog.open() as catalog:
-        found = _planning.plan(catalog, experiment, Monitor(show_progress), **effort)
+        found = _planning.plan(catalog, experiment, Monitor(show_progress), as_names=True, **effort)
         for entry in (entries := found.every_size()):
             catalog.keep(entry)
     names = [factor.name for factor in experiment.factors] if setup or interactions else None

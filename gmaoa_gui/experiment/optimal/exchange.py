@@ -35,17 +35,20 @@ def exchange(
     starts: Iterable[Rows] = (),
     effort: float = 1,
     rules: tuple[Rule, ...] = (),
+    moments: Matrix | None = None,
 ) -> list[Rows]:
     """Return the sets of runs found that make det(`known` + X′X) largest; they tie.
 
     `known` is the information that is there already. The search begins at each of `starts`, then
     at random. There must be enough runs to make the determinant positive. The `rules` say which
-    runs are forbidden.
+    runs are forbidden. Given `moments`, it makes the mean variance of prediction least instead.
     """
     from gmaoa_gui.engine._exchange import Exchange
 
     known = np.zeros((model.parameters,) * 2) if known is None else known
-    search = Exchange(model, runs, known, rules=[rule.conditions for rule in rules])
+    search = Exchange(
+        model, runs, known, rules=[rule.conditions for rule in rules], moments=moments
+    )
     random = RandomState(runs)
     steps = int(effort * _STEPS / (1 + search.step_size / _USUAL_STEP))
     allowed = (rows for rows in starts if not is_forbidden(rules, rows).any())

@@ -68,6 +68,8 @@ def planned_table(found: Headed, plan: Experiment) -> Table:
             where = table.where(column, column.cells.index(""))
             raise FileError(f"{where} is empty. Say which group that run was made in.")
     marks = [column.values for column in runs.having(Role.MARKER) if column.heading == "CenterPt"]
+    # In a design for curvature the centre is a level like the others.
+    marks = [] if plan.has_squares else marks
     for i in judged:
         if CENTRE in runs.levels()[i] or any(values[i] == 0 for values in marks):
             kinds[i] = RunKind.CENTRE
