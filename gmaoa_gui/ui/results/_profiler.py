@@ -112,12 +112,14 @@ class FactorPanel(QWidget):
         metrics, width = self.fontMetrics(), self.width()
         painter.setPen(self.palette().placeholderText().color())
         room = int(area.width() / len(self.dial.stops)) - 2
-        for label, stop in zip(factor.labels, self.dial.stops, strict=True):
-            text = metrics.elidedText(label, _MIDDLE, room)
+        texts = [
+            metrics.elidedText(own, Qt.TextElideMode.ElideRight, room) for own in factor.labels
+        ]
+        is_legible = len({*texts, "", "…"}) == len(texts) + 2
+        for text, stop in zip(texts, self.dial.stops, strict=True) if is_legible else ():
             length = metrics.horizontalAdvance(text) + 2
             left = min(max(self.position(stop).x() - length / 2, 0), width - length)
-            if text == label or len(text) > 3:
-                painter.drawText(QRectF(left, area.bottom() + 1, length, line), _CENTRE, text)
+            painter.drawText(QRectF(left, area.bottom() + 1, length, line), _CENTRE, text)
         painter.setPen(self.palette().text().color())
         parts = [factor.name]
         if self._title_lines > 1 and metrics.horizontalAdvance(factor.name) > width:
@@ -291,7 +293,7 @@ class Profiler(QWidget):
         low, high = map(self._phrases[profile.shown.name].amount, reach)
         text = f"Drag a line. The panels show {profile.shown.name}, from {low} to {high}."
         if len(wished) > 1 and isfinite(overall := prod(map(float, wished)) ** (1 / len(wished))):
-            text = f"Desirability {overall:.2f} of 1. {text}"
+            text = f"Desirability {overall:.2f} here. {text}"
         self.note.say(text)
         self.note.setVisible(rule is None)
         self.warning.say(f"This run is forbidden: {rule.text}" if rule else "", warning=True)
