@@ -35,7 +35,7 @@ from gmaoa_gui.catalog.job_log import State
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.engine.search.scope import Scope, Strategy
 from gmaoa_gui.engine.series import Method, Series
-from gmaoa_gui.errors import GmaoaWarning, RequestError
+from gmaoa_gui.errors import ArgumentError, GmaoaWarning, RequestError
 from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment.analysis.study import Study
 from gmaoa_gui.experiment.factors import Factor, default_factors
@@ -73,7 +73,9 @@ def plan(experiment: Any = None, **options: Any) -> Shortlist:
     Give an `Experiment`, or its factors and options: plan({"Heat": [150, 180], …}, blocks=2).
     """
     if not isinstance(experiment, Experiment):
-        factors = options.pop("factors", None) if experiment is None else experiment
+        if experiment is not None and "factors" in options:
+            raise ArgumentError("plan was given its factors twice.")
+        factors = options.pop("factors", experiment)
         experiment = Experiment(factors=_factors(factors), **options)
     elif options:
         experiment = replace(experiment, **options)

@@ -34,6 +34,7 @@ from gmaoa_gui.cli.main import cli
 from gmaoa_gui.engine.ilp import availability
 from gmaoa_gui.engine.series import Series
 from gmaoa_gui.errors import GmaoaError
+from gmaoa_gui.experiment.model import Plan
 from gmaoa_gui.experiment.run_sheet import SheetOptions
 from gmaoa_gui.jobs import runner
 from gmaoa_gui.jobs.enumeration.request import EnumerationRequest
@@ -88,6 +89,10 @@ _SOUND = {
 }
 _WITH = {
     "find": [{"levels": "2^4"}, {"levels": "3^1 2^3", "runs": 12}, {"name": "L12"}],
+    "plan": [{"levels": "2^4"}, {"setup": "setup.csv", "blocks": 3, "runs": 12}],
+    "gmaoa.plan": [{"factors": "2^4"}, {"factors": "2^4", "blocks": 3, "runs": 12}],
+    "gmaoa.Experiment": [{"factors": "2^4"}],
+    "gmaoa.Factor": [{"name": "Heat", "levels": [150, 180]}],
     "construct": [{"family": "hadamard", "runs": 12, "levels": "2^4"}],
     "search": [{"strategy": "forward-backward", "iterations": 1}],
     "augment": [{"add": 4}],
@@ -100,6 +105,8 @@ _WITH = {
     "gmaoa.evaluate": [{}, {"design": DESIGN.rows.tolist()}],
     "gmaoa.export": [{"design": DESIGN.rows}],
 }
+# The parts of an experiment that only the program makes.
+_MADE = ("design", "plan", "sheet", "groups", "settings")
 # Where several arguments have to be extreme together.
 _TOGETHER = [
     {"levels": "255^4096", "strength": 4096},
@@ -202,7 +209,9 @@ def _function(name):
     parameters = inspect.signature(function).parameters.values()
     hints = {p.name: str(p.annotation) for p in parameters if p.kind is not p.VAR_KEYWORD}
     if len(hints) < len(parameters):
-        hints |= {field.name: str(field.type) for field in dataclasses.fields(SheetOptions)}
+        kinds = [gmaoa_gui.Experiment, Plan] if name == "plan" else [SheetOptions]
+        fields = (field for kind in kinds for field in dataclasses.fields(kind))
+        hints |= {field.name: str(field.type) for field in fields if field.name not in _MADE}
 
     def call(arguments):
         def make():

@@ -194,6 +194,8 @@ class Candidates:
     def _for_strength(self, top: int, of_easy: bool) -> Iterator[int]:
         """Unless the power is reached, see whether the last runs of the budget would help."""
         wanted = self._experiment.power
+        if self._is_reached(self._most, of_easy):
+            return
         for runs in dict.fromkeys(
             [*self._evenest(top * 7 // 8, top, 1, -1), *self._evenest(top, top)]
         ):

@@ -21,7 +21,7 @@ from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._centres import centre_runs
 from gmaoa_gui.experiment._forbidden import NO_MIXTURES
 from gmaoa_gui.experiment._grouping import groups_for
-from gmaoa_gui.experiment._prospects import Prospects
+from gmaoa_gui.experiment._prospects import MOST_ON_A_SHEET, Prospects
 from gmaoa_gui.experiment._run_table import Role, RunKind
 from gmaoa_gui.experiment.factors import check_comma
 from gmaoa_gui.experiment.model import (
@@ -33,6 +33,7 @@ from gmaoa_gui.experiment.model import (
     Plan,
     Response,
 )
+from gmaoa_gui.experiment.run_sheet import LAYOUTS
 from gmaoa_gui.experiment.terms import checked_interactions, listed, unknown_factor
 from gmaoa_gui.jobs.monitor import Activity, Monitor
 
@@ -198,6 +199,13 @@ def check_request(experiment: Experiment) -> None:
     ):
         if value is not None and value < least:
             raise RequestError(f"The number of {what} must be at least {least}, not {value}.")
+    if plan.layout not in LAYOUTS:
+        raise RequestError(f"There is no layout {plan.layout!r}. Use {', '.join(LAYOUTS)}.")
+    copies = plan.replicates * (1 + plan.foldover)
+    if copies * (experiment.runs or 2) + plan.center_points * plan.blocks > MOST_ON_A_SHEET:
+        raise RequestError(
+            f"A plan has at most {MOST_ON_A_SHEET:,} runs. Use fewer replicates or centre points."
+        )
     for what, amount, limit in (
         ("The effect", experiment.effect, float("inf")),
         ("The noise", experiment.noise, float("inf")),

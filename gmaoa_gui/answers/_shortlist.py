@@ -42,7 +42,8 @@ class Shortlist:
     def experiment(self) -> Experiment:
         """The request with the recommended design and its sheet."""
         if self.recommended is None:
-            raise RequestError(" ".join(sentences(self.advice)))
+            stopped = "The search was stopped before it had found a design."
+            raise RequestError(" ".join(sentences(self.advice)) or stopped)
         return self._with(self.recommended)
 
     @property

@@ -10,6 +10,7 @@ from gmaoa_gui.experiment.model import Experiment
 # Powers that are closer than this are not worth more runs or more whole plots.
 ABOUT_AS_STRONG = 0.05
 MOST_RUNS = 4096
+MOST_ON_A_SHEET = 100_000
 
 
 class Prospects:
@@ -45,8 +46,8 @@ class Prospects:
 
     @property
     def most(self) -> int:
-        budget = self._experiment.max_runs
-        return min(MOST_RUNS, (budget - self.centres) // self.copies) if budget else MOST_RUNS
+        budget = min(self._experiment.max_runs or MOST_ON_A_SHEET, MOST_ON_A_SHEET)
+        return min(MOST_RUNS, (budget - self.centres) // self.copies)
 
     def on_the_sheet(self, runs: int) -> int:
         return runs * self.copies + self.centres

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
 from functools import wraps
+from itertools import islice
 from typing import Any, TypeVar
 
 from gmaoa_gui import arguments
@@ -13,12 +14,14 @@ from gmaoa_gui.experiment.terms import parse_names, parse_terms
 
 T = TypeVar("T")
 
+_MOST_ITEMS = 100_000
+
 _NUMBERS = {
     **dict.fromkeys(("runs", "max_runs", "whole_plots", "seed"), int | None),
     **dict.fromkeys(("strength", "blocks", "replicates", "center_points"), int),
     **dict.fromkeys(("effect", "noise", "alpha", "power"), float),
     **dict.fromkeys(("nearly_orthogonal", "foldover", "beyond_range"), bool),
-    **dict.fromkeys(("model", "layout", "criterion", "family"), str),
+    **dict.fromkeys(("name", "model", "layout", "criterion", "family"), str),
 }
 
 
@@ -62,7 +65,9 @@ def _spell_out(given: dict[str, Any], response: type) -> None:
     factors = given["factors"] = _factors(given.get("factors", ()))
     names = [factor.name for factor in factors]
     if not _is_tuple_of(tuple, terms := given.get("interactions", ())):
-        texts = [":".join(t) if isinstance(t, tuple | list) else t for t in _items(terms)]
+        texts = [
+            ":".join(_texts(list(t))) if isinstance(t, tuple | list) else t for t in _items(terms)
+        ]
         pairs = parse_terms(terms if isinstance(terms, str) else _texts(texts), factors)
         given["interactions"] = tuple((names[a], names[b]) for a, b in pairs)
     if not _is_tuple_of(str, hard := given.get("hard_to_change", ())):
@@ -98,13 +103,15 @@ def _factors(given: Any) -> tuple[Factor, ...]:
 
 def _items(value: Any) -> list[Any]:
     if value is None or isinstance(value, str) or not isinstance(value, Iterable):
-        return [value] if value else []
-    return list(value)
+        return [] if value is None or value == "" else [value]
+    if len(items := list(islice(value, _MOST_ITEMS + 1))) > _MOST_ITEMS:
+        raise ArgumentError(f"An experiment takes no list of more than {_MOST_ITEMS:,} items.")
+    return items
 
 
 def _texts(items: list[Any]) -> tuple[str, ...]:
     if wrong := [item for item in items if not isinstance(item, str)]:
-        raise ArgumentError(f"Names and rules are text, not {wrong[0]!r:.40}.")
+        raise ArgumentError(f"Names and rules are text, not {type(wrong[0]).__name__}.")
     return tuple(items)
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
+from operator import length_hint
 
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import format_levels
@@ -14,6 +15,7 @@ from gmaoa_gui.experiment.labels import coded_labels, factor_names, number_of
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _LONGEST_TEXT = 255
+_MOST_LABELS = 2**21
 
 
 @dataclass(frozen=True, init=False)
@@ -41,16 +43,20 @@ class Factor:
         *,
         levels: Iterable[object] | None = None,
         is_categorical: bool = False,
+        **unknown: object,
     ) -> None:
+        if unknown:
+            raise ArgumentError(f"A factor has a name, levels and a unit, but no {min(unknown)!r}.")
         given = [own for own in (labels, levels) if own is not None]
         if not isinstance(unit, str):
             given, unit = [unit, *given], ""
         is_list = len(given) == 1 and isinstance(given[0], Iterable)
+        is_list = is_list and length_hint(given[0]) <= _MOST_LABELS
         # Text would fall apart into letters, and a set has no order.
         if not isinstance(name, str) or not is_list or isinstance(levels, str | Set):
             raise ArgumentError(
                 f'A factor is a name and a list of levels, such as "Heat" and [150, 180]. Check '
-                f"{name!r:.40}."
+                f"{name if isinstance(name, str) else 'its name':.40}."
             )
         for field, value in (("name", name), ("unit", unit), ("labels", map(_label, given[0]))):
             object.__setattr__(self, field, value if isinstance(value, str) else tuple(value))
@@ -73,6 +79,10 @@ class Factor:
 
 def _label(level: object) -> str:
     """Write 0.1 + 0.2 as 0.3, and 150.0 as 150."""
+    if isinstance(level, str):
+        return level
+    if isinstance(level, Iterable) or (isinstance(level, int) and abs(level) > 10**_LONGEST_TEXT):
+        raise ArgumentError(f"A level is one number or one name, not this {type(level).__name__}.")
     if level is None or level != level:
         return ""
     return f"{level:.12g}" if isinstance(level, float) else str(level)
