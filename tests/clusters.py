@@ -11,7 +11,7 @@ from pathlib import Path
 
 @contextmanager
 def cluster(workers=2):
-    """Yield the scheduler's address and the workers' processes."""
+    """Yield the scheduler's address, and the workers' processes followed by its own."""
     from distributed import Client
 
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
@@ -39,4 +39,4 @@ def cluster(workers=2):
         address = json.loads(contact.read_text())["address"]
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(workers, timeout=120)
-        yield address, processes
+        yield address, [*processes, scheduler]

@@ -270,10 +270,18 @@ class Connection:
             raise CatalogError(self._read_only_message())
         # With no name, it is a temporary file that SQLite deletes.
         copy = sqlite3.connect("", isolation_level=None)
-        self._copy(copy)
+        try:
+            self._copy(copy)
+            upgraded = Database(copy, execute_plugins=False)
+            migrations.apply(upgraded)
+        except sqlite3.OperationalError as error:
+            copy.close()
+            if not failures.is_full(error):
+                raise
+            # With its cause, this would be taken for a lack of room beside the catalog.
+            raise CatalogError(failures.no_temporary_room(self.path, error)) from None
         self.close()
-        self._sqlite, self.db = copy, Database(copy, execute_plugins=False)
-        migrations.apply(self.db)
+        self._sqlite, self.db = copy, upgraded
 
     def _back_up(self) -> None:
         draft = self.path.with_name(f".{self.path.name}.tmp")

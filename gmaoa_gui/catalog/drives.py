@@ -13,7 +13,7 @@ _NETWORK_SYSTEMS = (
     *("9p", "drvfs", "vboxsf", "vmhgfs", "prl_fs", "virtiofs"),
 )
 # Most of what is mounted through FUSE is remote, and the safe journal works anywhere.
-_USER_SPACE_SYSTEMS = ("fuse", "macfuse", "osxfuse")
+_USER_SPACE_SYSTEMS = ("fuse", "fuseblk", "macfuse", "osxfuse")
 
 
 def is_on_network(path: Path) -> bool:

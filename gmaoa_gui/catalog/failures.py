@@ -52,6 +52,14 @@ def no_room(path: Path) -> str:
     )
 
 
+def no_temporary_room(path: Path, cause: object) -> str:
+    return (
+        f"The temporary folder is full or failing ({cause}). The catalog {path} is intact, but of "
+        "an earlier format, so it is read through a copy there. Free some space in that folder, "
+        "or name another in TMPDIR (TEMP on Windows)."
+    )
+
+
 def code(error: BaseException | None) -> int:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF
 

@@ -10,6 +10,7 @@ from unicodedata import combining, normalize
 import numpy as np
 from numpy.typing import NDArray
 
+from gmaoa_gui.experiment._quantities import amount_of
 from gmaoa_gui.experiment.labels import number_of, plain_signs, unguard_formula
 
 # A number, or text without its stray spaces and letter case. An empty cell is "".
@@ -21,6 +22,8 @@ UNSAVED = "#FORMULA"
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,40}(?:\.[0-9]{1,40})?")
 # East Asian keyboards type digits and letters at full width.
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_DIGITS = re.compile(r"(?<![0-9.,])[0-9]+")
+_MIDDLES = ("mid", "middle", "medium", "centre", "center")
 _SIGNS = {"-": Decimal(-1), "+": Decimal(1)}
 _RANKS = {"low": -1, "lo": -1, "off": -1, "no": -1, "high": 1, "hi": 1, "on": 1, "yes": 1}
 
@@ -63,12 +66,16 @@ class Column:
 
     @cached_property
     def _meanings(self) -> dict[str, Value]:
-        """Letter case counts where it is all that varies, and varies evenly: a, A, A, a."""
+        """Letter case counts where each spelling recurs about as often as any level: a, A, A, a."""
         values = {cell: value_of(cell) for cell in dict.fromkeys(self.cells)}
-        if len(values) > 1 and len(set(values.values())) == 1 and is_text(value_of(self.cells[0])):
-            counts = Counter(self.cells).values()
-            if 2 * min(counts) > max(counts) > 1 and len(set(map(len, values))) == 1:
-                return {cell: cell for cell in values}
+        spelt = {c: " ".join(c.split()) if is_text(v) else v for c, v in values.items()}
+        if len(set(spelt.values())) > len(set(values.values())):
+            counts = Counter(map(spelt.__getitem__, self.cells)).values()
+            folded = set(Counter(map(values.__getitem__, self.cells)).values())
+            is_needed = len(folded) > 1 or len(set(values.values())) == 1
+            is_needed = is_needed or all(len(str(value)) < 3 for value in values.values())
+            if is_needed and 2 * min(counts) >= max(counts) + (max(counts) < 3) and max(counts) > 1:
+                return spelt
         return values
 
 
@@ -83,12 +90,18 @@ def is_text(value: Value) -> bool:
 
 
 def level_order(value: Value) -> tuple[int, Decimal | int, str]:
-    """Sort numbers by size, and then words, with low before high."""
-    return (1, _RANKS.get(value, 0), value) if isinstance(value, str) else (0, value, "")
+    """Sort amounts by size, and then words, with low before high and T90 before T100."""
+    if not isinstance(value, str):
+        return 0, value, ""
+    text = _DIGITS.sub(lambda digits: digits[0].zfill(12), value)
+    amount = amount_of(value)
+    return (1, _RANKS.get(value, 0), text) if amount is None else (0, amount, text)
 
 
 def position(value: Value) -> float | None:
-    """Return a number, or −1, 0 or 1 for low, middle or high."""
-    if isinstance(value, str):
-        return 0 if value in ("mid", "middle", "medium", "centre", "center") else _RANKS.get(value)
-    return float(value)
+    """Return an amount, or −1, 0 or 1 for low, middle or high."""
+    if not isinstance(value, str):
+        return float(value)
+    if (amount := amount_of(value)) is not None:
+        return float(amount)
+    return 0 if value in _MIDDLES else _RANKS.get(value)

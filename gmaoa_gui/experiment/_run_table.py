@@ -55,6 +55,8 @@ class RunKind(StrEnum):
     CENTRE = "centre"
     AXIAL = "axial"
     HOLDOUT = "holdout"
+    # Between the two levels, as a centre run is, but not midway.
+    OFF_CENTRE = "off-centre"
 
 
 # The columns that this program puts beside the factors, in any of its layouts.
@@ -212,8 +214,12 @@ class RunTable:
 
     def numbered(self, role: Role) -> list[int] | None:
         """Number each run's block or whole plot from 0, or return None if there is only one."""
-        numbers: dict[str, int] = {}
-        groups = [numbers.setdefault(name, len(numbers)) for name in self._groups(role) or ()]
+        numbers: dict[object, int] = {}
+        names: Sequence[object] = self._groups(role) or ()
+        # Whole plots are often numbered afresh in each block.
+        if role is Role.WHOLE_PLOT and len(set(names)) > 1:
+            names = self.groups
+        groups = [numbers.setdefault(name, len(numbers)) for name in names]
         return groups if len(numbers) > 1 else None
 
     def levels(self, factors: Sequence[Factor] | None = None) -> NDArray[np.int64]:

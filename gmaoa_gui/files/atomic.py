@@ -6,6 +6,7 @@ import os
 import re
 import secrets
 import shutil
+import sys
 import zipfile
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, suppress
@@ -139,7 +140,10 @@ def _back_up(target: Path, litter: list[Path]) -> Path:
     while True:
         backup = next(name for name in names if not os.path.lexists(name))
         try:
-            # A second name for the same file needs no room, and is whole at every moment.
+            # A second name for the same file needs no room, and is whole at every moment. But if
+            # the file cannot be replaced, being open or another's, neither could that be removed.
+            if sys.platform == "win32" or target.stat().st_uid != os.geteuid():
+                raise PermissionError
             os.link(target, backup)
         except FileExistsError:
             continue

@@ -55,7 +55,7 @@ def write_table(
     if file_format == "oa":
         raise RequestError("An .oa file holds no results or blocks. Write CSV, TSV or XLSX.")
     if file_format == "xlsx":
-        content = workbook_bytes({"Runs": rows}, plan_rows({"Runs": plan}))
+        content = workbook_bytes({"Runs": rows}, plan_rows({"Runs": plan}), is_typed=True)
     else:
         if file_format == "csv" and separator == ";":
             file_format = "csv-semicolon"

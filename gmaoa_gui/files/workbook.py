@@ -3,10 +3,16 @@
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
+from decimal import Decimal
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 _PLAIN_NUMBER = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]+))?")
+_PERCENT = re.compile(r"-?(?:0|[1-9][0-9]{0,5})(?:\.([0-9]{1,9}))?%")
+_CLOCK = re.compile(r"([0-9]{2}|[1-9][0-9]{2,3}):([0-5][0-9]):([0-5][0-9])")
+_DATE = re.compile(r"(?:19[1-9]|2[0-9]{2})[0-9]-[0-9]{2}-[0-9]{2}( [0-9]{2}:[0-9]{2}:[0-9]{2})?")
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _EXACT_DIGITS = 15
 _WIDEST = 90
@@ -18,8 +24,11 @@ PLAN_MARK = "gmaoa plan of "
 Rows = Sequence[Sequence[str]]
 
 
-def workbook_bytes(tables: Mapping[str, Rows], facts: Rows) -> bytes:
-    """Write each table under its header, then the facts, as text, on a last sheet."""
+def workbook_bytes(tables: Mapping[str, Rows], facts: Rows, *, is_typed: bool = False) -> bytes:
+    """Write each table under its header, then the facts, as text, on a last sheet.
+
+    With `is_typed`, the tables' percentages, dates and times are cells of those kinds.
+    """
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
@@ -34,7 +43,8 @@ def workbook_bytes(tables: Mapping[str, Rows], facts: Rows) -> bytes:
             for j, text in enumerate(row):
                 if text:
                     cell = sheet.cell(i + 1, j + 1)
-                    _fill(cell, text, may_be_number=is_table and i > 0)
+                    if not (is_typed and is_table and i > 0 and _fill_typed(cell, text)):
+                        _fill(cell, text, may_be_number=is_table and i > 0)
                     if (i if is_table else j) == 0:
                         cell.font = bold
             if not is_table and row[0].startswith(PLAN_MARK):
@@ -87,6 +97,22 @@ def unique_name(wanted: str, taken: set[str], longest: int) -> str:
         name = f"{stem[: longest - len(str(number)) - 1]}-{number}"
     taken.add(name.casefold())
     return name
+
+
+def _fill_typed(cell: Any, text: str) -> bool:
+    """Take only the spellings that a workbook's cells are read in, so that they read back."""
+    if percent := _PERCENT.fullmatch(text):
+        cell.value = float(Decimal(text[:-1]) / 100)
+        cell.number_format = f"0.{'0' * len(percent[1] or '')}".rstrip(".") + "%"
+    elif clock := _CLOCK.fullmatch(text):
+        hours, minutes, seconds = map(int, clock.groups())
+        cell.value = timedelta(hours=hours, minutes=minutes, seconds=seconds)
+        cell.number_format = "hh:mm:ss" if hours < 24 else "[hh]:mm:ss"
+    elif date := _DATE.fullmatch(text):
+        with suppress(ValueError):
+            cell.value = datetime.fromisoformat(text)
+            cell.number_format = "yyyy-mm-dd hh:mm:ss" if date[1] else "yyyy-mm-dd"
+    return cell.value is not None
 
 
 def _fill(cell: Any, text: str, may_be_number: bool) -> None:

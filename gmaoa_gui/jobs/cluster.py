@@ -1,5 +1,6 @@
 """Workers on a Dask cluster. They get self-contained tasks, and never touch the catalog."""
 
+import logging
 import threading
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
@@ -7,6 +8,7 @@ from contextlib import suppress
 from time import monotonic
 from typing import Any, NamedTuple
 
+from gmaoa_gui._notes import option
 from gmaoa_gui.engine.compilation import engine_version
 from gmaoa_gui.engine.fast.crew import Result
 from gmaoa_gui.engine.fast.worker import Worker
@@ -32,12 +34,13 @@ class Cluster(Executor):
                 'A scheduler needs Dask. Install it in the checkout with: pip install ".[cluster]"'
             ) from None
         self._address = address
+        _quieten_dask()
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise RequestError(
                 f"Cannot reach a Dask scheduler at {address} ({error}). Check the address, such as "
-                "tcp://host:8786, or leave the scheduler out to work on this computer."
+                f"tcp://host:8786. {_work_here()}"
             ) from None
         self._pending: set[Any] = set()
         self._threads, self._counted = 0, -float("inf")
@@ -83,8 +86,30 @@ class Cluster(Executor):
             return error
         return GmaoaError(
             f"The cluster at {self._address} failed ({type(error).__name__}: {error}). Check that "
-            "its scheduler runs and that every worker has this version of gmaoa; then resume."
+            "its scheduler runs and that every worker has this version of gmaoa; then resume. "
+            f"{_work_here()}"
         )
+
+
+def _work_here() -> str:
+    """A job remembers its scheduler, so to leave the option out would not do."""
+    flag = option('--scheduler ""')
+    return f"To work on this computer instead, give an empty scheduler{flag}."
+
+
+def _quieten_dask() -> None:
+    """It logs a lost connection with tracebacks, even after closing. The job reports it once.
+
+    Whoever has set a level for its client's log keeps that.
+    """
+    for name in (
+        "distributed.client",
+        "distributed.batched",
+        "distributed.comm",
+        "distributed.utils",
+    ):
+        if not logging.getLogger(name).level:
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
 
 
 class ClusterCrew:

@@ -100,7 +100,7 @@ def test_a_backup_replaces_nothing_of_value(gmaoa, design_id, catalog_path, tmp_
 
 @pytest.mark.parametrize(
     ("system", "mode"),
-    [*((s, "delete") for s in ("nfs4", "cifs", "smbfs", "fuse.sshfs")), ("xfs", "wal")],
+    [*((s, "delete") for s in ("nfs4", "cifs", "smbfs", "fuse.sshfs", "fuseblk")), ("xfs", "wal")],
 )
 @pytest.mark.parametrize("is_new", [True, False])
 def test_a_network_drive_gets_a_rollback_journal(

@@ -1,4 +1,6 @@
 import socket
+import subprocess
+import sys
 
 import pytest
 
@@ -32,6 +34,21 @@ def test_a_cluster_survives_losing_a_worker_and_refuses_another_version(
 
         monkeypatch.setattr(connection, "engine_version", lambda: "0.0")
         assert "same version" in gmaoa(f"enumerate --runs 12 --levels 2 --scheduler {address}", 2)
+
+
+def test_a_lost_scheduler_is_reported_once_with_a_way_on(catalog, gmaoa):
+    with cluster(1) as (address, processes):
+        words = f"enumerate --runs 24 --levels 2 --max-factors 8 --scheduler {address}".split()
+        command = [sys.executable, "-m", "gmaoa_gui", *words]
+        with subprocess.Popen(
+            command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
+        ) as job:
+            next(line for line in job.stderr if "Working on the cluster" in line)
+            processes[-1].kill()
+            said = job.stderr.read()
+    assert job.returncode == 2 and '--scheduler ""' in said
+    assert "Traceback" not in said and "distributed" not in said
+    assert gmaoa("resume 1 --scheduler=")["complete"]
 
 
 def test_an_unreachable_scheduler_is_named(gmaoa, monkeypatch):

@@ -39,9 +39,14 @@ def find_misnamed(layout: Layout) -> None:
             continue
         is_group = layout.roles[j] in (Role.BLOCK, Role.WHOLE_PLOT, Role.ORDER, Role.FACTOR)
         is_counted = tally.is_counter or tally.name.startswith("bl")
+        is_sorted = any(
+            layout.is_consecutive(t, tally)
+            for t in layout.factors.values()
+            if not t.is_fixed_by(tally)
+        )
+        is_sorted = is_sorted and layout.roles[j] is not Role.WHOLE_PLOT
+        is_counted = is_counted or not (is_sorted or layout.has_usual_bookkeeping)
         if is_group and is_counted and layout.is_consecutive(tally):
-            if layout.roles[j] in (Role.BLOCK, Role.WHOLE_PLOT):
-                layout.give(j, layout.roles[j], "was taken to number groups, and not for a factor")
             continue
         is_sure = layout.has_usual_bookkeeping or layout.roles[j] is Role.FACTOR
         layout.give(j, Role.FACTOR, "" if is_sure else "was taken for a factor, despite its name")

@@ -103,6 +103,17 @@ def off_centre_rows(factors: Sequence[Column], cube: Sequence[int], rows: set[in
     return set(np.array(places)[is_axial].tolist()) if is_axial.sum() > 1 else set()
 
 
+def not_midway(factors: Sequence[Column], cube: Sequence[int], rows: set[int]) -> list[Column]:
+    """Return the factors that lie between the cube's two levels in these rows, but not midway."""
+    found = []
+    for column in factors if rows and cube else ():
+        ends, own = (np.unique(Tally(column, r).positions) for r in (cube, sorted(rows)))
+        inside = own[(ends[0] < own) & (own < ends[-1])]
+        if len(ends) == 2 and not all(_is_midway(ends[0], x, ends[1]) for x in inside):
+            found.append(column)
+    return found
+
+
 def holdout_rows(columns: Sequence[Column], runs: Sequence[int]) -> tuple[Column, set[int]] | None:
     """Find a column that sets a few runs apart, by its words or because the rest is an array."""
     tallies = list(map(Tally, columns, repeat(np.array(runs))))
@@ -133,7 +144,12 @@ def _scales(columns: Sequence[Column], runs: Sequence[int]) -> list[Tally]:
     """Return the columns whose levels have an order, each only once if it is given twice."""
     tallies = (Tally(column, runs) for column in columns if column.codes.max() >= 2)
     ordered = (t for t in tallies if t.size <= 5 and not np.isnan(t.positions).any())
-    return list({tally.key: tally for tally in ordered}.values())
+    return list({t.key: t for t in ordered if len(np.unique(t.positions)) == t.size}.values())
+
+
+def _is_midway(low: float, middle: float, high: float) -> bool:
+    """A midpoint may have been rounded."""
+    return abs(low + high - 2 * middle) <= (high - low) / 10
 
 
 def _is_middle(tally: Tally) -> NDArray[np.bool_]:
@@ -147,6 +163,8 @@ def _composite(scales: list[Tally]) -> tuple[NDArray[np.bool_], NDArray[np.bool_
     if not (is_cube | is_axial | is_centre).all() or is_cube.sum() < 4 or is_axial.sum() < 2:
         return None
     is_on_faces = all(tally.size == 3 for tally in scales)
+    if is_on_faces and not all(_is_midway(*np.unique(tally.positions)) for tally in scales):
+        return None
     for tally, own in zip(scales, is_off, strict=True):
         steps = np.unique(tally.positions, return_inverse=True)[1] - tally.size // 2
         for rows in (is_cube, is_axial & own):

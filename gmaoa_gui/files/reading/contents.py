@@ -17,7 +17,9 @@ from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.files._carried_plan import packed_plans, unpacked_plan, with_own_factors
 from gmaoa_gui.files.limits import MOST_ROWS
 from gmaoa_gui.files.reading import hadamard, oapackage, source, worksheets
+from gmaoa_gui.files.reading._listings import listed_arrays
 from gmaoa_gui.files.reading._planned import Headed, headed, planned_table
+from gmaoa_gui.files.reading._unseen import as_seen
 from gmaoa_gui.files.reading.delimited import SPACES, splittings
 from gmaoa_gui.files.reading.grid import MOST_LINES, Grid, too_large
 from gmaoa_gui.files.reading.header import find_header
@@ -140,7 +142,9 @@ def _from_workbook(grids: list[Grid], where: Where, plan: Experiment | None) -> 
     if not contents.arrays and not contents.tables:
         name, fault = next(iter(faults.items()))
         contents.fault = f"Sheet {name}: " * (len(grids) > 1) + fault
-    contents.tables = {g.name: contents.tables[g.name] for g in grids if g.name in contents.tables}
+    contents.tables = {
+        g.name: as_seen(contents.tables[g.name], g) for g in grids if g.name in contents.tables
+    }
     contents.grids = grids
     return contents
 
@@ -227,6 +231,10 @@ def _add(contents: Contents, ways: Iterable[Grid], where: Where) -> None:
                 f"Hadamard matrices: {len(arrays):,}. In each, one column was made constant and "
                 "set aside, which leaves a saturated array."
             )
+            return
+        if best is None and not where.runs_in and (arrays := listed_arrays(grid)):
+            contents.arrays += map(Found.numbered, arrays)
+            contents.notes.append(f"It lists {len(arrays):,} arrays. Their titles were set aside.")
             return
         if best is None:
             contents.grids = [whole]

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from gmaoa_gui.errors import FileError
 from gmaoa_gui.experiment.labels import number_of, plain_signs
@@ -33,7 +33,9 @@ _SIGNS_OF = {
     _BRACKETS: r"(?m)[\[{]\s*[-+0-9'\"]|^[ \t\[]*\([-+0-9'\"]",
     _CHARACTERS: r"(?m)(?:^ *[-+−0-9]{2,} *\r?\n){3}",
 }
+_REPEATED = re.compile(r"(?<!\S)([^\W\d]{1,12})\s+\1(?!\S)")
 _SAMPLE = 200
+_MOST_ABOVE = 1000
 
 _Rows = Iterator[tuple[int, list[str]]]
 
@@ -84,6 +86,8 @@ def _split(text: str, way: str, sample: list[str]) -> Grid:
         return Grid(SPACES).fill(_characters(lines))
     if way == "&":
         lines = (_LATEX.sub("", line) for line in lines)
+    if way == SPACES:
+        lines = _unstacked(lines)
     if way in ("|", SPACES, _WIDE_SPACES):
         lines = ("" if _RULE.fullmatch(line) else line for line in lines)
     if way == _WIDE_SPACES:
@@ -152,6 +156,24 @@ def _bracketed(text: str) -> _Rows:
         for row in re.split(r";[ \t\r]*\n?|\n", inside) if is_matrix else [inside]:
             yield (last := max(last, line) + 1), _listed(row)
         line += inside.count("\n")
+
+
+def _unstacked(lines: Iterator[str]) -> Iterator[str]:
+    """Join a heading such as F F F to the numbers under it, which may be a digit to a line."""
+    top = list(islice(lines, _MOST_ABOVE))
+    for i, line in enumerate(top):
+        if not (stem := _REPEATED.search(line)):
+            continue
+        words = line.split()
+        count = words.count(stem[1])
+        digits = sorted("".join(map(str, range(1, count + 1))))
+        for stop in range(i + 2, i + 5):
+            if sorted("".join("".join(top[i + 1 : stop]).split())) == digits:
+                numbers = iter(range(1, count + 1))
+                names = (f"{w}{next(numbers)}" if w == stem[1] else w for w in words)
+                top[i:stop] = [*[""] * (len(top[i:stop]) - 1), " ".join(names)]
+                break
+    return chain(top, lines)
 
 
 def _listed(row: str) -> list[str]:

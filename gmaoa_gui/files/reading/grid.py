@@ -1,6 +1,6 @@
 """Cells of text, each row with the line that it came from, before anything is interpreted."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
@@ -17,7 +17,8 @@ MOST_LINES = 200_000
 class Grid:
     """Rows that are not blank. `separator` is empty for a worksheet, which cannot be ragged.
 
-    `fault` says why a worksheet could not be read.
+    `fault` says why a worksheet could not be read. The user does not see its `hidden` lines, and
+    its `copies`, by line and column, are the further cells that a merged one covers.
     """
 
     separator: str
@@ -25,6 +26,8 @@ class Grid:
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     fault: str = ""
+    hidden: Set[int] = frozenset()
+    copies: Set[tuple[int, int]] = frozenset()
 
     def transposed(self) -> "Grid":
         """Exchange lines and columns, so that each cell's line is its former place."""

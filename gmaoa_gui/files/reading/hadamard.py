@@ -31,6 +31,8 @@ def read_matrices(grid: Grid) -> list[Design]:
     is_one_table = kept[0] > 0 and len(grid.rows[kept[0] - 1]) == order
     if is_one_table and order < len(kept) == kept[-1] - kept[0] + 1:
         return []
+    stems = {name.rstrip("0123456789") for name in grid.rows[kept[0] - 1]}
+    is_named = is_one_table and len(kept) == order and (len(stems) > 1 or order == 4)
     check_shape(order, order - 1)
     arrays, plus = [], value_of(grid.rows[kept[0]][0])
     for start in range(0, len(kept), order):
@@ -39,7 +41,11 @@ def read_matrices(grid: Grid) -> list[Design]:
         if not np.array_equal(matrix.T @ matrix, order * np.eye(order)):
             return []
         # A column that is constant already is the one that the author means.
-        column = int(abs(matrix.sum(axis=0)).argmax()) if order in abs(matrix.sum(axis=0)) else 0
+        sums = abs(matrix.sum(axis=0))
+        # Named columns are factors, and so are four that are each switched on in turn.
+        if order not in sums and (is_named or (order == 4 and symbols == {0, 1})):
+            return []
+        column = int(sums.argmax()) if order in sums else 0
         arrays.append(Design(np.delete(matrix * matrix[:, [column]], column, axis=1) > 0))
     return arrays
 

@@ -50,8 +50,6 @@ def find_header(grid: Grid, region: Region) -> tuple[Header, list[int]]:
     if best is None:
         return Header(), body
     names, above = list(stack[best]), stack.get(best - 1, [])
-    if len(set(above)) == 1 and grid.separator == SPACES and all(map(str.isdecimal, names)):
-        names = [above[0] + name for name in names]
     # A heading that spans two lines stands on either.
     for other in (above, stack.get(best + 1, [])):
         if sum(map(bool, other[region.columns.start : region.columns.stop])) > 1:
@@ -74,7 +72,22 @@ def _aligned(grid: Grid, row: list[str], body: list[int]) -> list[str] | None:
     if len(row) == width - 1 and is_unique and all(grid.rows[i][-1] for i in body):
         is_measured = all(re.search(r"[0-9][.,][0-9]", grid.rows[i][0]) for i in body[:3])
         return None if is_measured and grid.separator == SPACES else ["", *row]
+    if grid.separator == SPACES and len(row) > width:
+        row = _joined(row)
     return None if grid.separator == SPACES and len(row) != width else row
+
+
+def _joined(words: list[str]) -> list[str]:
+    """In "Whole plot Water depth (cm)", each heading starts with its only capital."""
+    if any(_TITLE_WORD.fullmatch(plain(word)) for word in words[1:]):
+        return words
+    names = words[:1]
+    for word in words[1:]:
+        if word[:1].isupper():
+            names.append(word)
+        else:
+            names[-1] += f" {word}"
+    return names if all(name.count(" ") < 3 for name in names) else words
 
 
 def _merit(grid: Grid, row: list[str], region: Region) -> tuple[object, ...]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 
+import numpy as np
+
 from gmaoa_gui.experiment._run_table import RunKind
 from gmaoa_gui.files.reading import centres
 from gmaoa_gui.files.reading.headings import Role
@@ -26,7 +28,7 @@ def sort_rows(whole: Layout) -> tuple[list[RunKind], bool]:
     chosen = [columns[j] for j in whole.factors if j in whole.fixed]
     marked = centres.marked_rows(columns, [role is Role.MARKER for role in whole.roles])
     marked = marked or centres.unnumbered_rows(columns, [c for c in columns if c.codes.max() == 2])
-    if len(marked) < whole.runs:
+    if len(marked) < whole.runs and _leaves_levels(whole, marked):
         set_apart(marked, RunKind.CENTRE)
         set_apart(centres.off_centre_rows(_few_valued(whole), runs, marked), RunKind.AXIAL)
     unmarked = len(runs)
@@ -41,6 +43,15 @@ def sort_rows(whole: Layout) -> tuple[list[RunKind], bool]:
     if not middle and not whole.has_usual_bookkeeping:
         middle = centres.lone_centre_rows(factors, runs)
     set_apart(middle, RunKind.CENTRE)
+    middle = {i for i, kind in enumerate(kinds) if kind is RunKind.CENTRE}
+    if off := centres.not_midway(factors, runs, middle):
+        j, count = columns.index(off[0]), f"{len(middle)} of the runs"
+        if middle <= marked:
+            doubt = "is not midway in the centre runs, so a slope can pass for curvature"
+        else:
+            doubt = f"is between its levels in {count}, but not midway, so they are no centre runs"
+            set_apart(middle, RunKind.OFF_CENTRE)
+        whole.advise(j, doubt, "If that is one more level, call it categorical", "--categorical")
     # A name has no midpoint, so any that the other runs lack is one more level.
     for column in (column for column in columns if column.is_categorical):
         known = {column.values[i] for i in runs}
@@ -48,11 +59,23 @@ def sort_rows(whole: Layout) -> tuple[list[RunKind], bool]:
     return kinds, len(runs) == unmarked
 
 
+def _leaves_levels(whole: Layout, rows: set[int]) -> bool:
+    """The centre of a design of three levels is one of its runs, and may be needed to fit it."""
+    for column in _before_results(whole, _few_valued(whole)) if rows else ():
+        usual = {value for i, value in enumerate(column.values) if i not in rows}
+        if any(column.values[i] not in usual for i in rows):
+            return True
+    return not whole.factors or not _few_valued(whole)
+
+
 def _before_results(whole: Layout, few_valued: list[Column]) -> list[Column]:
     """Leave out scores, whose middle values may happen to meet a factor's."""
     places = [column.place for column in few_valued]
     many = (t.column.place for t in whole.factors.values() if 2 * t.singles > whole.runs)
-    stops = [place for place in many if place not in places and places[1:] and place > places[1]]
+    # Scores may come first too, so look past two columns that are more like factors.
+    firm = [c.place for c in few_valued if c.codes.max() < 3 or not np.ptp(np.bincount(c.codes))]
+    second = (firm if firm[1:] else places)[1:2]
+    stops = [place for place in many if place not in places and second and place > second[0]]
     return [column for column in few_valued if not stops or column.place < stops[0]]
 
 

@@ -1,24 +1,31 @@
 """A sheet's columns over its design's runs, while their roles are being settled."""
 
+import shlex
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gmaoa_gui._notes import option
 from gmaoa_gui.experiment._run_table import is_standard_order
 from gmaoa_gui.files.reading.headings import STANDARD_ORDER, Role
-from gmaoa_gui.files.reading.tally import Tally
+from gmaoa_gui.files.reading.tally import Tally, joint_codes
 
 
 @dataclass
 class Layout:
-    """The roles of the `fixed` columns are known. `doubts` are sentences, by column."""
+    """The roles of the `fixed` columns are known. `doubts` are sentences, by column.
+
+    Those of the `advised` columns say how to settle them. A `fault` bars reading the sheet.
+    """
 
     tallies: list[Tally]
     roles: list[Role]
     fixed: set[int] = field(default_factory=set)
     doubts: dict[int, str] = field(default_factory=dict)
+    advised: set[int] = field(default_factory=set)
+    fault: str = ""
 
     @property
     def runs(self) -> int:
@@ -53,6 +60,18 @@ class Layout:
             if doubt:
                 self.doubts[j] = f"{self.name(j)} {doubt}."
 
+    def advise(self, j: int, doubt: str, remedy: str, flag: str = "") -> None:
+        """Doubt a column, and say what settles it. The `flag` is followed by its name."""
+        named = option(f"{flag} {shlex.quote(self.tallies[j].column.name)}") if flag else ""
+        self.doubts[j] = f"{self.name(j)} {doubt}. {remedy}{named}."
+        self.advised.add(j)
+
+    def is_named_as_factor(self, tally: Tally) -> bool:
+        """Is it one of a series such as A, B, C or X1, X2? 1, 2, 3 after Salt and Flour are not."""
+        first = self.tallies[self.roles.index(Role.FACTOR)] if Role.FACTOR in self.roles else tally
+        is_series = first.has_factor_name and first.name.isdecimal() >= tally.name.isdecimal()
+        return tally.has_factor_name and bool(tally.name) and (is_series or tally.name.isalpha())
+
     def is_past_results(self, j: int) -> bool:
         first = self.roles.index(Role.FACTOR) if Role.FACTOR in self.roles else j
         between = (i for i in range(first, j) if self.roles[i] is Role.RESPONSE)
@@ -77,8 +96,13 @@ class Layout:
         is_one_way = not ((steps > 0).any() and (steps < 0).any() and factors[-1].is_numeric)
         return is_one_way and np.count_nonzero(np.diff(codes[-1, :period])) == factors[-1].size - 1
 
-    def is_consecutive(self, tally: Tally) -> bool:
-        """Are the runs of each of its values done one after another?"""
+    def is_consecutive(self, tally: Tally, within: Tally | None = None) -> bool:
+        """Are the runs of each of its values done one after another, `within` another's groups?"""
+        codes = joint_codes([tally, within]) if within else tally.codes
+        return any(np.count_nonzero(np.diff(codes[o])) == codes.max() for o in self._orders_of_work)
+
+    @cached_property
+    def _orders_of_work(self) -> list[NDArray[np.intp]]:
         orders = [t for t in self.having(Role.ORDER).values() if t.size == self.runs]
         later = [t.order() for t in orders if not is_standard_order(t.column)]
-        return tally.size - 1 in (map(tally.changes, later) if later else [tally.changes()])
+        return later or [np.arange(self.runs)]

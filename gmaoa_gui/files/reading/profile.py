@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gmaoa_gui.experiment._cells import Value, value_of
+from gmaoa_gui.experiment._quantities import amount_of
 from gmaoa_gui.files.reading.delimited import SPACES, looks_whole
 from gmaoa_gui.files.reading.grid import Grid
 from gmaoa_gui.files.reading.headings import SUMMARY, plain
@@ -34,7 +35,11 @@ class Cells:
         is_cell = np.arange(self.ids.shape[1]) < self.lengths[:, None]
         self.ids[is_cell] = np.fromiter(map(texts.__getitem__, chain(*grid.rows)), np.int32)
         self.filled = self.ids > 0
-        self.numeric = np.array([not isinstance(value, str) for value in self.values])[self.ids]
+        amounts = (amount_of(v) if isinstance(v, str) else v for v in self.values)
+        self.amounts = np.array([np.nan if a is None else float(a) for a in amounts])
+        self.numeric = ~np.isnan(self.amounts)[self.ids]
+        is_signs = [isinstance(v, str) and not v.strip("+-0123456789?") for v in self.values]
+        self.signs = np.array(is_signs)[self.ids]
         self.text = self.filled & ~self.numeric
         words = (v if isinstance(v, str) and len(v) < 20 else "" for v in self.values)
         self.summary = np.array([bool(w and SUMMARY.fullmatch(plain(w))) for w in words])[self.ids]
@@ -93,9 +98,11 @@ class Profile:
     def _judge(self, known: Flags, left: int) -> None:
         filled, text, share = self._filled, self._text, self._share
         is_key, is_numeric, count = self._is_key, self._is_numeric, len(self.keys)
-        present, usual, odd = (a[:, is_key].sum(axis=1) for a in (filled, known, text & ~known))
+        # A pattern such as 0+0 is new in a centre run, but it is no label of a footer.
+        is_odd = text & ~known & ~self._cells.signs[:, left : left + text.shape[1]]
+        present, usual, odd = (a[:, is_key].sum(axis=1) for a in (filled, known, is_odd))
         first, last = int(np.argmax(share > 0.5)), np.flatnonzero(is_key).max(initial=0)
-        starts_oddly = text[:, first] & ~known[:, first]
+        starts_oddly = is_odd[:, first]
         has_label = starts_oddly & (is_numeric[first] or is_key[first])
         has_label |= text[:, :first].any(axis=1) & (usual < count)
         labels = self._cells.summary[:, max(0, left + first - 1) : left + first + 1]
@@ -174,8 +181,7 @@ class Profile:
             ids, codes, counts = np.unique(
                 self._cells.ids[:, j], return_inverse=True, return_counts=True
             )
-            values = (self._cells.values[number] for number in ids)
-            numbers = np.array([np.nan if isinstance(v, str) else float(v) for v in values])[codes]
+            numbers = self._cells.amounts[ids][codes]
             own = numbers[self._rows[counts[codes[self._rows]] > 1]]
             if len(own) and own.min() < own.max():
                 flags &= (own.min() < numbers) & (numbers < own.max())

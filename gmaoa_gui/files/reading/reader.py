@@ -10,6 +10,7 @@ from gmaoa_gui.arrays.levels import format_levels
 from gmaoa_gui.errors import FileError, GmaoaError, RequestError
 from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment.model import Experiment
+from gmaoa_gui.files.limits import check_shape
 from gmaoa_gui.files.reading import source
 from gmaoa_gui.files.reading._frames import DataFrame, frame_grid
 from gmaoa_gui.files.reading._stated import Stated, two_roles, with_categories
@@ -132,7 +133,9 @@ def table_in(
             f"The sheet {table.sheet} was read, and not {others}. To overrule this, use --sheet."
         )
     table = replace(table, notes=(*contents.notes, *table.notes), doubts=(*doubts, *table.doubts))
-    return table, coded_table(table, columns, given)
+    runs = coded_table(table, columns, given)
+    check_shape(len(runs.rows), len(runs.factors))
+    return table, runs
 
 
 def coded_table(

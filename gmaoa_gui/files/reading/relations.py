@@ -24,7 +24,7 @@ def find_products(layout: Layout) -> None:
     factors = {
         j: tally
         for j, tally in layout.factors.items()
-        if 1 < tally.size < layout.runs and "" not in tally.values
+        if 1 < tally.size <= max(5, layout.runs // 2) and "" not in tally.values
     }
     names = _short_names(list(factors.values()))
     # In a long list of factors, AB follows AA, and X12 follows X11.
@@ -72,6 +72,16 @@ def find_dummies(layout: Layout) -> None:
     is_saturated = sum(tally.size - 1 for tally in layout.factors.values()) == layout.runs - 1
     if is_saturated and len(rest) > 1 and not any(re.fullmatch(r"[a-z][0-9]*", x) for x in rest):
         for j in spare:
+            layout.give(j, Role.DUMMY, "was taken for a dummy column, which stands for no factor")
+    # Dummies are what is left over of an array's columns. One in a small part of it was chosen.
+    dummies = layout.having(Role.DUMMY)
+    used = sum(t.size - 1 for t in layout.having(Role.FACTOR, Role.DUMMY).values())
+    for j, tally in dummies.items() if len(dummies) == 1 else ():
+        if tally.size == 1 or tally.singles or "" in tally.values or j in layout.doubts:
+            continue
+        if used < layout.runs - 1 and not tally.name[-1:].isdecimal():
+            layout.give(j, Role.FACTOR, "fills up no array, and was taken for a factor")
+        elif tally.name.isascii():
             layout.give(j, Role.DUMMY, "was taken for a dummy column, which stands for no factor")
 
 

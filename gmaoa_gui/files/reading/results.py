@@ -5,6 +5,7 @@ from itertools import dropwhile
 import numpy as np
 
 from gmaoa_gui.files.reading import headings
+from gmaoa_gui.files.reading._scores import is_close, shows_plan
 from gmaoa_gui.files.reading.headings import STANDARD_ORDER, Role
 from gmaoa_gui.files.reading.layout import Layout
 from gmaoa_gui.files.reading.tally import Tally, are_orthogonal
@@ -26,7 +27,7 @@ def find_many_levels(layout: Layout) -> None:
         stop = min((i for i in layout.having(Role.RESPONSE) if i > j), default=len(layout.roles))
         own = [t for i, t in sorted({**layout.factors, j: tally}.items()) if i < stop]
         steps = np.diff(np.unique(tally.positions))
-        is_levels = tally.is_counter or (tally.has_factor_name and tally.name != "")
+        is_levels = tally.is_counter or layout.is_named_as_factor(tally)
         if own[-1] is not tally:
             is_inside = own[0] is not tally or not tally.is_numeric
             is_levels = is_levels or is_inside or np.allclose(steps, steps[0])
@@ -77,8 +78,12 @@ def find_among_results(layout: Layout) -> None:
                 layout.give(j, Role.FACTOR, doubt * (is_named or not tally.has_factor_name))
             elif is_named:
                 is_like = any(set(tally.values) == set(other.values) for other in accepted)
-                is_like = is_like or (tally.spread <= 2 and not tally.singles)
+                is_early = tally.size < 5 and j < max(layout.factors)
+                is_planned = tally.spread <= 2 or is_early or shows_plan(tally, accepted or [tally])
+                is_like = is_like or (is_planned and not tally.singles)
                 layout.give(j, Role.RESPONSE, "was taken for a response by its name" * is_like)
+            elif _is_like_a_score(tally) and tally.size > 3 and tally.spread:
+                layout.give(j, Role.RESPONSE)
             else:
                 layout.give(j, Role.UNSURE, _AMBIGUOUS)
         accepted += [tally] * (layout.roles[j] is Role.FACTOR)
@@ -118,7 +123,7 @@ def doubt_results(layout: Layout) -> None:
     for j, tally in layout.having(Role.RESPONSE).items() if factors else ():
         values = set(tally.values) - {""}
         is_coded = "" in tally.values and values == set(factors[min(factors)].values)
-        is_named = tally.name and tally.has_factor_name and not _is_result(layout, j)
+        is_named = layout.is_named_as_factor(tally) and not _is_result(layout, j)
         is_named = is_named and j < max(factors)
         is_inside = min(factors) < j < max(factors)
         if j not in layout.doubts and (is_inside or is_coded or is_named):
@@ -127,7 +132,10 @@ def doubt_results(layout: Layout) -> None:
 
 
 def _is_surely_factor(layout: Layout, others: list[Tally], last: Tally) -> bool:
-    if last.has_factor_name or last.is_unsaved or all(map(last.is_orthogonal_to, others)):
+    if layout.is_named_as_factor(last) or last.is_unsaved or shows_plan(last, others):
+        return True
+    is_bare = last.is_coded or last.is_counter or set(last.values) == set(range(last.size))
+    if not last.name and is_bare and last.spread < 2:
         return True
     # One or two wrong cells leave a factor nearly balanced, and it must then be reported.
     usual = {value: n for value, n in zip(last.values, last.counts, strict=True) if n > 1}
@@ -156,12 +164,10 @@ def _ends_exported_factors(layout: Layout, j: int) -> bool:
 
 def _is_like_a_score(tally: Tally) -> bool:
     """Is it three or more whole numbers, close together?"""
-    numbers = np.unique(tally.positions)
-    is_close = (
-        np.isfinite(numbers).all() and not (numbers % 1).any() and np.ptp(numbers) < 2 * tally.size
+    is_levels = (tally.has_factor_name and tally.name[:1].isalpha()) or (
+        tally.is_counter and not tally.spread
     )
-    is_levels = tally.has_factor_name or (tally.is_counter and not tally.spread)
-    return bool(is_close and tally.size > 2 and not is_levels)
+    return is_close(tally) and tally.size > 2 and not is_levels
 
 
 def _is_named_order(tally: Tally) -> bool:

@@ -10,8 +10,9 @@ import numpy as np
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._run_table import RunTable
 from gmaoa_gui.experiment.labels import unguard_formula
-from gmaoa_gui.files.reading import groups, headings, relations, results
+from gmaoa_gui.files.reading import _composed, _scores, groups, headings, relations, results
 from gmaoa_gui.files.reading._own_layout import find_misnamed, is_meant_as_spare, is_own
+from gmaoa_gui.files.reading._scores import is_close
 from gmaoa_gui.files.reading.headings import STANDARD_ORDER, Role
 from gmaoa_gui.files.reading.kinds import RunKind, sort_rows
 from gmaoa_gui.files.reading.layout import Layout
@@ -21,18 +22,23 @@ from gmaoa_gui.files.reading.tally import Tally
 
 __all__ = ["STANDARD_ORDER", "Role"]
 
-_PATTERN = re.compile(r"[-+−0-9aA]+")
+_PATTERN = re.compile(r"[-+−–?0-9aA]+")
+_ROW_LABEL = re.compile(r"unnamed0|no|nr|index|(row|obs|card|sample|specimen)(no|nr|names?)?|.*id")
 # Each step sets aside some of the columns that the earlier ones have left as factors.
 _STEPS = (
+    _composed.refuse_mixture,
     results.find_many_levels,
     results.find_lone_factor,
     results.place_unsaved,
     relations.find_twins,
+    _scores.find_scores,
     results.find_among_results,
     groups.find_groups,
     relations.find_dummies,
     results.find_last_scores,
     results.doubt_results,
+    _composed.find_indicators,
+    _composed.find_packed,
 )
 
 
@@ -40,13 +46,16 @@ _STEPS = (
 class Guess:
     """A role for each column and a kind for each row. `doubts` are sentences, by column.
 
-    `is_marked` means that the sheet itself sets apart the rows that are not the design's.
+    `is_marked` means that the sheet itself sets apart the rows that are not the design's. The
+    doubts of the `advised` columns say how to settle them. A `fault` bars reading the sheet.
     """
 
     roles: list[Role]
     kinds: list[RunKind]
     doubts: dict[int, str]
     is_marked: bool
+    advised: frozenset[int] = frozenset()
+    fault: str = ""
 
 
 def plain_name(column: Column) -> str:
@@ -66,7 +75,7 @@ def guess(
         return Guess(roles, [RunKind.DESIGN if all_runs else k for k in planned.kinds], {}, True)
     rows = np.arange(len(table.lines))
     tallies = [Tally(column, rows) for column in table.columns]
-    if len(tallies) == 1 and not given:
+    if len(tallies) == 1 and not given and not _composed.is_packed(tallies[0]):
         role = Role.FACTOR if tallies[0].size > 1 else Role.CONSTANT
         return Guess([role], [RunKind.DESIGN] * len(rows), {}, False)
     named = {j: said for j, tally in enumerate(tallies) if (said := _by_name(tally))}
@@ -79,18 +88,16 @@ def guess(
 
     runs = rows[[kind is RunKind.DESIGN for kind in kinds]]
     own = tallies if len(runs) == len(rows) else [Tally(column, runs) for column in table.columns]
-    layout = Layout(own, list(whole.roles), whole.fixed, whole.doubts)
+    layout = Layout(own, list(whole.roles), whole.fixed, whole.doubts, whole.advised)
     for j in whole.factors:
-        layout.give(j, _by_values(own[j], tallies[j], Role.FACTOR not in layout.roles[:j]))
+        is_first = Role.FACTOR not in layout.roles[:j]
+        layout.give(j, _by_values(own[j], tallies[j], is_first, table.has_header))
     find_misnamed(layout)
     for step in _STEPS:
         step(layout)
-    for j, tally in layout.having(Role.ORDER).items():
-        if tally.size <= 3 and 2 * tally.size < len(runs) and tally.name != "runnoinstdorder":
-            layout.give(j, Role.ORDER, "was taken to number the runs, by its name")
-    return Guess(
-        layout.roles, [RunKind.DESIGN] * len(rows) if all_runs else kinds, layout.doubts, is_marked
-    )
+    kinds = [RunKind.DESIGN] * len(rows) if all_runs else kinds
+    advised = frozenset(layout.advised)
+    return Guess(layout.roles, kinds, layout.doubts, is_marked, advised, layout.fault)
 
 
 def chosen_roles(table: Table, names: Sequence[str | int]) -> tuple[list[Role], list[int]]:
@@ -143,7 +150,10 @@ def _by_name(tally: Tally) -> Role | None:
         (r for r, names in headings.ROLE_NAMES.items() if names.fullmatch(tally.name)), None
     )
     is_levels = 2 * tally.size <= len(tally.codes) and tally.size > 1 and not tally.is_counter
-    is_levels = is_levels and tally.size < 4 and (tally.is_coded or not tally.is_numeric)
+    if tally.is_numeric and not tally.is_coded:
+        is_levels = is_levels and tally.size < 7 and not is_close(tally, 1)
+    else:
+        is_levels = is_levels and tally.size < 4
     return None if role is Role.ORDER and is_levels else role
 
 
@@ -163,7 +173,7 @@ def _by_pattern(tallies: list[Tally], named: Mapping[int, Role]) -> dict[int, Ro
     return factors
 
 
-def _by_values(tally: Tally, whole: Tally, is_first: bool) -> Role:
+def _by_values(tally: Tally, whole: Tally, is_first: bool, has_header: bool) -> Role:
     """`tally` is of the design's runs, and `whole` of all the rows."""
     runs = len(tally.codes)
     is_filled = np.array([value != "" for value in tally.values])
@@ -178,7 +188,8 @@ def _by_values(tally: Tally, whole: Tally, is_first: bool) -> Role:
                 else Role.FACTOR
             )
         return Role.MARKER if 1 < whole.size <= 4 else Role.CONSTANT
-    if whole.size == len(whole.codes) and "" not in whole.values and _numbers_runs(whole, is_first):
+    is_unique = whole.size == len(whole.codes) and "" not in whole.values
+    if is_unique and _numbers_runs(whole, is_first, has_header and not whole.name):
         return Role.ORDER
     singles = int(np.count_nonzero(counts == 1))
     is_uneven = np.ptp(counts) > 2 or singles
@@ -189,7 +200,7 @@ def _by_values(tally: Tally, whole: Tally, is_first: bool) -> Role:
     return Role.FACTOR
 
 
-def _numbers_runs(tally: Tally, is_first: bool) -> bool:
+def _numbers_runs(tally: Tally, is_first: bool, is_unnamed: bool) -> bool:
     """Are these different values 1 … N? Before the factors, a few may be lost, or be words."""
     if not tally.is_numeric:
         return is_first and not any(isinstance(value, Decimal) for value in tally.values[1:])
@@ -197,4 +208,8 @@ def _numbers_runs(tally: Tally, is_first: bool) -> bool:
     gaps = np.ptp(numbers) + 1 - len(numbers)
     if not np.isfinite(numbers).all() or (numbers % 1).any():
         return False
-    return bool((gaps == 0 and numbers.min() in (0, 1)) or (is_first and 4 * gaps <= len(numbers)))
+    # Rows that were picked from a longer list keep its numbers.
+    is_picked = bool((np.diff(numbers) > 0).all()) and len(numbers) > 4 and numbers[0] >= 0
+    is_label = is_picked or 4 * gaps <= len(numbers) or bool(_ROW_LABEL.fullmatch(tally.name))
+    is_label = is_label or (is_unnamed and tally.column.place == 1)
+    return bool((gaps == 0 and numbers.min() in (0, 1)) or (is_first and is_label))

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -25,6 +24,7 @@ from gmaoa_gui.files.reading.tally import Tally
 _APART = {
     RunKind.AXIAL: "Axial runs",
     RunKind.CENTRE: "Centre points",
+    RunKind.OFF_CENTRE: "Runs that are off the centre",
     RunKind.HOLDOUT: "Holdout runs",
 }
 _MOST_NAMED = 12
@@ -59,9 +59,16 @@ def run_table(table: Table, guessed: Guess, order: Sequence[int] = ()) -> RunTab
     planned = dict(zip(known.settings, known.factors, strict=True)) if known else {}
     order = order or [*planned, *(j for j in range(len(roles)) if j not in planned)]
     settings = [j for j in order if roles[j] is Role.FACTOR]
+    if guessed.fault:
+        raise FileError(guessed.fault)
     if not settings:
-        raise FileError("No column looks like a factor, with a few levels that recur. Choose them.")
+        raise FileError(
+            "No column looks like a factor, with a few levels that recur. Choose the factors"
+            f"{option('--columns')}, or say that the runs are in columns"
+            f"{option('--runs-in columns')}."
+        )
     runs = [i for i, kind in enumerate(kinds) if kind is RunKind.DESIGN]
+    names = Counter(table.columns[j].name for j in settings)
     notes, doubts, factors, indices = list(table.notes), list(table.doubts), [], np.array(runs)
     # Where centre points are judged too, a midpoint is one more level.
     is_planned = known is not None and known.levels()[indices].min() >= 0
@@ -72,12 +79,15 @@ def run_table(table: Table, guessed: Guess, order: Sequence[int] = ()) -> RunTab
         else:
             _check_cells(table, column, indices)
             labels = _labels(table, column, runs, notes)
-            factors.append(Factor(column.name, "", labels, is_categorical=column.is_categorical))
+            name = column.name if names[column.name] < 2 else f"{column.name} [{column.place}]"
+            factors.append(Factor(name, "", labels, is_categorical=column.is_categorical))
     if guessed.doubts:
         own = [guessed.doubts[j] for j in sorted(guessed.doubts)]
         if len(own) > _MOST_DOUBTS:
             own[_MOST_DOUBTS:] = [f"So it is with {len(own) - _MOST_DOUBTS} more columns."]
-        doubts.append(" ".join([*own, _overrule("choose the factors", "--columns")]))
+        if guessed.doubts.keys() - guessed.advised:
+            own.append(_overrule("choose the factors", "--columns"))
+        doubts.append(" ".join(own))
     read = replace(table, notes=tuple(notes), doubts=tuple(doubts)).as_runs(
         factors, settings, roles, is_marked=guessed.is_marked, plan=known.plan if known else None
     )
@@ -92,7 +102,11 @@ def judged_design(
     account = str(Account.of(runs))
     rows, notes = runs.levels()[own].astype(np.uint8), [account, *runs.notes]
     if apart := _set_apart(table, runs):
-        is_sure = runs.origin and runs.origin.is_marked and RunKind.AXIAL not in runs.kinds
+        # Two factors that are midway in just the same runs cannot have a third level each.
+        is_centred = set(runs.kinds) == {RunKind.DESIGN, RunKind.CENTRE}
+        is_sure = is_centred and int(np.count_nonzero(runs.levels().min(axis=0) < 0)) > 1
+        if runs.origin and runs.origin.is_marked:
+            is_sure = RunKind.AXIAL not in runs.kinds
         (notes if is_sure else doubts).append(
             apart if is_sure else f"{apart} {_overrule('judge all the runs', '--all-runs')}"
         )
@@ -173,11 +187,9 @@ def _labels(table: Table, column: Column, runs: Sequence[int], notes: list[str])
         column.cells if len(runs) == len(column.cells) else (column.cells[i] for i in runs)
     )
     values = dict(zip(column.cells, column.values, strict=True))
-    spelt = {cell: v if isinstance(v, Decimal) else cell for cell, v in values.items()}
-    # Letter case tells levels apart, as in mM and MM, only where the column needs it to balance.
-    if _is_balanced(_count(cells, spelt)) and not _is_balanced(_count(cells, values)):
-        values = spelt
-    tally = _count(cells, values)
+    tally = Counter[Value]()
+    for cell, count in cells.items():
+        tally[values[cell]] += count
     levels = sorted(tally, key=level_order)
     if not 2 <= len(levels) <= MOST_LEVELS:
         raise FileError(
@@ -190,17 +202,6 @@ def _labels(table: Table, column: Column, runs: Sequence[int], notes: list[str])
         notes.append(f"{where} is the only {singles[0][:40]!r}. Is it mistyped?")
     labels = {values[cell]: unguard_formula(cell) for cell, _ in reversed(cells.most_common())}
     return tuple(labels[level] for level in levels)
-
-
-def _count(cells: Counter[str], values: dict[str, Value]) -> Counter[Value]:
-    tally = Counter[Value]()
-    for cell, count in cells.items():
-        tally[values[cell]] += count
-    return tally
-
-
-def _is_balanced(tally: Counter[Value]) -> bool:
-    return len(tally) > 1 and len(set(tally.values())) == 1
 
 
 def _standard_order(table: Table, runs: Sequence[int]) -> list[int]:

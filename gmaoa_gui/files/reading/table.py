@@ -159,7 +159,10 @@ def search(grid: Grid, runs_in: str | None = None, *, is_all_table: bool = False
         and upright.is_tall
         and upright.area(upright.regions[0]).meets(turned.area(best))
     )
-    return turned if is_design and turned.merit > upright.merit * (3 if is_tall else 1) else upright
+    is_better = turned.merit > upright.merit * (3 if is_tall else 1)
+    # However large a table of results is, it has no columns that recur evenly.
+    is_only = best.factors >= 2 and all(region.factors < 1 for region in upright.regions)
+    return turned if is_design and (is_better or is_only) else upright
 
 
 def table_of(found: Search) -> Table:
@@ -256,6 +259,13 @@ def _doubts(found: Search, table: Table, among: list[int], kept: set[int | None]
             f"{rival}. To overrule this, "
             + (f"delete that {noun}." if taken == "a run" else "number the runs.")
         )
+    if not table.has_header and best.rows[0] and grid.separator == SPACES:
+        words, line = grid.rows[best.rows[0] - 1], grid.lines[best.rows[0] - 1]
+        if len(best.columns) < len(words) <= 3 * len(best.columns) and line + 1 == table.lines[0]:
+            doubts.append(
+                f"Line {line} was taken for a title, as it has {len(words)} words above "
+                f"{len(best.columns)} columns. If they are headings, put each in quotation marks."
+            )
     places = []
     for other in others:
         is_larger = len(other.rows) * len(other.columns) > len(best.rows) * len(best.columns)

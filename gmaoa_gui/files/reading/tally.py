@@ -96,9 +96,7 @@ class Tally:
 
     def is_fixed_by(self, *others: "Tally") -> bool:
         """Do the other columns' values tell this one's?"""
-        joint = np.zeros_like(self.codes)
-        for other in others:
-            joint = by_first_use(joint * other.size + other.codes)
+        joint = joint_codes(others) if others else np.zeros_like(self.codes)
         return len(np.unique(joint * self.size + self.codes)) == joint.max() + 1
 
     def follows(self, others: Sequence["Tally"]) -> bool:
@@ -111,6 +109,19 @@ class Tally:
             return False
         pairs = np.bincount(self.codes * other.size + other.codes, minlength=self.size * other.size)
         return np.array_equal(pairs * len(self.codes), np.outer(self.counts, other.counts).ravel())
+
+    def is_uncorrelated_with(self, other: "Tally") -> bool:
+        """So are the factors of designs for curved surfaces, which are not orthogonal."""
+        a, b = (t.codes if t.size == 2 else t.positions for t in (self, other))
+        return bool(abs(np.corrcoef(a, b)[0, 1]) < 1e-9) if min(self.size, other.size) > 1 else True
+
+
+def joint_codes(columns: Sequence[Tally]) -> NDArray[np.intp]:
+    """Number the combinations of these columns' values, as they first appear."""
+    joint = columns[0].codes
+    for column in columns[1:]:
+        joint = by_first_use(joint * column.size + column.codes)
+    return joint
 
 
 def are_orthogonal(columns: Sequence[Tally]) -> bool:

@@ -6,7 +6,7 @@ calamine lays a sheet out in full, so one far cell could ask for more memory tha
 import re
 import struct
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, product
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
@@ -21,11 +21,13 @@ Place = tuple[int, int]
 
 _MOST_AREA = 3 * MOST_CELLS
 LAST_ROW = 1 << 20
-_BUILT_IN_FORMATS = {"1": "0", "2": "0.00", "9": "0%", "10": "0.00%"}
+BUILT_IN_FORMATS = {"1": "0", "2": "0.00", "9": "0%", "10": "0.00%"}
 _PREFIX = re.compile(rb"<(\w+:)worksheet\b")
 _FILLED_ROW = re.compile(rb"</(?:v|is)>.*?</row>", re.DOTALL)
 _CELL = re.compile(rb'<c (?=[^>]*\br="([A-Z]+)(\d+)")([^>]*[^/])>(.*?)</c>', re.DOTALL)
 _MERGED = re.compile(rb'<mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
+_HIDDEN_ROW = re.compile(rb'<row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
+_ODS_ERROR = re.compile(rb"\s*<text:p[^>]*>([^<]*)")
 _STYLE = re.compile(rb'\bs="(\d+)"')
 _VALUE = re.compile(rb"<v[^>/]*>([^<]+)|<is>")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(\s[^>]*|/?)>")
@@ -37,7 +39,8 @@ _XLS_SIZE = re.compile(rb"\x00\x02\x0e\x00(.{12})\x00\x00", re.DOTALL)
 class Marks:
     """`texts` stand in for cells that calamine reads as empty. `fault` bars reading the sheet.
 
-    One that `is_sparse` reaches too far to be laid out, and has to be streamed.
+    One that `is_sparse` reaches too far to be laid out, and has to be streamed. `hidden` lines
+    count from 1.
     """
 
     cells: int = 0
@@ -46,6 +49,7 @@ class Marks:
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     fault: str = ""
     is_sparse: bool = False
+    hidden: set[int] = field(default_factory=set)
 
 
 def check_cells(cells: int) -> None:
@@ -85,6 +89,8 @@ def ods_marks(content: bytes) -> list[Marks]:
             area, row, rows, height, width, filled = area + height * width, 0, 0, 0, 0, 0
         elif tag == b"table-row":
             row, column, rows = row + rows, 0, counts.get((b"rows", b"repeated"), 1)
+            if b'visibility="collapse"' in attributes or b'visibility="filter"' in attributes:
+                sheets[-1].hidden.update(range(row + 1, min(row + rows, MOST_ROWS) + 1))
         else:
             columns = counts.get((b"columns", b"repeated"), 1)
             if b":value-type=" in attributes:
@@ -92,6 +98,13 @@ def ods_marks(content: bytes) -> list[Marks]:
                 height, width = row + rows, max(width, column + columns)
                 if filled > MOST_ROWS or area + height * width > _MOST_AREA:
                     raise FileError(_too_long() if filled > MOST_ROWS else _too_far(height, width))
+                places = product(range(row, row + rows), range(column, column + columns))
+                if b'value-type="percentage"' in attributes:
+                    sheets[-1].formats |= dict.fromkeys(places, "0%")
+                elif b'value-type="error"' in attributes:
+                    shown = _ODS_ERROR.match(content, match.end())
+                    text = shown[1].decode() if shown else ""
+                    sheets[-1].texts |= dict.fromkeys(places, text or "#N/A")
             elif b":formula=" in attributes and attributes.endswith(b"/"):
                 sheets[-1].texts[row, column] = UNSAVED
             down, across = (counts.get((way, b"spanned"), 1) for way in (b"rows", b"columns"))
@@ -112,7 +125,7 @@ def check_xls(content: bytes) -> None:
 def _formats(content: bytes) -> dict[bytes, str]:
     styles = ElementTree.fromstring(content)
     own = {f.get("numFmtId", ""): f.get("formatCode", "") for f in styles.iterfind(".//{*}numFmt")}
-    codes = _BUILT_IN_FORMATS | own
+    codes = BUILT_IN_FORMATS | own
     used = (style.get("numFmtId", "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
     return {str(i).encode(): codes[number] for i, number in enumerate(used) if number in codes}
 
@@ -143,6 +156,7 @@ def _xlsx_sheet(content: bytes, formats: dict[bytes, str], cells_before: int) ->
             marks.texts[place] = (value[1] or b"").decode() if value else UNSAVED
         elif formats and (style := _STYLE.search(attributes)) and style[1] in formats:
             marks.formats[place] = formats[style[1]]
+    marks.hidden = set(map(int, _HIDDEN_ROW.findall(content)))
     marks.is_sparse = height * width > _MOST_AREA
     if marks.is_sparse:
         marks.merged = [(_place(a, b), _place(c, d)) for a, b, c, d in _MERGED.findall(content)]

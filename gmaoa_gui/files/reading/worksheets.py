@@ -5,12 +5,13 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import islice, product
 from typing import Any
 
 from gmaoa_gui.errors import FileError
 from gmaoa_gui.files.reading import workbook_marks
+from gmaoa_gui.files.reading._old_workbook import xls_marks
 from gmaoa_gui.files.reading.grid import Grid
 from gmaoa_gui.files.reading.source import SAVE_AS, check_size
 from gmaoa_gui.files.reading.workbook_marks import LAST_ROW, Marks, Place
@@ -18,6 +19,8 @@ from gmaoa_gui.files.workbook import FACTS_SHEET
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _XLS_STREAMS = ["Workbook\0".encode("utf-16-le"), "Book\0".encode("utf-16-le")]
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
+_ODS_SPAN = re.compile(r"PT([0-9]{1,7})H([0-9]{2})M([0-9]{2}(?:\.[0-9]+)?)S")
 _FIXED_FORMAT = re.compile(r"(\+?)(0+|#)(?:\.(0+))?(%?)")
 
 
@@ -41,13 +44,13 @@ def read_worksheets(content: bytes) -> list[Grid]:
                 if not is_read or about.typ != SheetTypeEnum.WorkSheet:
                     continue
                 own = marks.get(about.name) or marks.get(number) or Marks()
-                grids.append(Grid("", about.name, fault=own.fault))
+                grids.append(Grid("", about.name, fault=own.fault, hidden=own.hidden))
                 if own.is_sparse:
-                    grids[-1].fill(_rows(_streamed(content, about.name), own, own.merged))
+                    _fill(grids[-1], _streamed(content, about.name), own, own.merged)
                 elif not own.fault:
                     sheet = book.get_sheet_by_index(number)
                     merged = own.merged or sheet.merged_cell_ranges or []
-                    grids[-1].fill(_rows(_laid_out(sheet), own, merged))
+                    _fill(grids[-1], _laid_out(sheet), own, merged)
                 cells += sum(map(len, grids[-1].rows))
                 workbook_marks.check_cells(cells)
     except (FileError, KeyboardInterrupt, SystemExit):
@@ -66,7 +69,7 @@ def _marks(content: bytes) -> dict[Any, Marks]:
     """Return the sheets' marks, by name or by number."""
     if not content.startswith(_ZIP):
         workbook_marks.check_xls(content)
-        return {}
+        return dict(enumerate(xls_marks(content)))
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         # zipfile never unpacks more than the size that a member declares.
         check_size(sum(member.file_size for member in archive.infolist()))
@@ -98,12 +101,17 @@ def _streamed(content: bytes, name: str) -> Iterator[tuple[Place, object]]:
             yield from (((i, j), value) for j, value in enumerate(row) if value not in (None, ""))
 
 
-def _rows(
-    values: Iterator[tuple[Place, object]], marks: Marks, merged: list[tuple[Place, Place]]
-) -> Iterator[tuple[int, list[str]]]:
+def _fill(
+    grid: Grid,
+    values: Iterator[tuple[Place, object]],
+    marks: Marks,
+    merged: list[tuple[Place, Place]],
+) -> None:
     cells = {place: _shown(value, marks.formats.get(place, "")) for place, value in values}
     cells |= marks.texts
+    given = set(cells) if merged else set()
     _fill_merged(cells, merged)
+    grid.copies = {(i + 1, j + 1) for i, j in cells.keys() - given} if merged else set()
     rows: dict[int, list[str]] = {}
     total = 0
     for (i, j), text in cells.items():
@@ -113,7 +121,7 @@ def _rows(
             workbook_marks.check_cells(total)
             row += [""] * (j + 1 - len(row))
         row[j] = text
-    return iter(sorted(rows.items()))
+    grid.fill(sorted(rows.items()))
 
 
 def _fill_merged(cells: dict[Place, str], merged: list[tuple[Place, Place]]) -> None:
@@ -132,11 +140,18 @@ def _fill_merged(cells: dict[Place, str], merged: list[tuple[Place, Place]]) -> 
 def _shown(value: object, number_format: str) -> str:
     if isinstance(value, datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, str) and value[:2] == "PT" and (span := _ODS_SPAN.fullmatch(value)):
+        value = timedelta(hours=int(span[1]), minutes=int(span[2]), seconds=float(span[3]))
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
+        sign = "-" if value < timedelta() else ""
+        return f"{sign}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, bool) or not isinstance(value, int | float):
         return " ".join(str(value).splitlines())
     fixed = number_format and _FIXED_FORMAT.fullmatch(number_format)
     if not fixed:
-        return f"{value:.15g}"
+        is_percent = "%" in number_format and "%" in _LITERAL.sub("", number_format)
+        return f"{value * 100:.15g}%" if is_percent else f"{value:.15g}"
     plus, whole, decimals, percent = fixed.groups("")
     exact = f"{value * 100 if percent else value:.15g}"
     width = len(whole) + len(decimals) + bool(decimals) + bool(plus or value < 0)

@@ -55,6 +55,8 @@ def print_sheet(experiment: Experiment, device: QPagedPaintDevice) -> None:
         pages = _Pages(experiment, device, points, is_turned)
         if len(pages.spreads) == 1:
             break
+    if not pages.has_chosen():
+        raise FileError("The sheet has none of the pages that were asked for. Print all of them.")
     painter = QPainter()
     if not painter.begin(device):
         raise FileError("The printer did not take the sheet. Save it as PDF instead.")
@@ -71,7 +73,8 @@ class _Pages:
         self, experiment: Experiment, device: QPagedPaintDevice, points: int, is_turned: bool
     ) -> None:
         self._experiment, self._device = experiment, device
-        self._number = 0
+        self._number = self._printed = 0
+        self._chosen = device.pageRanges()
         self._mm = device.logicalDpiX() / 25.4
         self._page = device.pageLayout().paintRectPixels(device.logicalDpiX()).size()
         self._plain, self._bold, self._large = (QFont() for _ in range(3))
@@ -94,8 +97,16 @@ class _Pages:
                 self.spreads.append([0])
             self.spreads[-1].append(j)
 
-    def draw(self, painter: QPainter) -> None:
-        sheet = self._experiment.sheet
+    def has_chosen(self) -> bool:
+        """Lay the pages out with no painter, to count them."""
+        if self._chosen.isEmpty():
+            return True
+        self.draw(None)
+        return self._chosen.firstPage() <= self._number
+
+    def draw(self, chosen: QPainter | None) -> None:
+        """Every page is laid out, but only those of the device's range get the painter."""
+        sheet, painter, self._number = self._experiment.sheet, None, 0
         assert sheet is not None
         groups, y = sheet.groups, 0.0
         for columns in self.spreads:
@@ -105,10 +116,10 @@ class _Pages:
             for i, row in enumerate(self._rows):
                 height = self._height(row, widths, self._plain)
                 if y + height > self._page.height():
-                    y = self._start_page(painter)
+                    painter, y = self._start_page(chosen)
                     y += self._draw_row(painter, y, self._header, widths, self._bold)
                 self._draw_row(painter, y, row, widths, self._plain)
-                if i and groups and groups[i] != groups[i - 1]:
+                if painter and i and groups and groups[i] != groups[i - 1]:
                     painter.setPen(QPen(QColor("black"), 0.6 * self._mm))
                     painter.drawLine(QLineF(0, y, sum(widths.values()), y))
                 y += height
@@ -116,14 +127,18 @@ class _Pages:
             box = self._box(note, self._page.width(), self._plain)
             y += 2 * self._mm
             if y + box.height() > self._page.height():
-                y = self._start_page(painter)
+                painter, y = self._start_page(chosen)
             self._write(painter, box.translated(0, y), note, self._plain, _WRAP)
             y += box.height()
 
-    def _start_page(self, painter: QPainter) -> float:
-        if self._number:
-            self._device.newPage()
+    def _start_page(self, painter: QPainter | None) -> tuple[QPainter | None, float]:
         self._number += 1
+        if not (self._chosen.isEmpty() or self._chosen.contains(self._number)):
+            painter = None
+        if painter:
+            if self._printed:
+                self._device.newPage()
+            self._printed += 1
         name, y = self._experiment.name, 0.0
         facts = f"{len(self._rows):,} runs, to be done as numbered. Page {self._number}."
         blanks = f"Operator {'_' * 22}     Date {'_' * 14}"
@@ -131,17 +146,19 @@ class _Pages:
             box = self._box(text, self._page.width(), font)
             self._write(painter, box.translated(0, y), text, font, _WRAP)
             y += box.height() + 2 * self._mm
-        return y
+        return painter, y
 
     def _draw_row(
         self,
-        painter: QPainter,
+        painter: QPainter | None,
         y: float,
         cells: Sequence[str],
         widths: dict[int, float],
         font: QFont,
     ) -> float:
         x, height = 0.0, self._height(cells, widths, font)
+        if painter is None:
+            return height
         for j, width in widths.items():
             box = QRectF(x, y, width, height)
             if font is self._bold:
@@ -159,7 +176,11 @@ class _Pages:
             x += width
         return height
 
-    def _write(self, painter: QPainter, box: QRectF, text: str, font: QFont, flags: int) -> None:
+    def _write(
+        self, painter: QPainter | None, box: QRectF, text: str, font: QFont, flags: int
+    ) -> None:
+        if painter is None:
+            return
         painter.setPen(QColor("black"))
         painter.setFont(font)
         painter.drawText(box, flags | Qt.TextFlag.TextDontClip.value, text)
