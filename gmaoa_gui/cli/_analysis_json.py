@@ -37,6 +37,11 @@ def _model_json(outcome: Outcome) -> dict[str, object]:
             | ({"levels": own.levels} if own.levels else {})
             for own in outcome.coefficients
         ],
+        "real_coefficients": [
+            {"term": own.term, "estimate": own.estimate}
+            | ({"levels": own.levels} if own.levels else {})
+            for own in outcome.real_coefficients
+        ],
         "equation": outcome.equation,
         "settings": [
             {"goal": s.goal, "levels": s.labels, "runs": s.runs, **s.prediction._asdict()}
@@ -47,7 +52,7 @@ def _model_json(outcome: Outcome) -> dict[str, object]:
 
 def _checks_json(outcome: Outcome) -> dict[str, object]:
     box_cox, rest, spread = outcome.box_cox, outcome.without_outliers, outcome.spread
-    ratios = None
+    ratios, point = None, outcome.stationary
     if repeats := outcome.repeats:
         order = repeats.layout.rows.argsort()
         ratios = {
@@ -66,7 +71,15 @@ def _checks_json(outcome: Outcome) -> dict[str, object]:
             for own in outcome.outliers
         ],
         "without_outliers": _model_json(rest) if rest else None,
-        "stationary": None,
+        "stationary": point
+        and {
+            "levels": point.levels,
+            "kind": point.kind,
+            "value": point.value,
+            "intervals": point.intervals,
+            "held": point.held,
+            "inside": point.is_inside,
+        },
         "signal_to_noise": ratios,
         "robust_settings": {goal: own.labels for goal, own in outcome.robust_settings.items()},
         "spread": _model_json(spread) if spread else None,
@@ -74,7 +87,7 @@ def _checks_json(outcome: Outcome) -> dict[str, object]:
 
 
 def _response_json(outcome: Outcome) -> dict[str, object]:
-    analysis, added = outcome.analysis, outcome.follow_up
+    analysis, added = outcome.by_level, outcome.follow_up
 
     def names(term: Term) -> list[str]:
         return [analysis.layout.factors[f].name for f in term]

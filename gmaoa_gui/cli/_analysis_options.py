@@ -23,8 +23,16 @@ def model_options(command: Callable[..., None]) -> Callable[..., None]:
     for name, metavar, text in reversed(_REPEATED):
         command = click.option(name, metavar=metavar, multiple=True, help=text)(command)
     for name, metavar, text in (
-        ("--terms", "TERMS", "Fit exactly these, such as Heat,Soak,Heat:Soak, or add to --model."),
-        ("--model", "main|interactions", "Fit exactly this.  [default: the plan's, and a search]"),
+        (
+            "--terms",
+            "TERMS",
+            "Fit exactly these, such as Heat,Heat:Soak,Heat:Heat, or add to --model.",
+        ),
+        (
+            "--model",
+            "main|interactions|quadratic",
+            "Fit exactly this.  [default: the plan's, and a search]",
+        ),
     ):
         command = click.option(name, metavar=metavar, help=text)(command)
     return command

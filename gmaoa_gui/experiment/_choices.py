@@ -6,7 +6,7 @@ from math import isfinite
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.terms import listed
 
-MODELS = ("main", "interactions")
+MODELS = ("main", "interactions", "quadratic")
 TRANSFORMS = ("log", "sqrt", "inverse", "auto")
 KINDS = ("measured", "counts", "successes")
 
@@ -16,7 +16,8 @@ class Choices:
     """The one way to ask for an analysis. The defaults leave everything to the program.
 
     - `model` is one of MODELS, and `terms` add to it, each as its factors' names. With either,
-      exactly that model is fitted; `terms=()` alone is the model of the mean.
+      exactly that model is fitted; `terms=()` alone is the model of the mean. A square names its
+      factor twice.
     - `transform` is one of TRANSFORMS. "auto" takes the one that is advised, if any is.
     - `omitted` are runs to leave out, counted from 1 in the order of the sheet's rows.
     - `kind` is one of KINDS. Successes are out of the numbers in the column `trials`.

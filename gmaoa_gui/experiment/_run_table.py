@@ -233,6 +233,9 @@ class RunTable:
     def order_of_work(self) -> tuple[list[int], Column | None]:
         """Return the rows as they were run, and the column that says so, if there is one."""
         rows = self.runs(RunKind.DESIGN, RunKind.CENTRE)
+        # Without its amounts, an axial run would pass for one at the centre.
+        if all(factor.amounts for factor in self._off_levels(RunKind.AXIAL)):
+            rows = self.runs(RunKind.DESIGN, RunKind.CENTRE, RunKind.AXIAL)
         orders = [c for c in self.having(Role.ORDER) if not is_standard_order(c)]
         for column in sorted(orders, key=lambda column: not is_run_order(column)):
             # A run that was added by hand may have no number, and then came last.
@@ -284,6 +287,10 @@ class RunTable:
             levels[:, f] = [known.get(cell, CENTRE) for cell in column.cells]
         levels.flags.writeable = False
         return levels
+
+    def _off_levels(self, kind: RunKind) -> list[Factor]:
+        is_off = (self.levels()[self.runs(kind)] == CENTRE).any(axis=0)
+        return [factor for factor, own in zip(self.factors, is_off, strict=True) if own]
 
     def _groups(self, role: Role) -> Cells | None:
         columns = ([_NO_DECIMALS.sub("", cell) for cell in c.cells] for c in self.having(role))

@@ -67,6 +67,15 @@ def term_name(term: Iterable[int], names: Names) -> str:
     return _model.term_name(term, list(map(_name, names)))
 
 
+def joined(names: Sequence[str]) -> str:
+    """Name a term that is given by its factors' names.
+
+    >>> joined(["Heat", "Soak"]), joined(["Heat", "Heat"])
+    ('Heat × Soak', 'Heat²')
+    """
+    return _model.term_name(map(names.index, names), names, " × ")
+
+
 def listed(items: Sequence[str], most: int = 8) -> str:
     """Join names for a sentence, and only count those past the first few."""
     if len(items) > most:

@@ -9,7 +9,8 @@ from scipy.special import stdtr
 from gmaoa_gui.arrays._model import Term
 from gmaoa_gui.experiment.analysis._counts import CountFit
 from gmaoa_gui.experiment.analysis.effects import Analysis
-from gmaoa_gui.experiment.analysis.fitting import Estimate, Fit, pure_error
+from gmaoa_gui.experiment.analysis.fitting import Estimate, Fit, pure_error, span_of_term
+from gmaoa_gui.experiment.terms import joined
 
 
 class AnovaRow(NamedTuple):
@@ -42,7 +43,7 @@ class Coefficient(NamedTuple):
     @property
     def name(self) -> str:
         pairs = zip(self.term, self.levels or [None] * len(self.term), strict=True)
-        return " × ".join(name if label is None else f"[{name} = {label}]" for name, label in pairs)
+        return joined([name if label is None else f"[{name} = {label}]" for name, label in pairs])
 
 
 def anova(analysis: Analysis) -> list[AnovaRow]:
@@ -98,19 +99,21 @@ def coefficients(analysis: Analysis, fit: Fit) -> list[Coefficient]:
     for term in fit.terms:
         if (own := fit.estimate(term)) is None:
             continue
-        if all(layout.sizes[f] == 2 for f in term):
+        if all(map(layout.has_one_column, term)):
             p = p_values.get(term, own.p) if fit is analysis.reference else own.p
-            found.append(Coefficient(_names(fit, term), own.size / 2, p))
+            found.append(Coefficient(_names(fit, term), own.size / span_of_term(term), p))
             continue
         for cell in product(
-            *([1] if layout.sizes[f] == 2 else range(layout.sizes[f]) for f in term)
+            *([1] if layout.has_one_column(f) else range(layout.sizes[f]) for f in term)
         ):
-            levels = np.zeros((1, len(layout.factors)), np.int64)
-            levels[0, list(term)] = cell
+            shares = [np.eye(size)[0] for size in layout.sizes]
+            for f, level in zip(term, cell, strict=True):
+                is_high = layout.has_one_column(f)
+                shares[f] = layout.shares_at(f, 1) if is_high else np.eye(layout.sizes[f])[level]
             weights = np.zeros(len(fit.coefficients))
-            weights[fit.places(term)] = layout.columns(term, levels)[0]
+            weights[fit.places(term)] = layout.columns_at(term, shares)
             labels = tuple(
-                layout.factors[f].labels[level] if layout.sizes[f] > 2 else None
+                None if layout.has_one_column(f) else layout.factors[f].labels[level]
                 for f, level in zip(term, cell, strict=True)
             )
             value, p = of(weights, layout.is_between_plots(term))

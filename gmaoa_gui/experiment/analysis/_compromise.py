@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gmaoa_gui.arrays._model import Matrix
+from gmaoa_gui.experiment.analysis._optimum import optimum
 from gmaoa_gui.experiment.analysis._predicting import amounts
 from gmaoa_gui.experiment.analysis.fitting import Interval, Prediction
 from gmaoa_gui.experiment.analysis.layout import Numbers
@@ -79,6 +80,10 @@ def compromise(outcomes: Sequence[Outcome]) -> Compromise | None:
         return _loss(wishes, [outcome.analysis.expected(levels) for outcome in outcomes])
 
     region = Region.around(factors, layout.sizes, layout.forbidden)
+    if any(fit.layout.numeric for fit in fits):
+        analyses = [outcome.analysis for outcome in outcomes]
+        found = optimum(analyses, region.factors, lambda values: _loss(wishes, values))
+        return found and _judged(outcomes, wishes, found.labels, True)
     options = region.settings()
     is_exhaustive = options is not None
     options = region.climbed(layout.levels, loss) if options is None else options
@@ -89,6 +94,12 @@ def compromise(outcomes: Sequence[Outcome]) -> Compromise | None:
     # Opposed goals are best met between the levels, whether or not one of them is a target.
     ruled = {f for rule in region.rules for f in rule.factors}
     labels = _refined(outcomes, wishes, labels, sorted(factors - ruled))
+    return _judged(outcomes, wishes, labels, is_exhaustive)
+
+
+def _judged(
+    outcomes: Sequence[Outcome], wishes: Sequence[Wish], labels: dict[str, str], is_exhaustive: bool
+) -> Compromise:
     predictions = {outcome.name: outcome.predict(labels) for outcome in outcomes}
     each = {
         name: float(wish.desirability(prediction.value))

@@ -60,6 +60,8 @@ class Diagnosis(NamedTuple):
 def diagnose(analysis: Analysis) -> Diagnosis:
     observed, full = analysis.observed, analysis.reference.terms
     plain = full if analysis.is_owned else planned_terms(observed)
+    if observed.layout.second_order:
+        plain = list(_flattened(observed, plain))
     if observed.fit(plain).error_degrees < _FEWEST_DEGREES:
         plain = analysis.model.terms or plain
     if analysis.reference.error_degrees < _FEWEST_DEGREES:
@@ -75,6 +77,17 @@ def diagnose(analysis: Analysis) -> Diagnosis:
         else:
             advised = None
     return Diagnosis(_box_cox(observed, plain), advised, outliers)
+
+
+def _flattened(observed: Observed, terms: Sequence[Term]) -> Sequence[Term]:
+    """Leave out the second-order terms, if some scale does as well without them."""
+    flat = [term for term in terms if term not in observed.layout.second_order]
+    simple, full = (_misfits(observed, own, _POWERS) for own in (flat, terms))
+    left = observed.fit(terms).error_degrees - 1
+    if simple is None or full is None or (added := observed.fit(flat).error_degrees - 1 - left) < 1:
+        return terms
+    ratio = (simple.min() / full.min() - 1) * left / added
+    return flat if fdtrc(added, left, ratio) >= SIGNIFICANT else terms
 
 
 def _misfits(observed: Observed, terms: Sequence[Term], powers: Matrix) -> Matrix | None:

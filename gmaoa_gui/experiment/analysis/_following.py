@@ -22,6 +22,8 @@ from gmaoa_gui.experiment.labels import number_of
 from gmaoa_gui.experiment.model import Cells, Response
 from gmaoa_gui.experiment.terms import listed, parse_names
 
+_THREE_AMOUNTS = "that is numeric and was run at three amounts or more"
+
 
 def follow(layout: Layout, response: Response, columns: Mapping[str, Cells]) -> Outcome:
     asked = replace(response.choices, goal=response.choices.goal or response.goal)
@@ -70,12 +72,24 @@ def _owned(layout: Layout, choices: Choices) -> list[Term] | None:
     if not choices.owns_model:
         return None
     terms = list(layout.mains) if choices.model else []
-    if choices.model == "interactions":
+    curved = layout.real.curved() if layout.real else []
+    if choices.model == "quadratic":
+        if not curved:
+            raise RequestError(f"A quadratic model needs a factor {_THREE_AMOUNTS}, and none is.")
+        terms += layout.with_amounts(curved).squares
+    if choices.model in ("interactions", "quadratic"):
         terms += sorted(layout.interactions, key=layout.precedence)
     for names in choices.terms or ():
         term = tuple(sorted(parse_names(names, layout.factors)))
+        if len(term) == 1 and len(names) == 2:
+            if term[0] not in curved:
+                name = layout.factors[term[0]].name
+                raise RequestError(f"{name} has no square. That needs a factor {_THREE_AMOUNTS}.")
+            term *= 2
         if not term or len(term) < len(names):
-            raise RequestError(f"A term is one or more different factors, not {':'.join(names)!r}.")
+            raise RequestError(
+                f"A term is a square or some different factors, not {':'.join(names)!r}."
+            )
         terms.append(term)
     return sorted(dict.fromkeys(terms), key=len)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.errors import RequestError
@@ -20,7 +21,10 @@ def predict(analysis: Analysis, settings: Settings) -> Prediction:
     fit, factors = analysis.predictor, analysis.layout.factors
     if unknown := settings.keys() - {factor.name for factor in factors}:
         raise unknown_factor(str(min(unknown)), factors)
-    row = fit.row_at([_shares(factor, settings.get(factor.name)) for factor in factors])
+    # A factor that this model ignores may stand wherever it was run, as for another response.
+    used, real = {f for term in fit.terms for f in term}, analysis.layout.real
+    known = [own if f in used or not real else real.factors[f] for f, own in enumerate(factors)]
+    row = fit.row_at([shares_of(factor, settings.get(factor.name)) for factor in known])
     if np.isnan(fit.expected(row[None])[0]):
         return Prediction(np.nan, None, None)
     return in_units(fit.predict(row), analysis.scale)
@@ -43,7 +47,7 @@ def amounts(factor: Factor) -> list[float] | None:
     return numbers if len(set(numbers)) == len(factor.labels) else None
 
 
-def _shares(factor: Factor, setting: str | float | None) -> Matrix:
+def shares_of(factor: Factor, setting: str | float | None) -> Matrix:
     """Express a setting as a mixture of the factor's levels."""
     each = np.eye(len(factor.labels))
     if setting is None:
@@ -57,5 +61,11 @@ def _shares(factor: Factor, setting: str | float | None) -> Matrix:
             f"{factor.name} cannot be set to {setting!r:.40}. The runs only tell of "
             f"{listed(factor.labels)}{span}."
         )
-    order = np.argsort(levels)
-    return np.array([np.interp(float(number), np.sort(levels), own[order]) for own in each])
+    return shares_between(factor, float(number))
+
+
+def shares_between(factor: Factor, settings: ArrayLike) -> Matrix:
+    """Express amounts as mixtures of the levels on either side."""
+    levels, wanted = np.array(amounts(factor)), np.asarray(settings, float)
+    each = np.eye(len(levels))[:, levels.argsort()]
+    return np.stack([np.interp(wanted, np.sort(levels), own) for own in each], axis=-1)

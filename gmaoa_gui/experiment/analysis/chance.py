@@ -50,6 +50,7 @@ class Shares:
         self._present[stratum.parents[self.mains, 0]] = False
         self._links = np.zeros((factors, factors))
         self._links[*stratum.parents[is_free & ~stratum.is_planned].T] = 1
+        self._squares = self._links.diagonal().copy()
         self._links += self._links.T
         self.least_left = 1 if stratum.freedom <= 3 else 2
         self.freedom = stratum.freedom - int(stratum.degrees[list(held)].sum())
@@ -76,7 +77,7 @@ class Shares:
         ways = (
             _log_choices(len(self.planned), planned)
             + _log_choices((linked * present).sum(axis=1) / 2, strong)
-            + _log_choices((linked * ~present).sum(axis=1), weak)
+            + _log_choices(((linked + self._squares) * ~present).sum(axis=1), weak)
         )
         counts = np.minimum([planned, strong, weak], self.longest + 1)
         shares = self._weights[*counts] - ways
@@ -92,12 +93,13 @@ class Shares:
         fewest = np.maximum(planned - len(self.planned) + len(self.mains), 0)
         present = np.clip(factors // 2, held + fewest, held + mains)
         among = self._links[self._present][:, self._present].sum() / 2
+        squares = self._squares
         is_possible = (
             (length >= 1)
             & (length <= self.longest)
             & (planned <= len(self.planned))
-            & (strong <= among + mains * (2 * held + mains - 1) / 2)
-            & (weak <= present * (factors - present))
+            & (strong <= among + mains * (2 * held + mains - 1) / 2 + mains * squares.any())
+            & (weak <= present * (factors - present) + squares.sum())
             & (strong + weak <= self._links.sum() / 2)
         )
         weights = is_possible * _BOTH_PARENTS**strong * _ONE_PARENT**weak

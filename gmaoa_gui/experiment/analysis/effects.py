@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from gmaoa_gui._notes import Note
 from gmaoa_gui.arrays._model import Matrix, Term, within
 from gmaoa_gui.experiment.analysis import _observed
+from gmaoa_gui.experiment.analysis._curving import on_amounts
 from gmaoa_gui.experiment.analysis._notes import SearchCut, TooManyPairs
 from gmaoa_gui.experiment.analysis._observed import Observed
 from gmaoa_gui.experiment.analysis._planned import (
@@ -36,7 +37,7 @@ from gmaoa_gui.experiment.analysis.selection import (
     select,
 )
 from gmaoa_gui.experiment.analysis.strata import Stratum, split
-from gmaoa_gui.experiment.terms import listed
+from gmaoa_gui.experiment.terms import joined, listed
 
 FALSE_ALARMS = 0.05
 FEWEST_RESULTS = _observed.FEWEST_RESULTS
@@ -92,7 +93,7 @@ class Effect:
             facts.append(f"estimate {self.estimate:.4g}")
         if self.p is not None:
             facts.append(f"p = {self.p:.2g}")
-        return f"<Effect {' × '.join(self.term)}: {', '.join(facts)}>"
+        return f"<Effect {joined(self.term)}: {', '.join(facts)}>"
 
     @property
     def active(self) -> bool:
@@ -215,6 +216,7 @@ def analyse_response(layout: Layout, name: str, results: ArrayLike) -> Analysis:
 
 def analyse_observed(observed: Observed, owned: Sequence[Term] | None = None) -> Analysis:
     """Test the planned model and search beyond it, or else fit exactly the `owned` terms."""
+    observed = on_amounts(observed, owned)
     layout, values, floor, fit = observed.layout, observed.values, observed.floor, observed.fit
     higher = _higher_order(layout, values, floor)
     known = tuple(t for t, (is_sure, _) in higher.items() if is_sure and owned is None)
@@ -501,6 +503,10 @@ def _predictor(
         and effect.p < _WORTH_SETTING
         and (model.terms or effect.verdict is Verdict.POSSIBLE)
     ]
+    if any(term in layout.squares for term in model.terms):
+        # A surface that lacks one of its terms has its peak in the wrong place.
+        used = {f for term in (*model.terms, *more) for f in term}
+        more += [(f,) for f in sorted(used)] + [t for t in layout.second_order if used >= {*t}]
     larger = observed.fit(observed.independent([*model.terms, *more]))
     is_split = layout.plots is not None
     return larger if larger.degrees_for(is_split) or not model.degrees_for(is_split) else model

@@ -7,14 +7,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from gmaoa_gui.arrays._model import Term
+from gmaoa_gui.arrays._model import Matrix, Term
 from gmaoa_gui.experiment.analysis.contrasts import Contrast, Contrasts
 from gmaoa_gui.experiment.analysis.effects import Analysis, Effect, Verdict
+from gmaoa_gui.experiment.analysis.fitting import Fit
+from gmaoa_gui.experiment.analysis.layout import Layout
 
 _MOST_BARS = 15
 _MOST_LABELS = 10
 _MOST_MAINS, _MOST_INTERACTIONS = 12, 6
 _MOST_LEVELS_AS_LINES = 6
+# Along a numeric factor's axis, its least, middle and greatest amount stand at 0, 1 and 2.
+_PLACES = tuple(np.linspace(0, 2, 25).tolist())
 
 
 class Style(Enum):
@@ -22,6 +26,8 @@ class Style(Enum):
     LINE = auto()
     # Horizontal, from 0 to x.
     BARS = auto()
+    # A line without marks at its points.
+    CURVE = auto()
 
 
 class Series(NamedTuple):
@@ -53,6 +59,14 @@ class Axis(NamedTuple):
     is_whole: bool = False
 
 
+class Heights(NamedTuple):
+    """A surface to draw as contours. `z` has a row for each `y`, and NaN leaves a place blank."""
+
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+    z: tuple[tuple[float, ...], ...]
+
+
 @dataclass(frozen=True)
 class Chart:
     x: Axis
@@ -61,6 +75,7 @@ class Chart:
     guides: tuple[Guide, ...] = ()
     title: str = ""
     legend_title: str = ""
+    heights: Heights | None = None
 
 
 @dataclass(frozen=True)
@@ -114,6 +129,9 @@ def _by_size(contrasts: Contrasts) -> list[Contrast]:
 
 
 def _name(analysis: Analysis, member: Contrast) -> str:
+    layout, (first, *_, last) = analysis.layout, member.term * 2
+    if first == last and first in layout.numeric:
+        return f"{layout.factors[first].name} {'slope' if len(member.term) == 1 else 'curvature'}"
     return analysis.layout.name(member.term) + f" [{member.part}]" * bool(member.part)
 
 
@@ -183,20 +201,37 @@ def _pareto(analysis: Analysis, contrasts: Contrasts) -> Chart:
 
 
 def _notable(analysis: Analysis, order: int) -> list[Effect]:
-    own = [e for e in analysis.effects if len(e.factors) == order and e.estimate is not None]
+    own = [e for e in analysis.effects if len({*e.factors}) == len(e.factors) == order]
+    own = [e for e in own if e.estimate is not None]
     return sorted(own, key=lambda e: (list(Verdict).index(e.verdict), -abs(e.estimate or 0)))
 
 
 def _main_effects(analysis: Analysis) -> Figure:
     fit, layout, mains = analysis.reference, analysis.layout, _notable(analysis, 1)
     shown = sorted(mains[:_MOST_MAINS], key=lambda effect: effect.factors)
-    means = [fit.means(effect.factors) for effect in shown]
+    means = [_seen(fit, effect.factors[0]) for effect in shown]
+    curves = {f: _curve(fit, f, {}) for e in shown for f in e.factors if f in layout.numeric}
     mean = float(fit.coefficients[0])
     centre = (mean + analysis.curvature.size,) if analysis.curvature else ()
-    reach = (*(float(f(own)) for own in means for f in (np.nanmin, np.nanmax)), *centre)
+    reach = (
+        *(float(f(own)) for own in (*means, *curves.values()) for f in (np.nanmin, np.nanmax)),
+        *centre,
+    )
     charts = []
     for effect, own in zip(shown, means, strict=True):
         factor = layout.factors[effect.factors[0]]
+        if (f := effect.factors[0]) in curves:
+            verdicts = [e.verdict for e in analysis.effects if e.factors in ((f,), (f, f))]
+            colour = COLOURS.get(min(verdicts, key=list(Verdict).index))
+            axis, places = _amount_axis(layout, f)
+            series = (
+                Series(Style.CURVE, "", colour, _PLACES, tuple(curves[f])),
+                Series(Style.POINTS, "", colour, places, tuple(own)),
+            )
+            charts.append(
+                Chart(axis, Axis(analysis.scaled_name, includes=reach), series, (Guide(y=mean),))
+            )
+            continue
         line = Series(
             Style.LINE, "", COLOURS.get(effect.verdict), tuple(range(len(own))), tuple(own)
         )
@@ -219,6 +254,43 @@ def _main_effects(analysis: Analysis) -> Figure:
     )
 
 
+def _seen(fit: Fit, factor: int) -> Matrix:
+    """The mean at each level. For a numeric factor, its curve and what the runs there add."""
+    layout = fit.layout
+    if factor not in layout.numeric:
+        return fit.means((factor,))
+    levels = layout.levels[:, factor]
+    counts, sums = (np.bincount(levels, own, layout.sizes[factor]) for own in (None, fit.residuals))
+    curve = _at(fit, {factor: np.eye(layout.sizes[factor])})
+    return np.where(counts > 0, curve + sums / np.maximum(counts, 1), np.nan)
+
+
+def _at(fit: Fit, shares: dict[int, Matrix]) -> Matrix:
+    """Other numeric factors stand at their centres, and named ones are averaged over."""
+    layout = fit.layout
+    rest = [
+        layout.shares_at(f, 0) if f in layout.numeric else np.full(size, 1 / size)
+        for f, size in enumerate(layout.sizes)
+    ]
+    values = fit.row_at([shares.get(f, own) for f, own in enumerate(rest)]) @ fit.coefficients
+    return np.broadcast_to(values, max(own.shape[:-1] for own in shares.values()))
+
+
+def _curve(fit: Fit, factor: int, held: dict[int, Matrix]) -> Matrix:
+    coded = fit.layout.coded[:, factor]
+    amounts = np.linspace(coded.min(), coded.max(), len(_PLACES))
+    return _at(fit, held | {factor: fit.layout.shares_at(factor, amounts)})
+
+
+def _amount_axis(layout: Layout, factor: int) -> tuple[Axis, tuple[float, ...]]:
+    """Also return where each level stands on it."""
+    own, levels = layout.factors[factor], layout.levels[:, factor]
+    low, high = own.amounts[levels.min()], own.amounts[levels.max()]
+    names = own.labels[levels.min()], f"{float(low + high) / 2:.6g}", own.labels[levels.max()]
+    places = (float(2 * (amount - low) / (high - low)) for amount in own.amounts)
+    return Axis(own.heading, names), tuple(places)
+
+
 def _interactions(analysis: Analysis) -> Figure:
     pairs = _notable(analysis, 2)
     held = {term for fit in (analysis.reference, *analysis.alternatives) for term in fit.terms}
@@ -239,7 +311,11 @@ def _interactions(analysis: Analysis) -> Figure:
 def _interaction(analysis: Analysis, effect: Effect) -> Chart | None:
     factors = analysis.layout.factors
     term: Term = tuple(sorted(effect.factors, key=lambda f: -len(factors[f].labels)))
+    term = tuple(sorted(term, key=lambda f: f not in analysis.layout.numeric))
     across, lines = (factors[f] for f in term)
+    title = f"{str(effect.verdict).capitalize()}{', but aliased' if effect.aliases else ''}"
+    if term[0] in analysis.layout.numeric:
+        return _crossing(analysis, term, title)
     if len(lines.labels) > _MOST_LEVELS_AS_LINES:
         return None
     means = analysis.reference.means(term)
@@ -250,9 +326,28 @@ def _interaction(analysis: Analysis, effect: Effect) -> Chart | None:
             Series(Style.LINE, label, level, tuple(range(len(means))), tuple(means[:, level]))
             for level, label in enumerate(lines.labels)
         ),
-        title=f"{str(effect.verdict).capitalize()}{', but aliased' * bool(effect.aliases)}",
+        title=title,
         legend_title=lines.heading,
     )
+
+
+def _crossing(analysis: Analysis, term: Term, title: str) -> Chart | None:
+    """A numeric factor's curve at each end, or each level, of another factor."""
+    layout, fit, (across, other) = analysis.layout, analysis.reference, term
+    fit = analysis.observed.fit([*fit.terms, tuple(sorted(term))])
+    held = dict(zip(layout.factors[other].labels, np.eye(layout.sizes[other]), strict=True))
+    if other in layout.numeric:
+        held = dict(
+            zip(layout.ends(other), layout.shares_at(other, np.array([-1, 1])), strict=True)
+        )
+    if len(held) > _MOST_LEVELS_AS_LINES:
+        return None
+    series = tuple(
+        Series(Style.CURVE, label, level, _PLACES, tuple(_curve(fit, across, {other: shares})))
+        for level, (label, shares) in enumerate(held.items())
+    )
+    axis, heading = _amount_axis(layout, across)[0], layout.factors[other].heading
+    return Chart(axis, Axis(analysis.scaled_name), series, title=title, legend_title=heading)
 
 
 def _residuals(analysis: Analysis) -> list[Figure]:

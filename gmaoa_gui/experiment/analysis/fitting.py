@@ -97,6 +97,11 @@ class Fit:
             self._estimates[term] = self._estimate(term)
         return self._estimates[term]
 
+    def together(self, terms: Sequence[Term]) -> Estimate | None:
+        """What some of the model's terms, all of one stratum, add to the others."""
+        places = np.concatenate([self._places[term] for term in terms])
+        return self._dropping(places, self.layout.is_between_plots(terms[0]))
+
     def places(self, term: Term) -> Numbers:
         """Where a term stands among the `coefficients`."""
         return self._places[term]
@@ -172,7 +177,10 @@ class Fit:
     def row_at(self, shares: Sequence[Matrix]) -> Matrix:
         """The model's columns where each factor is a mixture of its levels, with these shares."""
         mean = np.eye(self.layout.background.shape[1])[0]
-        return np.concatenate([mean, *(self.layout.columns_at(t, shares) for t in self.terms)])
+        parts = [mean, *(self.layout.columns_at(term, shares) for term in self.terms)]
+        if settings := max((part.shape[:-1] for part in parts), key=len):
+            parts = [np.broadcast_to(part, (*settings, part.shape[-1])) for part in parts]
+        return np.concatenate(parts, axis=-1)
 
     def variance_at(self, row: Matrix) -> float:
         """That of this combination of the coefficients."""
@@ -209,12 +217,12 @@ class Fit:
         return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
 
     def _estimate(self, term: Term) -> Estimate | None:
-        is_between = self.layout.is_between_plots(term)
+        is_between, span = self.layout.is_between_plots(term), span_of_term(term)
         if term in self._places:
-            return self._dropping(self._places[term], is_between)
+            return self._dropping(self._places[term], is_between, span)
         if self.layout.plots is not None:
             return Fit(self.layout, self.values, [*self.terms, term], self._floor).estimate(term)
-        return self._beyond(self._axes, self.layout.columns(term), is_between, is_new=True)
+        return self._beyond(self._axes, self.layout.columns(term), is_between, True, span)
 
     def _gains(self) -> tuple[Matrix, Matrix]:
         """Each residual's sign, and by how much its run adds to the residual sum of squares."""
@@ -290,6 +298,11 @@ class Fit:
 
         best = minimize_scalar(deviance, bounds=(-16, 20), options={"xatol": 1e-8})
         return float(np.exp(best.x)) if best.x > -14 else 0.0
+
+
+def span_of_term(term: Term) -> int:
+    """An estimate is so many coefficients: a square's is its ends less its middle."""
+    return 2 if len(set(term)) == len(term) else 1
 
 
 def interval(value: float, variance: float, degrees: float) -> Interval | None:

@@ -33,12 +33,13 @@ class FollowUp:
 def follow_up(analysis: Analysis) -> FollowUp | None:
     """Return None if there is nothing to tell apart, or no runs that could."""
     layout, others = analysis.layout, analysis.alternatives
-    if not others or not analysis.model.terms:
+    is_for_curves = layout.real and layout.real.is_for_curves
+    if not others or not analysis.model.terms or (layout.numeric and is_for_curves):
         return None
     terms = {*layout.planned, *(term for fit in (analysis.model, *others) for term in fit.terms)}
     # No runs could estimate the whole of an interaction that lacks some of its cells.
     terms -= set(layout.contrasts_left)
-    pairs = tuple(sorted((term[0], term[1]) for term in terms if len(term) == 2))
+    pairs = tuple(sorted((term[0], term[1]) for term in terms if len({*term}) == len(term) == 2))
     corners = ~layout.is_centre
     done = Design(layout.levels[corners], layout.sizes)
     blocks = layout.blocks[corners].tolist()

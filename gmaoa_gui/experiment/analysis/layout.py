@@ -1,6 +1,6 @@
 """The runs of an experiment as the analysis sees them, and their effects as columns."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import combinations, groupby
@@ -10,11 +10,22 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gmaoa_gui.arrays._model import CENTRE, Matrix, Model, Term, group_means, rank, term_name
+from gmaoa_gui.arrays._model import (
+    CENTRE,
+    Amounts,
+    Matrix,
+    Model,
+    Term,
+    group_means,
+    rank,
+    term_name,
+)
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment._forbidden import Rule
+from gmaoa_gui.experiment._amounts import coded_amounts, span_of
+from gmaoa_gui.experiment._forbidden import Rule, parse_rules
 from gmaoa_gui.experiment._region import allowed_settings, ruled_factors
 from gmaoa_gui.experiment.analysis._notes import GuessedPlots
+from gmaoa_gui.experiment.analysis._real_levels import RealLevels
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.terms import checked_interactions, listed
 
@@ -23,6 +34,8 @@ Numbers = NDArray[np.int64]
 # Columns have a length of about 1, so anything shorter than this is rounding.
 TOLERANCE = 1e-6
 _MOST_CELLS = 4_000_000
+# Squares that correlate more than this are those of factors that were only centred together.
+_SAME_SQUARE = 0.98
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +48,9 @@ class Layout:
     `forbidden` its rules for runs that cannot be made, parsed for these `factors`. `covariates`
     are named numbers that every model allows for, and `sheet_rows` the runs' `rows`, if those do
     not simply count up.
+
+    `real` has the amounts that were run. A factor with coded `amounts` is numeric: its main effect
+    is a slope, and it may have a square. The `second_order` terms are tested like planned ones.
     """
 
     factors: tuple[Factor, ...]
@@ -47,6 +63,9 @@ class Layout:
     forbidden: tuple[Rule, ...] = ()
     covariates: tuple[tuple[str, Matrix], ...] = ()
     sheet_rows: Numbers | None = None
+    real: RealLevels | None = None
+    amounts: Amounts = ()
+    second_order: tuple[Term, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "planned", checked_interactions(self.planned, len(self.factors)))
@@ -94,9 +113,78 @@ class Layout:
             if own is not None and own.any()
         ]:
             text += f", in {listed(parts)}"
-        if centres := int(self.is_centre.sum()):
+        if self.real and self.real.kind:
+            return f"{text}: a {self.real.kind} design"
+        is_centre = self.is_centre
+        if self.real and is_centre.any():
+            coded = self.with_amounts(curved := self.real.curved()).coded[:, curved]
+            is_centre = is_centre & (np.abs(coded).max(axis=1, initial=0) < 0.5)
+        if centres := int(is_centre.sum()):
             text += f", with {centres} at the centre"
         return text
+
+    def with_amounts(self, numeric: Collection[int]) -> Self:
+        """Take just these factors as numeric, with a level for each amount that was run."""
+        if (real := self.real) is None:
+            return self
+        is_numeric = [f in numeric for f in range(len(self.factors))]
+        factors = tuple(
+            real.factors[f] if own else real.given[f] for f, own in enumerate(is_numeric)
+        )
+        spans = (span if own else None for span, own in zip(real.spans, is_numeric, strict=True))
+        return replace(
+            self,
+            factors=factors,
+            levels=np.where(is_numeric, real.levels, real.given_levels),
+            forbidden=parse_rules([rule.text for rule in self.forbidden], factors),
+            amounts=tuple(map(coded_amounts, factors, spans)) if numeric else (),
+            second_order=(),
+        )
+
+    @property
+    def numeric(self) -> tuple[int, ...]:
+        return self._model.numeric
+
+    @cached_property
+    def coded(self) -> Matrix:
+        """Each run's coded amounts of the numeric factors, and its levels of the others."""
+        return self._model.settings(self.levels)
+
+    @cached_property
+    def squares(self) -> list[Term]:
+        """Those that the runs can tell from each other."""
+        columns = self.coded[:, self.numeric] ** 2
+        columns -= columns.mean(axis=0)
+        columns /= np.maximum(np.linalg.norm(columns, axis=0), TOLERANCE)
+        alike = (np.abs(columns.T @ columns) > _SAME_SQUARE).sum(axis=0)
+        return [(f, f) for f, count in zip(self.numeric, alike, strict=True) if count == 1]
+
+    def has_one_column(self, factor: int) -> bool:
+        return self.sizes[factor] == 2 or factor in self.numeric
+
+    def is_measured(self, factor: int) -> bool:
+        """Whether the factor's one column stands for an amount."""
+        return self.has_one_column(factor) and bool(self.factors[factor].amounts)
+
+    def ends(self, factor: int) -> tuple[str, str]:
+        """The labels that are coded −1 and 1, of a factor with one column."""
+        own = self.factors[factor]
+        if not self.real or factor not in self.numeric or not (span := self.real.spans[factor]):
+            return own.labels[0], own.labels[-1]
+        labels = dict(zip(own.amounts, own.labels, strict=True))
+        return labels.get(span.low, str(span.low)), labels.get(span.high, str(span.high))
+
+    def unit_of(self, factor: int) -> tuple[float, float]:
+        """The amount that is coded 0, and that of one coded unit."""
+        span = (self.real and self.real.spans[factor]) or span_of(self.factors[factor])
+        assert span is not None
+        return float(span.centre), float(span.high - span.low) / 2
+
+    def shares_at(self, factor: int, coded: Matrix | float) -> Matrix:
+        """Any coded amounts, even beyond those run, as mixtures of the factor's end levels."""
+        low, *_, high = self.amounts[factor] if factor in self.numeric else (-1, 1)
+        first, *_, last = np.eye(self.sizes[factor])
+        return np.asarray(first + np.multiply.outer((coded - low) / (high - low), last - first))
 
     @cached_property
     def sizes(self) -> tuple[int, ...]:
@@ -118,19 +206,19 @@ class Layout:
 
     @property
     def planned_model(self) -> list[Term]:
-        return [*self.mains, *self.planned]
+        return [*self.mains, *self.planned, *self.second_order]
 
     def precedence(self, term: Term) -> int:
         """Of terms that explain the same, the least is taken: main effects, then planned ones."""
-        return 1 if term in self.planned else 0 if len(term) == 1 else len(term)
+        return 0 if len(term) == 1 else 1 if self.is_planned(term) else len(term)
 
     def is_planned(self, term: Term) -> bool:
-        return len(term) == 1 or term in self.planned
+        return len(term) == 1 or term in self.planned or term in self.second_order
 
     @property
     def has_too_many_pairs(self) -> bool:
         """Whether the columns of all the interactions would not fit in memory."""
-        degrees = np.array(self.sizes) - 1
+        degrees = np.array(list(map(len, self._model.coding.columns)))
         columns = (degrees.sum() ** 2 - (degrees**2).sum()) // 2
         return bool(columns * self.runs > _MOST_CELLS)
 
@@ -151,7 +239,8 @@ class Layout:
         """Equal for layouts that differ only in their names."""
         plots = None if self.plots is None else self.plots.tobytes()
         plan = self.planned, self.forbidden, self.covariate_columns.tobytes()
-        return self.sizes, self.levels.tobytes(), self.blocks.tobytes(), plots, plan
+        curves = self.amounts, self.second_order
+        return self.sizes, self.levels.tobytes(), self.blocks.tobytes(), plots, plan, curves
 
     @cached_property
     def block_columns(self) -> Matrix:
@@ -190,13 +279,20 @@ class Layout:
         return columns[:, kept] if (kept := self.contrasts_left.get(term)) else columns
 
     def columns_at(self, term: Term, shares: Sequence[Matrix]) -> Matrix:
-        """Return a term's contrasts where each factor is a mixture of its levels."""
+        """Return a term's contrasts where each factor is a mixture of its levels.
+
+        A factor's shares may have a row for each of many settings.
+        """
+        if numeric := [f for f in term if f in self.numeric]:
+            amounts = reduce(np.multiply, (shares[f] @ np.array(self.amounts[f]) for f in numeric))
+            named = tuple(f for f in term if f not in numeric)
+            return np.asarray(amounts[..., None] * (self.columns_at(named, shares) if named else 1))
         if term not in self._cells:
             shape = [self.sizes[f] for f in term]
             levels = np.zeros((prod(shape), len(self.sizes)), np.int64)
             levels[:, term] = np.indices(shape).reshape(len(term), -1).T
             self._cells[term] = self.columns(term, levels)
-        return reduce(np.multiply.outer, (shares[f] for f in term)).ravel() @ self._cells[term]
+        return reduce(_crossed, (shares[f] for f in term)) @ self._cells[term]
 
     @cached_property
     def _cells(self) -> dict[Term, Matrix]:
@@ -208,7 +304,8 @@ class Layout:
         left = dict[Term, list[int]]()
         made = self.levels[~self.is_centre]
         possible = np.vstack([allowed_settings(self.sizes, self.forbidden), made])
-        for pair in combinations(ruled_factors(self.forbidden), 2):
+        named = [f for f in ruled_factors(self.forbidden) if f not in self.numeric]
+        for pair in combinations(named, 2):
             is_possible = np.zeros([self.sizes[f] for f in pair], bool)
             is_possible[*possible[:, pair].T] = True
             if not is_possible.all():
@@ -220,7 +317,7 @@ class Layout:
 
     @cached_property
     def _model(self) -> Model:
-        return Model.of(self.sizes, self.planned)
+        return Model.of(self.sizes, self.planned, self.amounts)
 
     def is_between_plots(self, term: Term) -> bool:
         return self.plots is not None and is_constant(self.columns(term), self.plots)
@@ -235,21 +332,23 @@ class Layout:
             order=self.order[rows],
             covariates=tuple((name, own[rows]) for name, own in self.covariates),
             sheet_rows=self.rows[rows],
+            real=self.real and self.real.take(rows),
         )
 
     def with_hard_factors(self, hard: Sequence[int], is_ordered: bool) -> tuple[Self, list[str]]:
         """Check the whole plots against the hard-to-change factors, or work them out."""
         if not hard:
             return self, []
+        levels = self.real.levels if self.real else self.levels
         if self.plots is not None:
             for f in hard:
-                if not is_constant(self.levels[:, [f]], self.plots):
+                if not is_constant(levels[:, [f]], self.plots):
                     raise RequestError(
                         f"{self.factors[f].name} changes within a whole plot, so it cannot have "
                         "been hard to change. Correct the sheet, or do not name this factor."
                     )
             return self, []
-        settings = numbered(map(tuple, np.column_stack([self.blocks, self.levels[:, hard]])))
+        settings = numbered(map(tuple, np.column_stack([self.blocks, levels[:, hard]])))
         sizes = np.array([len(list(group)) for _, group in groupby(settings)])
         # In a sheet that was sorted, neighbours were not run together, and too many whole plots
         # would understate their error.
@@ -263,6 +362,11 @@ class Layout:
 def numbered(labels: Iterable[Hashable]) -> Numbers:
     numbers: dict[Hashable, int] = {}
     return np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.int64)
+
+
+def _crossed(first: Matrix, second: Matrix) -> Matrix:
+    both = first[..., :, None] * second[..., None, :]
+    return both.reshape(*both.shape[:-2], -1)
 
 
 def is_constant(values: Matrix | Numbers, groups: Numbers) -> bool:

@@ -15,8 +15,11 @@ from gmaoa_gui.experiment.analysis._diagnosis import BoxCox, Diagnosis, Outlier,
 from gmaoa_gui.experiment.analysis._observed import Observed
 from gmaoa_gui.experiment.analysis._planned import planned_terms
 from gmaoa_gui.experiment.analysis._predicting import Settings, predict
+from gmaoa_gui.experiment.analysis._real_units import in_real_units
 from gmaoa_gui.experiment.analysis._repeats import Repeats
 from gmaoa_gui.experiment.analysis._scales import SCALES
+from gmaoa_gui.experiment.analysis._stationary import Stationary, stationary
+from gmaoa_gui.experiment.analysis._surface_figures import contours
 from gmaoa_gui.experiment.analysis.effects import Analysis, Effect, analyse_observed
 from gmaoa_gui.experiment.analysis.figures import Figure, figures
 from gmaoa_gui.experiment.analysis.fitting import Prediction
@@ -24,6 +27,7 @@ from gmaoa_gui.experiment.analysis.follow_up import FollowUp, follow_up
 from gmaoa_gui.experiment.analysis.settings import Goal, Setting, best_setting
 from gmaoa_gui.experiment.analysis.wording._checks import Checks
 from gmaoa_gui.experiment.analysis.wording._conclusion import Conclusion
+from gmaoa_gui.experiment.analysis.wording._curves import Curves
 from gmaoa_gui.experiment.analysis.wording.advice import Advice
 from gmaoa_gui.experiment.analysis.wording.findings import Findings
 from gmaoa_gui.experiment.analysis.wording.method import Method
@@ -51,7 +55,7 @@ class Outcome:
 
     def to_frame(self) -> Any:
         """Return the effects as a pandas data frame, one in each row."""
-        return data_frame(Tables(self.analysis).records())
+        return data_frame(Tables(self.by_level).records())
 
     @property
     def name(self) -> str:
@@ -59,7 +63,30 @@ class Outcome:
 
     @property
     def effects(self) -> tuple[Effect, ...]:
-        return self.analysis.effects
+        return self.by_level.effects
+
+    @cached_property
+    def by_level(self) -> Analysis:
+        """The `analysis`, but with each factor of an array whole: one effect, of all its levels.
+
+        That is what programs read in `effects`. It differs only where slopes and squares were
+        fitted unasked to runs that were made to compare levels.
+        """
+        layout, analysis = self.analysis.layout, self.analysis
+        if not layout.real or not layout.numeric or layout.real.is_for_curves or analysis.is_owned:
+            return analysis
+        named = replace(layout.with_amounts(()), real=None)
+        return analyse_observed(replace(analysis.observed, layout=named))
+
+    @cached_property
+    def stationary(self) -> Stationary | None:
+        """Where the model that predicts is level, if it has squares."""
+        return stationary(self.analysis, self.settings[0].labels if self.settings else {})
+
+    @cached_property
+    def real_coefficients(self) -> list[Coefficient]:
+        """The `coefficients`, per unit of each numeric factor's own amounts."""
+        return in_real_units(self.analysis.layout, self.coefficients)
 
     @cached_property
     def conclusion(self) -> tuple[str, str]:
@@ -77,7 +104,7 @@ class Outcome:
     @cached_property
     def anova(self) -> list[AnovaRow]:
         """Of the tested model. `Tables(analysis).anova()` words it."""
-        return anova(self.analysis)
+        return anova(self.by_level)
 
     @cached_property
     def coefficients(self) -> list[Coefficient]:
@@ -183,7 +210,7 @@ class Outcome:
 
     @cached_property
     def figures(self) -> list[Figure]:
-        return figures(self.analysis)
+        return [*contours(self.analysis, self.settings), *figures(self.analysis)]
 
     @cached_property
     def sections(self) -> dict[str, list[Sentence | Table]]:
@@ -195,10 +222,12 @@ class Outcome:
             Checks(self.analysis),
             self.without_outliers,
         )
+        curves = Curves(self.analysis)
         sections: dict[str, list[Sentence | Table]] = {
             "Findings": [
                 *(Sentence(text, True) for text in self.warnings),
                 *findings.findings(),
+                *curves.findings(self.stationary),
                 *checks.scale(self.box_cox, self._diagnosis.advised),
                 *checks.suspects(
                     self.outliers, rest.analysis if rest else None, rest.settings if rest else []
@@ -212,6 +241,7 @@ class Outcome:
             "What cannot be told": [*findings.limits(), *([side_by_side] if side_by_side else [])],
             "What to do next": [
                 *Advice(self.analysis).advice(self.settings, added),
+                *curves.advice(self.settings, self.stationary),
                 *checks.robust(self.robust_settings, self.goal),
                 *(
                     [Table(header, tuple((str(i), *r) for i, r in enumerate(added.rows, 1)))]
@@ -220,7 +250,11 @@ class Outcome:
                 ),
             ],
             "Effects": [tables.effects()],
-            "Analysis of variance": [tables.anova(), Sentence(self.equation)],
+            "Analysis of variance": [
+                tables.anova(),
+                Sentence(self.equation),
+                *curves.real_equation(),
+            ],
             "Method": [*Method(self.analysis).method(), tables.models()],
         }
         return {heading: parts for heading, parts in sections.items() if parts}

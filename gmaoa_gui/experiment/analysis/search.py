@@ -1,6 +1,7 @@
 """A beam search over models of main effects and two-factor interactions, under weak heredity.
 
-A planned interaction needs no parent. Models grow by one term at a time. Many responses can be
+A planned interaction needs no parent, nor does a square: a peak at the centre has no slope.
+Models grow by one term at a time. Many responses can be
 searched at once, which is what makes the simulation of noise quick.
 """
 
@@ -132,7 +133,7 @@ class Search:
             is_allowed &= (beam.left - group.degrees >= self.shares.least_left)[:, None]
             if not stratum.is_planned[group.terms.start]:
                 first, second = stratum.parents[group.terms].T
-                is_allowed &= present[:, first] | present[:, second]
+                is_allowed &= present[:, first] | present[:, second] | (first == second)
             gains[:, group.terms] = np.where(is_allowed, gain, -np.inf)
         return gains
 

@@ -10,7 +10,8 @@ import numpy as np
 from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._forbidden import Rule, is_forbidden
-from gmaoa_gui.experiment.analysis._predicting import in_units
+from gmaoa_gui.experiment.analysis._optimum import optimum
+from gmaoa_gui.experiment.analysis._predicting import in_units, predict
 from gmaoa_gui.experiment.analysis.effects import Analysis
 from gmaoa_gui.experiment.analysis.fitting import Fit, Prediction
 from gmaoa_gui.experiment.analysis.layout import Numbers
@@ -24,6 +25,7 @@ _WORDS: dict[str, Goal] = {
 }
 _MOST_TRIED = 20_000
 _MOST_STARTS = 30
+_CLOSE_ENOUGH = 0.001
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,8 @@ def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
     if not factors:
         return None
     choices = Region.around(factors, layout.sizes, layout.forbidden)
+    if set(layout.numeric).intersection(factors):
+        return _on_curves(analysis, goal, choices.factors)
     everything = choices.settings()
     options = everything
     if options is None:
@@ -153,6 +157,22 @@ def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
         isinstance(goal, float) and not is_within and bool(abs(prediction.value - goal) > slack),
         tuple(layout.factors[f].name for f in tied),
     )
+
+
+def _on_curves(analysis: Analysis, goal: Goal, factors: Sequence[int]) -> Setting | None:
+    layout, spread = analysis.layout, float(np.ptp(analysis.observed.results))
+    # Many settings meet a target, and a miss that no run could show does not choose among them.
+    slack = _CLOSE_ENOUGH * spread if isinstance(goal, float) else -np.inf
+    found = optimum([analysis], factors, lambda own: _loss(own[0], goal).clip(slack) / spread)
+    if found is None:
+        return None
+    prediction, is_there = predict(analysis, found.labels), np.ones(layout.runs, bool)
+    for factor, levels in zip(layout.factors, layout.levels.T, strict=True):
+        if factor.name in found.labels and factor.name not in found.tied:
+            is_there &= np.array([*factor.labels, ""])[levels] == found.labels[factor.name]
+    is_missed = isinstance(goal, float) and abs(prediction.value - goal) > 20 * slack
+    runs = int(is_there.sum())
+    return Setting(goal, found.labels, prediction, runs, None, True, is_missed, found.tied)
 
 
 def _negligible(fit: Fit, row: Matrix) -> float:

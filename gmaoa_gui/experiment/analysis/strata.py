@@ -61,12 +61,12 @@ class Stratum:
 
     @cached_property
     def parents(self) -> NDArray[np.int64]:
-        """Two factors for each term; a main effect has its own twice."""
+        """Two factors for each term; a main effect and a square have their own twice."""
         return np.array([(term[0], term[-1]) for term in self.terms], np.int64).reshape(-1, 2)
 
     @cached_property
     def is_main(self) -> NDArray[np.bool_]:
-        return self.parents[:, 0] == self.parents[:, 1]
+        return np.array([len(term) == 1 for term in self.terms], bool)
 
     @cached_property
     def is_planned(self) -> NDArray[np.bool_]:
@@ -136,7 +136,7 @@ def _remembered(_key: tuple[object, ...], _known: tuple[Term, ...]) -> list[Stra
 
 
 def _split(layout: Layout, known: tuple[Term, ...]) -> list[Stratum]:
-    terms = [*layout.mains, *layout.interactions]
+    terms = [*layout.mains, *layout.interactions, *layout.squares]
     everything = np.hstack([layout.background, *map(layout.columns, known)])
     if layout.plots is None:
         return [_stratum(layout, False, everything, terms)]

@@ -13,6 +13,7 @@ from gmaoa_gui.experiment._pandas import data_frame
 from gmaoa_gui.experiment._run_table import Role, RunTable
 from gmaoa_gui.experiment.analysis._compromise import Compromise, compromise
 from gmaoa_gui.experiment.analysis._following import follow
+from gmaoa_gui.experiment.analysis._real_levels import real_levels
 from gmaoa_gui.experiment.analysis.layout import Layout
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.results import is_numeric
@@ -69,7 +70,7 @@ class Study:
             [
                 {"response": outcome.name, **record}
                 for outcome in self.responses
-                for record in Tables(outcome.analysis).records()
+                for record in Tables(outcome.by_level).records()
             ]
         )
 
@@ -124,7 +125,7 @@ def layout_of(experiment: Experiment) -> tuple[Layout, list[str]]:
 def table_layout(table: RunTable, pairs: Sequence[tuple[int, int]] = ()) -> Layout:
     """Lay out every row as it stands. The `pairs` are named beside the plan's interactions."""
     factors = tuple(map(_low_to_high, table.factors))
-    return Layout.of(
+    layout = Layout.of(
         factors,
         table.levels(factors),
         blocks=table.blocks,
@@ -133,6 +134,7 @@ def table_layout(table: RunTable, pairs: Sequence[tuple[int, int]] = ()) -> Layo
         planned=(*pairs, *table.pairs),
         forbidden=table.rules(factors),
     )
+    return replace(layout, real=real_levels(table, factors))
 
 
 def _low_to_high(factor: Factor) -> Factor:

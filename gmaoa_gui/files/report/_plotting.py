@@ -12,10 +12,11 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.colors import to_rgb
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
-from gmaoa_gui.experiment.analysis.figures import Axis, Chart, Figure, Series, Style
+from gmaoa_gui.experiment.analysis.figures import Axis, Chart, Figure, Heights, Series, Style
 from gmaoa_gui.files.report._shortening import FONT, shortened, text_width
 
 if TYPE_CHECKING:
@@ -77,10 +78,12 @@ def _style(theme: "Theme") -> dict[str, Any]:
 
 def _draw(axes: Axes, chart: Chart, theme: "Theme", room: tuple[float, float]) -> None:
     named = [series for series in chart.series if series.name]
+    if chart.heights:
+        _contours(axes, chart.heights, theme)
     marks = {series: _series(axes, series, theme) for series in chart.series}
     _scale(axes, "x", chart.x, room[0], room[0] / max(len(chart.x.names), 1) - 3)
     _scale(axes, "y", chart.y, room[1], 0.45 * room[0])
-    if not chart.y.names:
+    if not chart.y.names and not chart.heights:
         axes.grid(axis="y", color=theme.grey, alpha=0.2)
     _guides(axes, chart, theme)
     above = FONT + 2 if any(guide.name for guide in chart.guides) else 0
@@ -121,13 +124,28 @@ def _series(axes: Axes, series: Series, theme: "Theme") -> Any:
         x[np.isfinite(y)],
         y[np.isfinite(y)],
         color=colour,
-        linestyle="-" if series.style is Style.LINE else "",
+        linestyle="" if series.style is Style.POINTS else "-",
         linewidth=2,
         # Shapes differ too, for those who print in black and white.
-        marker="os^"[(place or 0) % 3],
+        marker="" if series.style is Style.CURVE else "os^"[(place or 0) % 3],
         markersize=5.5 if place is None else 6.5,
         markerfacecolor=theme.paper if place is None else colour,
     )[0]
+
+
+def _contours(axes: Axes, heights: Heights, theme: "Theme") -> None:
+    z = np.ma.masked_invalid(heights.z)
+    if not z.count() or not z.ptp():
+        return
+    levels = MaxNLocator(9, steps=[1, 2, 2.5, 5, 10]).tick_values(z.min(), z.max())
+    paper, colour = np.array(to_rgb(theme.paper)), np.array(to_rgb(theme.colours[0]))
+    shades = [paper + share * (colour - paper) for share in np.linspace(0.06, 0.7, len(levels) - 1)]
+    axes.contourf(heights.x, heights.y, z, levels, colors=shades)
+    lines = axes.contour(
+        heights.x, heights.y, z, levels, colors=theme.grey, linewidths=0.7, linestyles="solid"
+    )
+    axes.clabel(lines, fontsize=_SMALL, colors=theme.ink, fmt=lambda z: f"{z:.10g}")
+    axes.use_sticky_edges = False
 
 
 def _scale(axes: Axes, side: str, axis: Axis, length: float, name_room: float) -> None:

@@ -10,7 +10,7 @@ from gmaoa_gui.experiment.analysis.effects import Effect, Verdict
 from gmaoa_gui.experiment.analysis.figures import COLOURS
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.wording.phrases import Phrases, importance, p_alone
-from gmaoa_gui.experiment.terms import listed
+from gmaoa_gui.experiment.terms import joined, listed
 from gmaoa_gui.ui.widgets._metrics import letters, lines
 from gmaoa_gui.ui.widgets.controls import Table
 from gmaoa_gui.ui.widgets.grid_model import Column, GridModel, Index
@@ -22,7 +22,9 @@ _NOTABLE = Verdict.ACTIVE, Verdict.SIGNIFICANT, Verdict.POSSIBLE
 _LONGEST_LINE = 18
 _COLUMNS = (
     Column("Effect", "The ticked effects make the model that predicts.", False),
-    Column("Size", "High minus low. With more levels, the range of the effect."),
+    Column(
+        "Size", "High minus low. With named levels, their range. For a square, ends minus middle."
+    ),
     Column("p", "The chance that noise alone gives an effect so large."),
     Column(
         "Verdict",
@@ -52,7 +54,7 @@ class EffectsModel(GridModel):
             first = places.get(e.term, len(places)), e.term not in terms, is_quiet
             return *first, ranks.index(e.verdict), importance(e)
 
-        effects = sorted(outcome.effects, key=rank)
+        effects = sorted(outcome.analysis.effects, key=rank)
         self._outcome, self.terms, self._phrases = outcome, outcome.terms, Phrases(outcome.analysis)
         self._largest = max((abs(effect.estimate or 0) for effect in effects), default=0)
         self.update(effects)
@@ -69,7 +71,7 @@ class EffectsModel(GridModel):
 
     def hint(self, row: int, column: int) -> str:
         effect: Effect = self.rows[row]
-        facts = [f"{' × '.join(effect.term)}: {effect.verdict}."]
+        facts = [f"{joined(effect.term)}: {effect.verdict}."]
         if effect.interval:
             facts.append(f"95% interval {' to '.join(map(self._phrases.number, effect.interval))}.")
         if effect.is_whole_plot:
@@ -105,10 +107,10 @@ class EffectsModel(GridModel):
 
     def _name(self, effect: Effect) -> str:
         """Cut short on one line, an interaction would pass for a main effect."""
-        name, aliases = " × ".join(effect.term), self._aliases(effect)
+        name, aliases = joined(effect.term), self._aliases(effect)
         if len(whole := " = ".join([name, *aliases])) <= _LONGEST_LINE:
             return whole
-        name = name if len(name) <= _LONGEST_LINE else "\n× ".join(effect.term)
+        name = name if len(name) <= _LONGEST_LINE else name.replace(" × ", "\n× ")
         if aliases and len(others := " = ".join(aliases)) <= _LONGEST_LINE:
             return f"{name}\n= {others}"
         return f"{name}\n= {counted(len(aliases), 'other')}" if aliases else name

@@ -12,7 +12,7 @@ from gmaoa_gui.experiment._choices import Choices
 from gmaoa_gui.experiment.analysis._notes import Omitted
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.wording.phrases import are
-from gmaoa_gui.experiment.terms import listed
+from gmaoa_gui.experiment.terms import joined, listed
 from gmaoa_gui.ui.results._choosing import SCALES
 from gmaoa_gui.ui.widgets.controls import Notice, tip
 
@@ -89,7 +89,7 @@ def _cautions(outcome: Outcome) -> Iterator[str]:
     faults = [note for note in outcome.faults if not isinstance(note, Omitted)]
     yield from sentences(faults[:1])
     if rest := outcome.without_outliers:
-        names = [" × ".join(effect.term) for effect in rest.analysis.significant]
+        names = [joined(effect.term) for effect in rest.analysis.significant]
         suspects = listed([f"{own.result:.10g}" for own in outcome.outliers])
         found = f"{listed(names, 6)} {are(names)}" if names else "nothing is"
         yield f"Without the suspect {suspects}, {found} significant. {rest.conclusion[1]}"

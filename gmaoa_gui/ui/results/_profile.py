@@ -1,20 +1,21 @@
 """The settings that a profiler stands at, and what the models predict there. It knows no Qt."""
 
 from collections.abc import Mapping, Sequence
-from itertools import product
-from math import ceil, floor, isfinite, log10
+from math import floor, isfinite, log10
 from typing import NamedTuple
 
 import numpy as np
 
 from gmaoa_gui.experiment._forbidden import Rule, is_forbidden
+from gmaoa_gui.experiment.analysis._optimum import forbids, is_smooth
+from gmaoa_gui.experiment.analysis._predicting import shares_of
 from gmaoa_gui.experiment.analysis.fitting import Interval, Prediction
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.study import Study
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import number_of
 
-_POINTS_OF_A_CURVE = 9
+_POINTS_OF_A_CURVE = 13
 _KEY_STEPS = 20
 
 
@@ -77,15 +78,24 @@ class Profile:
     """`labels` has a setting for every factor. The curves are those of the `shown` response."""
 
     def __init__(self, study: Study, shown: Outcome) -> None:
-        self.study, self.shown, layout = study, shown, study.layout
+        analyses = [outcome.analysis for outcome in study.responses]
+        numeric = {f for own in analyses for f in own.layout.numeric}
+        numeric -= {
+            f for own in analyses for t in own.predictor.terms for f in t if not is_smooth(own, f)
+        }
+        self.study, self.shown, layout = study, shown, study.layout.with_amounts(numeric)
+        self._layout = layout
         self._rules = [
             [rule for rule in layout.forbidden if f in rule.factors]
             for f in range(len(layout.factors))
         ]
-        # The models are straight between two levels, and rules are known only at the levels.
+        # Without a square a model is straight between two levels, unless the centre runs deny it.
         is_straight = not any(outcome.analysis.is_curved for outcome in study.responses)
         self.dials = [
-            Dial.of(factor, is_straight and len(factor.labels) == 2 and not self._rules[f])
+            Dial.of(
+                factor,
+                f in numeric or (is_straight and len(factor.labels) == 2 and not self._rules[f]),
+            )
             for f, factor in enumerate(layout.factors)
         ]
         self._used = {name for term in shown.terms for name in term}
@@ -94,6 +104,8 @@ class Profile:
         allowed = layout.levels[~is_forbidden(layout.forbidden, layout.levels.clip(0))]
         run = (allowed if len(allowed) else layout.levels)[0].clip(0)
         self._start = {f.name: f.labels[n] for f, n in zip(layout.factors, run, strict=True)}
+        free = (self.dials[f] for f in numeric if not self._rules[f])
+        self._start |= {dial.factor.name: dial.label_at(0.5) for dial in free}
         self.labels = self._start | self.best
         ends = [*shown.analysis.observed.results, *(s.prediction.value for s in shown.settings)]
         self._reach = min(filter(isfinite, ends)), max(filter(isfinite, ends))
@@ -126,16 +138,12 @@ class Profile:
         return self._reach
 
     def broken_rule(self) -> Rule | None:
-        return self._broken(self.study.layout.forbidden, self.labels)
+        return self._broken(self._layout.forbidden, self.labels)
 
     def _broken(self, rules: Sequence[Rule], labels: Mapping[str, str]) -> Rule | None:
-        """A factor between two levels must be allowed at both."""
         for rule in rules:
-            around = [
-                _levels_around(dial, labels[dial.factor.name]) if f in rule.factors else [0]
-                for f, dial in enumerate(self.dials)
-            ]
-            if is_forbidden([rule], np.array(list(product(*around)))).any():
+            factors = {f: self.dials[f].factor for f in rule.factors}
+            if forbids(rule, {f: shares_of(own, labels[own.name]) for f, own in factors.items()}):
                 return rule
         return None
 
@@ -148,10 +156,3 @@ class Profile:
             self._known[key] = self.shown.predict(used)
         value, interval, _ = self._known[key]
         return Point(dial.place_of(label), value, interval, bool(self._broken(rules, labels)))
-
-
-def _levels_around(dial: Dial, label: str) -> set[int]:
-    if label in dial.factor.labels:
-        return {dial.factor.labels.index(label)}
-    level = np.interp(dial.place_of(label), dial.stops, range(len(dial.stops)))
-    return {floor(level), ceil(level)}

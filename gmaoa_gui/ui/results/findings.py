@@ -1,6 +1,7 @@
 """What one response's results say: the conclusion, the effects, their plots and the profiler."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
@@ -37,6 +38,7 @@ table { border-collapse: collapse; margin-top: 4px; margin-bottom: 4px }
 th, td { border: 1px solid #8b939e; padding: 1px 5px }
 .warning { background-color: rgba(230, 159, 0, 25%) }
 """
+_MOST_CONTOURS = 3
 _OVERVIEW, _INTERACTIONS = ("Half-normal plot", "Residuals against fit"), "Interactions"
 _TABLES, _METHOD = ("Analysis of variance", "Effects"), "Method"
 
@@ -139,7 +141,10 @@ class Findings(QStackedWidget):
         # With whole plots the half-normal plot is two, and needs all the room.
         first = first[:1] if first and first[0].charts[1:] else first
         pairs = [figure for figure in figures if figure.title == _INTERACTIONS]
-        self.overview.draw(first)
+        # A surface says more than the sizes of its terms.
+        first = [figure for figure in figures if figure.charts[0].heights] or first
+        self.overview.draw([replace(own, charts=own.charts[:_MOST_CONTOURS]) for own in first])
+        first = [own for own in first if len(own.charts) <= _MOST_CONTOURS]
         self.interactions.draw(pairs)
         self.tabs.setTabVisible(self.tabs.indexOf(self.interactions), bool(pairs))
         self.more.draw([figure for figure in figures if figure not in (*first, *pairs)])

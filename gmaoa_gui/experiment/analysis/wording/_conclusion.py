@@ -17,6 +17,10 @@ class Conclusion(Phrases):
         self, settings: Sequence[Setting], advised: Scale | None, outliers: Sequence[Outlier]
     ) -> tuple[str, str]:
         first = self.what_matters()
+        if curved := [
+            e.factors[:1] for e in self._analysis.active if e.factors in self._layout.squares
+        ]:
+            first += f" It curves with {self._names(curved, _MOST_NAMED)}."
         if advised:
             first += f" The {advised.name or 'original'} scale fits better."
         if outliers:
@@ -29,6 +33,11 @@ class Conclusion(Phrases):
             [effect.factors for effect in sorted(self._with(verdict), key=importance)]
             for verdict in (Verdict.ACTIVE, Verdict.SIGNIFICANT)
         )
+        # A factor whose only effect is a curve is named like any other.
+        sure, likely = (
+            [*dict.fromkeys(t[:1] if t[1:] == t[:1] else t for t in own)] for own in (sure, likely)
+        )
+        likely = [term for term in likely if term not in sure]
         names = self._names(sure or likely, _MOST_NAMED)
         verb = "affects" if len(sure or likely) == 1 else "affect"
         if sure:

@@ -6,6 +6,7 @@ import numpy as np
 
 from gmaoa_gui.experiment.analysis._scales import SUCCESSES
 from gmaoa_gui.experiment.analysis.effects import Effect, Verdict
+from gmaoa_gui.experiment.analysis.wording._curves import Curves
 from gmaoa_gui.experiment.analysis.wording.phrases import (
     Phrases,
     Sentence,
@@ -117,6 +118,8 @@ class Findings(Phrases):
 
     def _described(self, effect: Effect) -> str:
         analysis, number = self._analysis, self.number
+        if curved := Curves(analysis).described(effect):
+            return curved + ("" if effect.factors[1:] else self._as_ratio(effect.estimate or 0))
         first, *others = (self._layout.factors[f] for f in effect.factors)
         means = analysis.reference.means(effect.factors)
         size = effect.estimate or 0.0
@@ -162,10 +165,13 @@ class Findings(Phrases):
 
     def _aliases(self, effect: Effect) -> Iterator[Sentence]:
         name, partial = self._layout.name(effect.factors), effect.partial_aliases
+        if self._layout.numeric:
+            # What is fitted beside it cannot be mistaken for it.
+            partial = [own for own in partial if own.term not in self._analysis.reference.terms]
         if effect.aliases:
             aliases = self._names([alias.term for alias in effect.aliases])
             part = ", wholly or in part," * any(
-                len(self._layout.factors[f].labels) > 2
+                not self._layout.has_one_column(f)
                 for term in (effect.factors, *(alias.term for alias in effect.aliases))
                 for f in term
             )

@@ -6,7 +6,9 @@ from gmaoa_gui.arrays._model import Term
 from gmaoa_gui.experiment.analysis._anova import anova, coefficients
 from gmaoa_gui.experiment.analysis.effects import Verdict
 from gmaoa_gui.experiment.analysis.fitting import Fit
+from gmaoa_gui.experiment.analysis.wording._curves import Curves
 from gmaoa_gui.experiment.analysis.wording.phrases import Phrases, Table, importance, p_alone
+from gmaoa_gui.experiment.terms import joined
 
 _MOST_QUIET_INTERACTIONS = 10
 
@@ -41,7 +43,7 @@ class Tables(Phrases):
     def anova(self) -> Table:
         rows = []
         for row in anova(self._analysis):
-            name = " × ".join(row.term) or row.source.capitalize()
+            name = joined(row.term) or row.source.capitalize()
             if row.source in ("lack of fit", "pure error"):
                 name = f"  of it, {row.source}"
             mean = f"{row.sum_of_squares / row.degrees:.5g}" if row.degrees else ""
@@ -62,7 +64,11 @@ class Tables(Phrases):
             if own.name in means:
                 part = f"{abs(own.estimate):.4g} ({own.name} − {means[own.name]:.6g})"
             text += f" {'−' if own.estimate < 0 else '+'} {part}"
-        if any(own.name not in means and (not own.levels or None in own.levels) for own in others):
+        if self._layout.numeric:
+            text += Curves(self._analysis).coding()
+        elif any(
+            own.name not in means and (not own.levels or None in own.levels) for own in others
+        ):
             text += ", where a factor is −1 at its first level and 1 at its second"
         return f"{text}."
 
