@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import comb
 
 from gmaoa_gui._notes import Note
 from gmaoa_gui.answers._advice import Aim, IdleRule, NoTest, Recommended, WeakPlots
 from gmaoa_gui.answers._options import Ground, chance, recommend
 from gmaoa_gui.answers._surface_options import SurfaceOption
 from gmaoa_gui.experiment._amounts import three_levels
-from gmaoa_gui.experiment._region import forbids_any
+from gmaoa_gui.experiment._region import allowed_settings, forbids_any, ruled_factors
 from gmaoa_gui.experiment.model import Experiment
 from gmaoa_gui.experiment.terms import listed
 
@@ -60,6 +61,19 @@ class OffCentre(Note):
         )
 
 
+@dataclass(frozen=True)
+class EndForbidden(Note):
+    is_warning = True
+    factor: str
+    label: str
+
+    def __str__(self) -> str:
+        return (
+            f"The rules forbid every run with {self.factor} at {self.label}, so runs are spent on "
+            "predicting where you cannot go. Narrow its range instead."
+        )
+
+
 def choose(
     experiment: Experiment, options: Sequence[SurfaceOption]
 ) -> tuple[list[SurfaceOption], list[Note]]:
@@ -92,8 +106,7 @@ def choose(
         ),
         *surface_cautions(experiment, best),
     ]
-    levels = tuple(len(factor.labels) for factor in experiment.run_factors)
-    advice += [IdleRule(rule.text) for rule in experiment.rules if not forbids_any(rule, levels)]
+    advice += _about_rules(replace(experiment, settings=best.settings))
     kept = _worth_listing(options, best)
     return [replace(o, is_recommended=True) if o is best else o for o in kept], advice
 
@@ -109,7 +122,10 @@ def surface_cautions(experiment: Experiment, option: SurfaceOption) -> Iterator[
         if is_definitive and uneven:
             yield OffCentre(uneven)
         elif option.settings.family:
-            yield Screens(is_definitive, option.curvature_power)
+            yield Screens(
+                is_definitive or len(option.pairs) == comb(len(option.factors), 2),
+                option.curvature_power,
+            )
     elif option.efficiency:
         yield Predicts(option.variance)
     if option.easy_power is None:
@@ -123,6 +139,16 @@ def surface_cautions(experiment: Experiment, option: SurfaceOption) -> Iterator[
             experiment.power,
             None,
         )
+
+
+def _about_rules(experiment: Experiment) -> Iterator[Note]:
+    rules, levels, factors = experiment.rules, experiment.run_levels, experiment.run_factors
+    yield from (IdleRule(rule.text) for rule in rules if not forbids_any(rule, levels))
+    for j in ruled_factors(rules):
+        ends = three_levels(factors[j], span)[::2] if (span := experiment.spans[j]) else ()
+        for level in ends:
+            if level not in allowed_settings(levels, rules)[:, j]:
+                yield EndForbidden(factors[j].name, factors[j].labels[level])
 
 
 def _worth_listing(options: Sequence[SurfaceOption], best: SurfaceOption) -> list[SurfaceOption]:

@@ -1,6 +1,6 @@
 """A design for slopes and curvature as it would be run, judged for what it is."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 
@@ -33,7 +33,7 @@ class SurfaceOption(Option):
 
     settings: Settings
     factors: tuple[Factor, ...]
-    model: Model
+    model: Model = field(compare=False)
     criterion: str
     variance: float
     slopes: tuple[float | None, ...]

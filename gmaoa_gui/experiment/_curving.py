@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from gmaoa_gui.arrays._model import Matrix, Model, Rows, Term, rank
+from gmaoa_gui.arrays._precision import Precision
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.engine.constructions._surfaces import axes
 from gmaoa_gui.errors import RequestError
@@ -172,13 +173,13 @@ class _Done:
         return exchange(model, add, self._known, (), _EFFORT, tuple(rules), moments)[0]
 
     def curving(self, rows: Rows, is_axial: bool) -> Curving:
-        new = self._model.matrix(rows)
-        variance = np.trace(np.linalg.solve(self._known + new.T @ new, self._model.moments()))
+        both, blocks = np.vstack([self._rows, rows]), self._blocks + [-1] * len(rows)
+        variance = Precision(self._model, both, blocks).prediction_variance
         runs = Design(rows, self._model.levels).in_standard_order()
         straight = (j for j in self._model.numeric if j not in self.squared)
         held = tuple(j for j in straight if (rows[:, j] == self._centre[j]).all())
         efficiency = self._efficiency(rows)
-        return Curving(self._table, runs, self._terms, held, is_axial, efficiency, float(variance))
+        return Curving(self._table, runs, self._terms, held, is_axial, efficiency, variance)
 
     @cached_property
     def _centre(self) -> Rows:

@@ -264,7 +264,7 @@ class Experiment:
         if "groups" not in changes and new._grouping != self._grouping:
             new = replace(new, groups=None)
         if changed & _BEHIND_THE_SHEET and "sheet" not in changes:
-            new = replace(new, sheet=None)
+            new = replace(new._undesigned() if self._is_a_record else new, sheet=None)
         return replace(new, responses=new._padded(new.responses))
 
     def with_responses(self, responses: Iterable[Response]) -> Self:
@@ -302,12 +302,8 @@ class Experiment:
 
     def copy(self) -> Self:
         """Return a new experiment with the same choices, free to change and without results."""
-        if self.settings and self.sheet and (self.sheet.added or not self.groups):
-            # Its design is only a record of what was run.
-            bare = replace(self, design=None, groups=None, settings=None, squares=(), sheet=None)
-            return replace(bare.copy(), is_chosen=False)
         return replace(
-            self,
+            self._undesigned() if self._is_a_record else self,
             key=new_key(),
             name=f"{self.name} (copy)",
             sheet=None,
@@ -335,6 +331,14 @@ class Experiment:
             and not (is_stricter and design.strength < min(self.strength, design.factors))
             and (self.is_locked or not self._forbids(design))
         )
+
+    @property
+    def _is_a_record(self) -> bool:
+        """Whether its settings and squares are only those of the runs on its sheet."""
+        return bool(self.settings and not self.settings.family and self.sheet)
+
+    def _undesigned(self) -> Self:
+        return replace(self, design=None, groups=None, settings=None, squares=(), is_chosen=False)
 
     def _forbids(self, design: Design) -> bool:
         try:

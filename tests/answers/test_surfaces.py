@@ -12,7 +12,7 @@ from scipy import stats
 import gmaoa_gui as api
 from gmaoa_gui.answers import _planning
 from gmaoa_gui.answers._sources import table_of_runs
-from gmaoa_gui.answers._surface_advice import OffCentre, Screens
+from gmaoa_gui.answers._surface_advice import EndForbidden, OffCentre, Screens
 from gmaoa_gui.errors import FileError, RequestError
 from gmaoa_gui.experiment.document import from_text, to_text
 from gmaoa_gui.experiment.editing import with_factor
@@ -164,6 +164,12 @@ def test_screening_says_when_it_cannot_be_definitive():
     found = api.plan(ranges(4) | {"Brand": list("abc")}, model="curved")
     assert found.recommended.settings.family == "tailored"
     assert [note.is_clear for note in found.advice if isinstance(note, Screens)] == [False]
+
+
+def test_a_range_that_cannot_be_run_gets_a_warning():
+    found = api.plan(THREE, model="quadratic", runs=14, forbidden="Heat > 175")
+    assert EndForbidden("Heat", "180") in found.advice
+    assert set(found.sheet.column("Heat")) <= {"150", "158", "165", "172"}
 
 
 def test_replicates_and_centre_points_add_to_the_sheet():

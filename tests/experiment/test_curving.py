@@ -99,6 +99,8 @@ def test_an_experiment_takes_the_new_terms_and_settings(catalog):
     assert (option.runs, option.error_degrees) == (26, 26 - 10) and option.curvature_power > 0.5
     assert replace(longer, name="Renamed").edited(effect=3).sheet == longer.sheet
     assert api.plan(longer).recommended.runs == 19
+    unlocked = replace(longer, is_issued=False).edited(plan=replace(longer.plan, seed=2))
+    assert (unlocked.design, unlocked.settings, unlocked.squares) == (None, None, ())
 
 
 def test_a_screening_design_is_continued_to_a_quadratic_one():

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from gmaoa_gui.arrays._aliases import alias_list
-from gmaoa_gui.arrays._model import Matrix, Model
+from gmaoa_gui.arrays._model import Amounts, Matrix, Model
 from gmaoa_gui.arrays.design import Design
 
 Pairs = Sequence[tuple[int, int]]
@@ -18,14 +18,19 @@ _MOST_CELLS = 5_000_000
 class Effects:
     """The main effects, then the interactions among the first `interacting` factors.
 
-    That is all of them unless the design is very large.
+    That is all of them unless the design is very large. With `amounts`, a numeric factor has one
+    slope, and the squares come last.
     """
 
-    def __init__(self, design: Design, names: Sequence[str]) -> None:
-        degrees = np.array(design.levels) - 1
+    def __init__(self, design: Design, names: Sequence[str], amounts: Amounts = ()) -> None:
+        degrees = np.array(
+            [len(own) for own in Model.of(design.levels, (), amounts).coding.columns]
+        )
         interactions = np.cumsum(degrees * (np.cumsum(degrees) - degrees))
         self.interacting = max(1, int((interactions * design.runs <= _MOST_CELLS).sum()))
-        model = Model.of(design.levels, combinations(range(self.interacting), 2))
+        squares = ((j, j) for j, own in enumerate(amounts) if own)
+        terms = [*combinations(range(self.interacting), 2), *squares]
+        model = Model.of(design.levels, terms, amounts)
         self.names, self.main_count = model.column_names(names), int(degrees.sum())
         self.columns = model.matrix(design.rows)[:, 1:]
         centred = self.columns - self.columns.mean(axis=0)

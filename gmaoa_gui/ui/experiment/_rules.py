@@ -1,5 +1,6 @@
 """Saying which runs cannot be made: by picking levels, or by typing a limit."""
 
+from dataclasses import replace
 from itertools import product
 from math import prod
 
@@ -33,7 +34,7 @@ class RulesDialog(Dialog):
     def __init__(self, parent: QWidget, experiment: Experiment) -> None:
         super().__init__(parent, "Runs that cannot be made")
         size_window(self, 116, 28)
-        self._factors, picker = experiment.factors, QWidget()
+        self._factors, picker = replace(experiment, settings=None).run_factors, QWidget()
         self.levels, form = list[QComboBox](), QFormLayout(picker)
         form.setContentsMargins(0, 0, 0, 0)
         for factor in self._factors:

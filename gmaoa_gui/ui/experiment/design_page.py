@@ -4,6 +4,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from gmaoa_gui.answers._options import Option
+from gmaoa_gui.answers._surface_options import SurfaceOption
 from gmaoa_gui.experiment.bench import sheet_options
 from gmaoa_gui.ui.experiment.current import OpenExperiment
 from gmaoa_gui.ui.experiment.requirements import RequirementsPanel
@@ -65,11 +66,19 @@ class DesignPage(QSplitter):
         experiment = self._current.experiment
         assert experiment is not None
         options, wanted = sheet_options(experiment), experiment.power
-        return Subject(choice.entry, experiment.factors, "", options, None, choice, wanted)
+        factors = choice.factors if isinstance(choice, SurfaceOption) else experiment.factors
+        return Subject(choice.entry, factors, "", options, None, choice, wanted)
 
     def _show(self) -> None:
         choice, experiment = self.list.current, self._current.experiment
+        # Word lengths and their evidence take levels for names, and would misjudge a surface.
+        is_array = not (experiment and experiment.has_squares)
+        for place in range(_PLAINEST.index(EvidenceView), self.design.tabs.count()):
+            if not is_array and self.design.tabs.currentIndex() == place:
+                self.design.tabs.setCurrentIndex(0)
+            self.design.tabs.setTabVisible(place, is_array)
         self.design.display(self._subject(choice) if choice else None)
+        self.design.compare.setVisible(is_array)
         self.design.compare.setEnabled(len(self.list.choices) > 1)
         self._pages.setCurrentWidget(self.design if choice else self._empty)
         if self.requirements.factors.has_faults:

@@ -31,6 +31,8 @@ from gmaoa_gui.ui.widgets.grid_model import Column, GridModel, Index
 from gmaoa_gui.ui.widgets.theme import FAULTY
 
 NAME, UNIT, LEVELS, HARD = range(4)
+_NAMED = 4
+_TICKED = HARD, _NAMED
 _COLUMNS = (
     Column("Factor", "Something that you vary.", False),
     Column("Unit", "It may be empty.", False),
@@ -38,6 +40,9 @@ _COLUMNS = (
         "Levels", "Its settings, lowest first: 10 20 30, or 5.5 to 7.5, or steel, brass.", False
     ),
     Column("Hard to\nchange", "The runs are then grouped, so that it is reset less often.", False),
+    Column(
+        "Only\nnames", "These numbers are no amounts, but names, as of machines 1, 2, 3.", False
+    ),
 )
 _Role, _Flag = Qt.ItemDataRole, Qt.ItemFlag
 _EDIT, _TICK, _INK = int(_Role.EditRole), int(_Role.CheckStateRole), int(_Role.ForegroundRole)
@@ -76,12 +81,12 @@ class _FactorModel(GridModel):
         if self.rows[row] is None:
             return ""
         factor = self.rows[row][0]
-        return (factor.name, factor.unit, labels_text(factor.labels), "")[column]
+        return (factor.name, factor.unit, labels_text(factor.labels), "", "")[column]
 
     def fault(self, row: int, column: int) -> str:
         if self.refused and self.refused[:2] == (row, column):
             return self.refused.reason
-        return _fault(self.rows[row][0], column) if self.rows[row] and column != HARD else ""
+        return _fault(self.rows[row][0], column) if self.rows[row] and column < HARD else ""
 
     def style(self, row: int, column: int, role: int) -> Any:
         if role == _EDIT:
@@ -91,8 +96,10 @@ class _FactorModel(GridModel):
         if self.rows[row] is None:
             colour = QApplication.palette().color(QPalette.ColorRole.PlaceholderText)
             return colour if role == _INK else None
-        if role == _TICK and column == HARD:
-            return Qt.CheckState.Checked if self.rows[row][1] else Qt.CheckState.Unchecked
+        factor, is_hard = self.rows[row]
+        if role == _TICK and (column == HARD or (column == _NAMED and _has_numbers(factor))):
+            is_ticked = is_hard if column == HARD else factor.is_categorical
+            return Qt.CheckState.Checked if is_ticked else Qt.CheckState.Unchecked
         return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
@@ -101,12 +108,13 @@ class _FactorModel(GridModel):
         if self.is_locked or (is_blank and index.column() != NAME):
             return flags
         return flags | (
-            _Flag.ItemIsUserCheckable if index.column() == HARD else _Flag.ItemIsEditable
+            _Flag.ItemIsUserCheckable if index.column() in _TICKED else _Flag.ItemIsEditable
         )
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
         if role == _TICK:
-            self.typed.emit(index.row(), HARD, Qt.CheckState(value) == Qt.CheckState.Checked)
+            is_ticked = Qt.CheckState(value) == Qt.CheckState.Checked
+            self.typed.emit(index.row(), index.column(), is_ticked)
         elif value != self.data(index, _EDIT):
             self.typed.emit(index.row(), index.column(), value.strip())
         return True
@@ -128,7 +136,7 @@ class _Delegate(QStyledItemDelegate):
     def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
         super().initStyleOption(option, index)
         # The theme gives tick boxes a palette of their own, in which they show on a dark ground.
-        if index.column() == HARD:
+        if index.column() in _TICKED:
             option.palette = QApplication.palette("QCheckBox")  # type: ignore[call-overload]
 
 
@@ -221,7 +229,7 @@ class FactorTable(Table):
         try:
             self._current.update(_with_cell(self._current.experiment, row, column, value))
         except GmaoaError as error:
-            if column == HARD or self._model.is_locked:
+            if column in _TICKED or self._model.is_locked:
                 self._current.refused.emit(str(error))
             else:
                 self._mark(_Refused(row, column, value, str(error)))
@@ -266,9 +274,9 @@ class FactorTable(Table):
             for column in range(len(_COLUMNS))
         ]
         unit = min(max(needs[UNIT], letters(8)), letters(14))
-        room = self.viewport().width() - unit - needs[HARD]
+        room = self.viewport().width() - unit - sum(needs[HARD:])
         name = min(max(needs[NAME], int(0.4 * room)), max(int(0.6 * room), room - needs[LEVELS]))
-        for column, width in enumerate((name, unit, room - name, needs[HARD])):
+        for column, width in enumerate((name, unit, room - name, *needs[HARD:])):
             self.setColumnWidth(column, width)
         self.resizeRowsToContents()
 
@@ -287,6 +295,10 @@ def _fault(factor: Factor, column: int) -> str:
     return ""
 
 
+def _has_numbers(factor: Factor) -> bool:
+    return bool(replace(factor, is_categorical=False).amounts)
+
+
 def _with_cell(experiment: Experiment, row: int, column: int, value: Any) -> Experiment:
     if column == HARD:
         return editing.with_hardness(experiment, row, value)
@@ -298,7 +310,7 @@ def _with_cell(experiment: Experiment, row: int, column: int, value: Any) -> Exp
     factor = experiment.factors[row]
     if column == LEVELS:
         return editing.with_factor(experiment, row, with_levels(factor, value))
-    field = "name" if column == NAME else "unit"
+    field = {NAME: "name", UNIT: "unit", _NAMED: "is_categorical"}[column]
     return editing.with_factor(experiment, row, replace(factor, **{field: value}))
 
 

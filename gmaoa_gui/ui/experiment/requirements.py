@@ -30,10 +30,20 @@ from gmaoa_gui.ui.widgets.controls import Notice, OneLine, spin_box, tip
 
 # The model, and the least strength.
 _AIMS = {
-    "Main effects": ("main", 2),
-    "Main effects, clear of all interactions": ("main", 3),
-    "Main effects and all interactions": ("interactions", 2),
-    "Main effects and all interactions, independently": ("interactions", 4),
+    "Which factors matter": ("main", 2),
+    "Which factors matter, clear of all interactions": ("main", 3),
+    "Which factors matter, and whether they curve": ("curved", 2),
+    "How the factors interact": ("interactions", 2),
+    "How they interact, each pair independently": ("interactions", 4),
+    "Where the optimum lies": ("quadratic", 2),
+}
+# For a quadratic model: the family, and the criterion.
+_KINDS = {
+    "Any kind": ("", ""),
+    "Tailored for prediction (I)": ("tailored", "I"),
+    "Tailored for effects (D)": ("tailored", "D"),
+    "Central composite": ("composite", ""),
+    "Box–Behnken": ("box-behnken", ""),
 }
 _TYPING_MILLISECONDS = 700
 
@@ -77,6 +87,12 @@ class RequirementsPanel(QWidget):
         self.limit.setAccessibleName("Limit on the runs")
         self.strength.addItems(list(_AIMS))
         self.strength.setMinimumWidth(letters(20))
+        self.kind, self.beyond = QComboBox(), QCheckBox("May exceed the ranges")
+        self.kind.addItems(list(_KINDS))
+        self.kind.setAccessibleName("Kind of design")
+        self.beyond.setToolTip(
+            tip("A central composite design predicts better if its axial runs lie further out.")
+        )
         self.limit.addItems(["at most", "exactly"])
         self.choose, self.interactions = QPushButton("Choose…"), OneLine()
         self.forbid, self.forbidden = QPushButton("Choose…"), OneLine()
@@ -121,9 +137,11 @@ class RequirementsPanel(QWidget):
         self._typing.timeout.connect(self._take_numbers)
         self.name.textEdited.connect(lambda text: current.edit(name=text.strip() or UNTITLED))
         self.nearly.toggled.connect(lambda is_on: current.edit(nearly_orthogonal=is_on))
-        self.strength.currentTextChanged.connect(
-            lambda text: current.edit(model=_AIMS[text][0], strength=_AIMS[text][1])
+        self.strength.currentTextChanged.connect(self._take_aim)
+        self.kind.currentTextChanged.connect(
+            lambda text: current.edit(family=_KINDS[text][0], criterion=_KINDS[text][1])
         )
+        self.beyond.toggled.connect(lambda is_on: current.edit(beyond_range=is_on))
         current.refused.connect(lambda text: self.problem.say(text, warning=True))
         current.switched.connect(self._start_afresh)
         self.factors.model().dataChanged.connect(lambda: self.problem.say(""))
@@ -136,7 +154,9 @@ class RequirementsPanel(QWidget):
             buttons.addWidget(button)
         effect, noise, power, alpha = self.amounts.values()
         self._plots_row = _row(self.plots, "settings of the hard factors")
-        form.addRow("Estimate", self.strength)
+        self._kind_row = _row(self.kind, self.beyond)
+        form.addRow("Learn", self.strength)
+        form.addRow("Design", self._kind_row)
         form.addRow("Interactions", _row(self.choose, self.interactions))
         form.addRow("Runs", _row(self.limit, self.budget, self.nearly))
         form.addRow("Blocks", _row(self.blocks, "days or batches"))
@@ -167,11 +187,8 @@ class RequirementsPanel(QWidget):
             return
         if (self.name.text().strip() or UNTITLED) != experiment.name:
             self.name.setText("" if experiment.name == UNTITLED else experiment.name)
-        has_all = experiment.model == "interactions"
-        with QSignalBlocker(self.nearly), QSignalBlocker(self.strength):
-            self.nearly.setChecked(experiment.nearly_orthogonal)
-            aim = 3 if experiment.strength > 3 else 2 if has_all else int(experiment.strength == 3)
-            self.strength.setCurrentIndex(aim)
+        has_all = experiment.model in ("interactions", "quadratic")
+        self._show_aim(experiment)
         if not self._typing.isActive():
             self._show_numbers(experiment)
         named = ", ".join(map(" × ".join, experiment.interactions))
@@ -180,13 +197,45 @@ class RequirementsPanel(QWidget):
         self._form.setRowVisible(self._plots_row, bool(experiment.hard_to_change))
         is_free, count = not experiment.is_locked, len(experiment.factors)
         for control in (
-            *(self.add, self.paste, self.read, self.strength, self.nearly),
+            *(self.add, self.paste, self.read, self.strength, self.nearly, self.kind),
             *(self.limit, self.budget, self.blocks, self.plots),
         ):
             control.setEnabled(is_free)
+        self.beyond.setEnabled(is_free and experiment.family in ("", "composite"))
         self.choose.setEnabled(is_free and count > 1 and not has_all)
         self.forbid.setEnabled(is_free and (count > 0 or bool(experiment.forbidden)))
         self.remove.setEnabled(is_free and count > 0)
+
+    def _show_aim(self, experiment: Experiment) -> None:
+        model, strength, criterion = experiment.model, experiment.strength, experiment.criterion
+        aim = ("interactions", 4) if strength > 3 else (model, strength if model == "main" else 2)
+        family = experiment.family or ("tailored" if criterion else "")
+        kind = family, (criterion or "I") if family == "tailored" else ""
+        for box, offered, own in ((self.strength, _AIMS, aim), (self.kind, _KINDS, kind)):
+            with QSignalBlocker(box):
+                box.setCurrentIndex(
+                    next((i for i, v in enumerate(offered.values()) if v == own), 0)
+                )
+        with QSignalBlocker(self.nearly), QSignalBlocker(self.beyond):
+            self.nearly.setChecked(experiment.nearly_orthogonal)
+            self.beyond.setChecked(experiment.beyond_range)
+        self.nearly.setVisible(not experiment.has_squares)
+        self._form.setRowVisible(self._kind_row, model == "quadratic")
+
+    def _take_aim(self, text: str) -> None:
+        """What only the earlier aim had a control for goes with it."""
+        if experiment := self._current.experiment:
+            model, strength = _AIMS[text]
+            is_folded = experiment.plan.foldover and model in ("main", "interactions")
+            self._current.edit(
+                model=model,
+                strength=strength,
+                plan=replace(experiment.plan, foldover=is_folded),
+                criterion="",
+                family="",
+                beyond_range=False,
+                squares=(),
+            )
 
     def _show_numbers(self, experiment: Experiment) -> None:
         runs, plan = experiment.runs or experiment.max_runs, experiment.plan

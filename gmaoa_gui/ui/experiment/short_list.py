@@ -11,6 +11,8 @@ from gmaoa_gui._notes import Note, sentences
 from gmaoa_gui.answers._advice import Aliased, NoTest, WeakPlots
 from gmaoa_gui.answers._options import Option
 from gmaoa_gui.answers._planning import cautions_about, option_of, request_of
+from gmaoa_gui.answers._surface_advice import OffCentre, Predicts, Screens
+from gmaoa_gui.answers._surface_options import SurfaceOption
 from gmaoa_gui.arrays.measures.efficiency import percent
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import RequestError
@@ -47,8 +49,24 @@ _COLUMNS = (
     ),
     Column("Status", "Whether it is orthogonal, and whether any of its size is better.", False),
 )
+_SURFACE_COLUMNS = (
+    *_COLUMNS[:3],
+    Column("Design", "A tailored design is the best that a search found, with no proof.", False),
+    Column(
+        "Power",
+        "The chance of detecting the difference that you ask for, in the slope where that is "
+        "hardest. For an optimum, curvatures count too. The line marks the power that you want.",
+        False,
+    ),
+    Column(
+        "Prediction variance",
+        "On average over the ranges, as a multiple of the variance of one run. Lower is better.",
+        False,
+    ),
+    _COLUMNS[-2],
+)
 # These are about one design, and the rest of the advice is about the list.
-_CAUTIONS = NoTest, WeakPlots, Aliased
+_CAUTIONS = NoTest, WeakPlots, Aliased, OffCentre, Predicts, Screens
 _EFFORTS = {"For 30 seconds": 30, "For 5 minutes": 300, "For an hour": 3600}
 
 
@@ -177,6 +195,10 @@ class ShortList(QWidget):
             self._own, self._own_fault, self._own_of = None, "", own_of
             self._look_up_own()
         self._list(experiment)
+        columns = _SURFACE_COLUMNS if experiment.has_squares else _COLUMNS
+        if tuple(self.model.columns) != columns:
+            self._is_filling = True
+            self.model.fill([], columns)
         self.table.setColumnHidden(_COLUMNS.index(_PLOTS), not experiment.hard_to_change)
         self._fill([self._cells(option, experiment) for option in self.choices])
         self.title.setText("The design" if experiment.is_locked else "Designs")
@@ -186,6 +208,8 @@ class ShortList(QWidget):
     def _list(self, experiment: Experiment) -> None:
         """The experiment's own design is listed too, unless one on the list is just like it."""
         options, own = list(self.search.found or ()), self._own and self._own.option
+        # For a moment after the aim has changed, the list is still that of the other kind.
+        options = [o for o in options if isinstance(o, SurfaceOption) == experiment.has_squares]
         alike = (
             option
             for option in options
@@ -204,11 +228,14 @@ class ShortList(QWidget):
             marks.append("★ Best so far" if self._is_unfinished else "★ Recommended")
         if experiment.is_chosen and option is self.current:
             marks = ["★ ✓ Chosen" if marks else "✓ Chosen"]
+        lead = "".join(marks), str(option.runs), str(option.whole_plots)
+        power = power_bar(option.power, experiment.power)
+        if isinstance(option, SurfaceOption):
+            name = option.name[0].upper() + option.name[1:]
+            return (*lead, name, power, f"{option.variance:.2f}", str(option.error_degrees))
         return (
-            "".join(marks),
-            str(option.runs),
-            str(option.whole_plots),
-            power_bar(option.power, experiment.power),
+            *lead,
+            power,
             percent(option.efficiency),
             option.aliasing,
             str(option.error_degrees),
@@ -266,7 +293,8 @@ class ShortList(QWidget):
         self.activity.say(self.search.activity)
         self._bar.setVisible(is_busy)
         self.stop.setVisible(is_busy and self.search.found is not None)
-        self.longer.setVisible(self.stop.isHidden() and self.search.request is not None)
+        request = self.search.request
+        self.longer.setVisible(self.stop.isHidden() and bool(request and not request.has_squares))
         self.longer.setEnabled(not is_busy)
         if self._current.experiment:
             self._advise(self._current.experiment)

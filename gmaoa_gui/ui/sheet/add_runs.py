@@ -1,12 +1,14 @@
-"""Adding runs to a sheet: to tell interactions apart, or to make up for lost runs."""
+"""Adding runs to a sheet: for interactions, for curvature, or to make up for lost runs."""
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialogButtonBox,
     QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
     QRadioButton,
     QVBoxLayout,
     QWidget,
@@ -22,11 +24,14 @@ from gmaoa_gui.ui.sheet.table import SheetTable
 from gmaoa_gui.ui.threads.background import Latest
 from gmaoa_gui.ui.threads.session import Session
 from gmaoa_gui.ui.widgets._metrics import size_window
-from gmaoa_gui.ui.widgets.controls import Notice, heading, spin_box
+from gmaoa_gui.ui.widgets.controls import Notice, heading, paragraph, spin_box
 
 
 class AddRunsDialog(Dialog):
-    """The number of runs grows with the interactions, until the user sets it."""
+    """The number of runs grows with the interactions, until the user sets it.
+
+    One of the `pairs` that names a factor twice asks for its curvature.
+    """
 
     added = Signal(object)
 
@@ -46,7 +51,15 @@ class AddRunsDialog(Dialog):
         self._missing = runs_without_results(experiment)
         self.sheet: Sheet | None = None
         planned = [(self._names[a], self._names[b]) for a, b in experiment.pairs]
-        self.picker = InteractionPicker(self._names, [*planned, *pairs])
+        self.picker = InteractionPicker(
+            self._names, [*planned, *(p for p in pairs if p[0] != p[1])]
+        )
+        self.curved, self.beyond = QListWidget(), QCheckBox("Axial runs may exceed the ranges")
+        self.curved.setAccessibleName("Factors whose curvature is wanted")
+        for factor in (factor for factor in experiment.factors if factor.amounts):
+            item = QListWidgetItem(factor.name, self.curved)
+            is_wanted = (factor.name, factor.name) in pairs
+            item.setCheckState(Qt.CheckState.Checked if is_wanted else Qt.CheckState.Unchecked)
         self.best, self.foldover = QRadioButton("The best"), QRadioButton("The best foldover")
         self.best.setChecked(True)
         self.count = spin_box(1, 256, runs, "How many runs to add, as a new block.")
@@ -62,8 +75,7 @@ class AddRunsDialog(Dialog):
             row.addWidget(widget)
         row.addStretch()
         row.addWidget(self.lost)
-        layout.addWidget(heading("Interactions to tell apart, besides the main effects"))
-        layout.addWidget(self.picker, 1)
+        layout.addLayout(self._terms(), 1)
         layout.addLayout(row)
         layout.addWidget(self.preview, 1)
         layout.addWidget(self.notice)
@@ -74,7 +86,25 @@ class AddRunsDialog(Dialog):
         self.count.valueChanged.connect(self._fix_count)
         for signal in (self.picker.changed, self.best.toggled, self.lost.toggled):
             signal.connect(self._search)
+        self.curved.itemChanged.connect(self._search)
+        self.beyond.toggled.connect(self._search)
         self._search()
+
+    def _terms(self) -> QHBoxLayout:
+        both, left, side = QHBoxLayout(), QVBoxLayout(), QWidget()
+        left.addWidget(heading("Interactions to tell apart, besides the main effects"))
+        left.addWidget(self.picker)
+        right = QVBoxLayout(side)
+        right.setContentsMargins(8, 0, 0, 0)
+        right.addWidget(heading("Curvature to find, for an optimum"))
+        right.addWidget(paragraph("Tick the factors that matter."))
+        right.addWidget(self.curved)
+        right.addWidget(self.beyond)
+        both.addLayout(left, 2)
+        both.addWidget(side, 1)
+        if not self.curved.count():
+            side.hide()
+        return both
 
     def _fix_count(self) -> None:
         self._least = None
@@ -83,9 +113,22 @@ class AddRunsDialog(Dialog):
     def _search(self) -> None:
         experiment, least, count = self._experiment, self._least, self.count.value()
         pairs = tuple((self._names.index(a), self._names.index(b)) for a, b in self.picker.pairs)
+        items = map(self.curved.item, range(self.curved.count()))
+        ticked = (item for item in items if item.checkState() == Qt.CheckState.Checked)
+        curved = [self._names.index(item.text()) for item in ticked]
+        if is_curved := bool(curved) or experiment.has_squares:
+            with QSignalBlocker(self.best):
+                self.best.setChecked(True)
+        self.foldover.setEnabled(not is_curved)
+        self.beyond.setEnabled(bool(curved and least))
         lost, is_best = self._missing * self.lost.isChecked(), self.best.isChecked()
+        beyond = self.beyond.isChecked() and bool(curved and least)
 
         def work(_: Catalog) -> tuple[Sheet, tuple[str, ...]]:
+            if is_curved:
+                return longer_sheet(
+                    experiment, None if least else count, pairs, lost, curved, beyond
+                )
             add = max(least, fewest_to_add(experiment, pairs, lost)) if least else count
             return longer_sheet(experiment, add if is_best else None, pairs, lost)
 

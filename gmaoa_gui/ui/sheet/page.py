@@ -193,6 +193,7 @@ class SheetPage(QWidget):
         sheet = experiment.sheet
         self.form.show_plan(experiment.plan)
         self.form.setEnabled(not experiment.is_locked)
+        self.form.foldover.setEnabled(not experiment.has_squares)
         self.responses.setEnabled(not experiment.has_results)
         if not self.responses.isModified():
             self.responses.setText("; ".join(response.name for response in experiment.responses))

@@ -3,6 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout
 
+from gmaoa_gui.answers._surface_options import SurfaceOption
 from gmaoa_gui.arrays._model import Matrix
 from gmaoa_gui.arrays.measures.effects import NEGLIGIBLE, Effects
 from gmaoa_gui.ui.threads.session import Session
@@ -54,7 +55,10 @@ class CorrelationView(View):
         self.column.insertLayout(1, line)
 
     def compute(self, subject: Subject) -> tuple[Effects, Matrix]:
-        effects = Effects(subject.entry.design, subject.names)
+        amounts = (
+            subject.planned.model.amounts if isinstance(subject.planned, SurfaceOption) else ()
+        )
+        effects = Effects(subject.entry.design, subject.names, amounts)
         return effects, abs(effects.correlations(_MOST_MAPPED))
 
     def present(self, result: tuple[Effects, Matrix]) -> None:
@@ -69,8 +73,10 @@ class CorrelationView(View):
         cut = f" The map shows the first {len(values)} effects." * (
             len(values) < len(effects.names)
         )
+        is_surface = self.subject is not None and isinstance(self.subject.planned, SurfaceOption)
         self.explanation.setText(
-            "Correlations with main effects (on the left), then two-factor interactions: from 0 "
+            "Correlations with main effects (on the left), then two-factor interactions"
+            f"{' and squares' if is_surface else ''}: from 0 "
             f"(dark blue) to 1 (yellow: they cannot be told apart). Hover for names.{cut}"
             + _limit(self.subject, effects)
         )

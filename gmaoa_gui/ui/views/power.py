@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QHeaderView, QLabel, 
 
 from gmaoa_gui.answers._options import Option
 from gmaoa_gui.answers._planning import measured
+from gmaoa_gui.answers._surface_options import SurfaceOption
 from gmaoa_gui.experiment.factors import default_factors
 from gmaoa_gui.experiment.model import Experiment, Plan
 from gmaoa_gui.ui.threads.session import Session
@@ -12,8 +13,6 @@ from gmaoa_gui.ui.views.base import Subject, View
 from gmaoa_gui.ui.widgets._bars import BarDelegate, BarModel, power_bar
 from gmaoa_gui.ui.widgets.controls import Table, spin_box
 from gmaoa_gui.ui.widgets.grid_model import Column
-
-_TITLES = "Factor", "Power", "Tested against"
 
 
 class PowerView(View):
@@ -47,6 +46,7 @@ class PowerView(View):
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.column.insertWidget(1, self._form)
         self.row.addWidget(table, 1)
+        self._header = table.horizontalHeader()
         self._settings, self._planned = (2.0, 0.05, 1), 1
 
     def display(self, subject: Subject) -> None:
@@ -61,16 +61,36 @@ class PowerView(View):
     def compute(self, subject: Subject) -> list[tuple[str, ...]]:
         option, rows = subject.planned or self._measured(subject), list[tuple[str, ...]]()
         for j, (name, power) in enumerate(zip(subject.names, option.powers, strict=True)):
+            row: tuple[str, ...] = name, power_bar(power, subject.wanted_power)
+            if isinstance(option, SurfaceOption):
+                slope, bend = (
+                    power_bar(own[j], subject.wanted_power)
+                    for own in (option.slopes, option.curvatures)
+                )
+                row = name, slope, bend if (j, j) in option.model.terms else ""
             noise = f"{option.whole_plots} whole plots" if j in option.hard else "single runs"
-            row = name, power_bar(power, subject.wanted_power), noise
-            rows.append(row if option.hard else row[:2])
+            rows.append((*row, noise) if option.hard else row)
         return rows if any(option.powers) else []
 
     def present(self, result: list[tuple[str, ...]]) -> None:
-        titles = _TITLES[: len(result[0]) if result else 2]
+        is_surface = self.subject is not None and isinstance(self.subject.planned, SurfaceOption)
+        powers = ["Slope", "Curvature"] if is_surface else ["Power"]
+        titles = ["Factor", *powers, "Tested against"][: len(result[0]) if result else 2]
         self.model.fill(result, [Column(title, numeric=False) for title in titles])
+        # Bars of one length can be compared.
+        modes = QHeaderView.ResizeMode
+        for column in range(1, len(titles)):
+            is_bar = is_surface and column <= len(powers)
+            self._header.setSectionResizeMode(
+                column, modes.Stretch if is_bar else modes.ResizeToContents
+            )
         if not result:
             text = "No runs are left over to estimate the noise, so effects cannot be tested."
+        elif is_surface:
+            text = (
+                "The chance of detecting your difference between the ends of a factor's range "
+                "(slope), and between its centre and the mean of its ends (curvature)."
+            )
         elif self.subject and self.subject.planned:
             text = "Each factor's chance of being detected. The line marks the power that you want."
         else:
@@ -78,7 +98,7 @@ class PowerView(View):
                 "The chance of detecting a factor whose levels differ by this many standard "
                 "deviations of the noise, if there are no interactions. The line marks 80%."
             )
-        if len(titles) > 2:
+        if len(titles) > 1 + len(powers):
             text += " Whole plots are taken to vary as much as the runs within them."
         self.explanation.setText(text)
 
