@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+from scipy import stats
 from statsmodels.stats.anova import anova_lm
 
 from gmaoa_gui.experiment.analysis.effects import analyse_response
@@ -57,9 +58,18 @@ def test_the_reported_effects_and_prediction_agree_with_statsmodels_when_results
         assert effect.interval == pytest.approx(2 * theirs.conf_int().loc[name].to_numpy())
     setting = best_setting(analysis, "smallest")
     assert setting.labels == {"A": "-1", "B": "1"}
-    at = smf.ols("y ~ x0 * x1", data).fit().get_prediction(frame(np.array([[0, 1]]), [0]))
-    assert setting.prediction.mean_interval == pytest.approx(at.conf_int()[0])
-    assert setting.prediction.run_interval == pytest.approx(at.conf_int(obs=True)[0])
+    chosen = smf.ols("y ~ x0 * x1", data).fit()
+    at = chosen.get_prediction(frame(np.array([[0, 1]]), [0]))
+    own = analysis.model.predict(analysis.model.rows(np.array([[0, 1, 0, 0]]))[0])
+    assert own.mean_interval == pytest.approx(at.conf_int()[0])
+    assert own.run_interval == pytest.approx(at.conf_int(obs=True)[0])
+    # The settings' intervals are never narrower than the tested model's error would make them.
+    reaches = [stats.t.ppf(0.975, fit.df_resid) * fit.scale**0.5 for fit in (chosen, theirs)]
+    widening = max(reaches) / reaches[0]
+    assert setting.prediction.value == pytest.approx(own.value)
+    assert np.ptp(setting.prediction.run_interval) == pytest.approx(
+        np.ptp(own.run_interval) * widening
+    )
 
 
 def test_curvature_and_lack_of_fit_agree_with_statsmodels():

@@ -37,7 +37,8 @@ BENCHMARKS = {
         ),
         *(tailoring.requests, tailoring.restrictions, surfaces.quadratic),
         *(window.experiment, planning.planning, analysis.analysis, analysis.verdicts),
-        analysis.planned,
+        *(analysis.planned, analysis.screens, analysis.power, analysis.outliers),
+        analysis.responses,
     )
 }
 

@@ -3,7 +3,7 @@
 G. E. P. Box and D. R. Cox, An analysis of transformations, J. R. Statist. Soc. B 26 (1964).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,10 +22,13 @@ _POWERS = np.arange(-600, 601) / 200
 _ADVISE_BELOW = 0.01
 # Results that span less than this ratio are nearly the same on every scale.
 _LEAST_RATIO = 1.5
-# Clean results have a suspect run this often in the tested model, and in one that was sought.
-_PLAIN_RATE, _SOUGHT_RATE = 0.035, 0.004
+# Clean results have a suspect run this often in the tested model, and in one that was sought,
+# or once another run is gone.
+_PLAIN_RATE, _SOUGHT_RATE = 0.03, 0.005
 _FEWEST_DEGREES, _FEWEST_TO_SEEK = 3, 6
-_MOST_OUTLIERS = 3
+_MOST_OUTLIERS, _MOST_SUSPECTS, _MOST_HIDDEN = 3, 16, 3
+# Interactions that pass Bonferroni's test at this rate count as if they had been planned.
+_EVIDENT_RATE = 0.015
 
 
 class BoxCox(NamedTuple):
@@ -147,7 +150,7 @@ def _outliers(
     observed: Observed, terms: Sequence[Term], is_searched: bool = False
 ) -> tuple[Outlier, ...]:
     found, runs = list[Outlier](), list(range(observed.layout.runs))
-    rate = 2 * _SOUGHT_RATE if is_searched else _PLAIN_RATE
+    rate = _SOUGHT_RATE if is_searched else _PLAIN_RATE
     while len(found) < _MOST_OUTLIERS and (suspect := _suspect(observed, terms, rate)):
         run, terms = suspect
         rest = observed.without([run])
@@ -158,7 +161,7 @@ def _outliers(
         )
         row, result = int(observed.layout.rows[run]), float(observed.results[run])
         found.append(Outlier(row, size, runs.pop(run), result))
-        observed, rate = rest, 2 * _SOUGHT_RATE
+        observed, rate = rest, _SOUGHT_RATE
     return tuple(found)
 
 
@@ -170,40 +173,61 @@ def _suspect(
     if fit.error_degrees < _FEWEST_DEGREES:
         return None
     sizes = np.abs(fit.studentised())
-    first, *others = np.argsort(-sizes, kind="stable")[:3].tolist()
+    first, *others = np.argsort(-sizes, kind="stable")[:_MOST_SUSPECTS].tolist()
     # Runs that check only each other are equally suspect, and none can be named.
-    if _chance(fit, first) < rate and sizes[first] > sizes[others[0]] * (1 + TOLERANCE):
+    if _chance(sizes[first], fit.error_degrees - 1, len(sizes)) < rate and sizes[first] > sizes[
+        others[0]
+    ] * (1 + TOLERANCE):
         return first, terms
     if observed.is_generalised or observed.layout.plots is not None:
         return None
-    for run in (first, *others):
-        # A wild result hides interactions, which in turn hide it.
-        larger = observed.fit([*terms, *_hidden_by(fit, run)])
-        if larger is not fit and _chance(larger, run) < _SOUGHT_RATE:
-            return run, larger.terms
+    # A wild result hides interactions, which in turn hide it.
+    for chance, run, hidden, bound in sorted(_hidden_with(fit, [first, *others])):
+        if chance >= rate:
+            break
+        rest = observed.without([run]).fit([*terms, *hidden])
+        if all(p_of(rest, term) < bound for term in hidden):
+            return run, rest.terms
     return None
 
 
-def _chance(fit: Fit, run: int) -> float:
-    return float(2 * stdtr(fit.error_degrees - 1, -abs(fit.studentised()[run])) * fit.layout.runs)
+def _chance(size: float, degrees: int, runs: int) -> float:
+    return float(2 * stdtr(degrees, -abs(size)) * runs)
 
 
-def _hidden_by(fit: Fit, run: int) -> list[Term]:
-    """Return the interactions of two-level factors that stand out once this run is set aside."""
-    layout, found = fit.layout, list[Term]()
+def _hidden_with(
+    fit: Fit, suspects: Sequence[int]
+) -> Iterator[tuple[float, int, tuple[Term, ...], float]]:
+    """Yield the chance of each run beside interactions that are evident once it is set aside, and
+    the p-value that makes one evident."""
+    layout = fit.layout
     pairs = [pair for pair in layout.interactions if all(layout.sizes[f] == 2 for f in pair)]
     if not pairs:
-        return found
-    columns = np.hstack([layout.columns(pair) for pair in pairs])
-    known = [layout.background, *map(layout.columns, fit.terms), np.arange(layout.runs) == run]
-    for degrees in range(fit.error_degrees - 2, _FEWEST_TO_SEEK - 1, -1)[:3]:
-        axes = basis(np.column_stack(known))
-        own, residuals = without(columns, axes), without(fit.residuals, axes)
-        gains = (residuals @ own) ** 2 / np.maximum((own**2).sum(axis=0), TOLERANCE)
-        best = int(gains.argmax())
-        error = max((residuals @ residuals - gains[best]) / degrees, 1e-9 * fit.variance)
-        if fdtrc(1, degrees, gains[best] / error) * len(pairs) > 0.25:
-            break
-        found.append(pairs[best])
-        known.append(columns[:, best])
-    return found
+        return
+    axes = basis(np.hstack([layout.background, *map(layout.columns, fit.terms)]))
+    columns = without(np.hstack([layout.columns(pair) for pair in pairs]), axes)
+    for run in suspects:
+        single = without(np.eye(layout.runs)[run], axes)
+        own, residuals, taken = columns, fit.residuals, list[Term]()
+        for degrees in range(fit.error_degrees - 2, _FEWEST_TO_SEEK - 1, -1)[:_MOST_HIDDEN]:
+            aside = _unit(single)
+            rest, others = without(own, aside), without(residuals, aside)
+            gains = (others @ rest) ** 2 / np.maximum((rest**2).sum(axis=0), TOLERANCE)
+            best = int(gains.argmax())
+            error = max((others @ others - gains[best]) / degrees, fit.floor, 1e-300)
+            axis = _unit(own[:, best])
+            own, residuals, single = (without(part, axis) for part in (own, residuals, single))
+            taken.append(pairs[best])
+            # Interactions also hide each other, so a step that is not evident may lead to one.
+            if fdtrc(1, degrees, gains[best] / error) * len(pairs) < _EVIDENT_RATE:
+                size = float(residuals @ _unit(single)[:, 0]) / np.sqrt(error)
+                yield (
+                    _chance(size, degrees, layout.runs),
+                    run,
+                    tuple(taken),
+                    _EVIDENT_RATE / len(pairs),
+                )
+
+
+def _unit(column: Matrix) -> Matrix:
+    return column[:, None] / max(float(np.linalg.norm(column)), TOLERANCE)

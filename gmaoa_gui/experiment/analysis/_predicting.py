@@ -27,7 +27,7 @@ def predict(analysis: Analysis, settings: Settings) -> Prediction:
     row = fit.row_at([shares_of(factor, settings.get(factor.name)) for factor in known])
     if np.isnan(fit.expected(row[None])[0]):
         return Prediction(np.nan, None, None)
-    return in_units(fit.predict(row), analysis.scale)
+    return in_units(analysis.predict(row), analysis.scale)
 
 
 def in_units(prediction: Prediction, scale: Scale) -> Prediction:

@@ -25,7 +25,7 @@ from gmaoa_gui.experiment.analysis._planned import (
 from gmaoa_gui.experiment.analysis._scales import Scale
 from gmaoa_gui.experiment.analysis.aliasing import Alias, aliases_of, higher_aliases
 from gmaoa_gui.experiment.analysis.contrasts import Contrasts, contrasts_of
-from gmaoa_gui.experiment.analysis.fitting import Estimate, Fit, Interval
+from gmaoa_gui.experiment.analysis.fitting import Estimate, Fit, Interval, Prediction
 from gmaoa_gui.experiment.analysis.layout import TOLERANCE, Layout, Numbers
 from gmaoa_gui.experiment.analysis.search import Search
 from gmaoa_gui.experiment.analysis.selection import (
@@ -52,6 +52,7 @@ _LARGEST_POSSIBLE_P = 0.2
 _STRONG_CORRELATION = 0.7
 # In Schwarz's criterion: a model that is 7 times less likely than the chosen one is no rival.
 _ABOUT_AS_LIKELY = 4.0
+_FEW_DEGREES = 4
 _MOST_LISTED = 500
 _MOST_RIVALS = 5
 _SIZES_SHOWN = 6
@@ -158,6 +159,31 @@ class Analysis:
     def predictor(self) -> Fit:
         return self.kept or self.model
 
+    @property
+    def may_overpromise(self) -> bool:
+        """Whether the best settings may owe so much to noise that their intervals mislead."""
+        degrees = self.reference.degrees_for(self.layout.plots is not None)
+        return self.is_saturated or not (self.is_owned or (self.active and degrees >= _FEW_DEGREES))
+
+    def predict(self, row: Matrix) -> Prediction:
+        """Predict at a row of the predictor's columns, on the scale of the analysis.
+
+        Choosing its terms flatters the predictor's error, so that of the tested model stands in.
+        """
+        found = self.predictor.predict(row)
+        if self.observed.is_generalised or self._widening <= 1:
+            return found
+
+        def wider(limits: Interval | None) -> Interval | None:
+            margin = (limits[1] - found.value) * self._widening if limits else 0
+            return limits and (found.value - margin, found.value + margin)
+
+        return Prediction(found.value, wider(found.mean_interval), wider(found.run_interval))
+
+    @cached_property
+    def _widening(self) -> float:
+        return self.reference.reach() / (self.predictor.reach() or np.inf)
+
     def expected(self, levels: Numbers) -> Matrix:
         """The predictions at these rows of levels, in the response's units."""
         return np.asarray(self.scale.back(self.predictor.expected(self.predictor.rows(levels))))
@@ -214,14 +240,19 @@ def analyse_response(layout: Layout, name: str, results: ArrayLike) -> Analysis:
     return analyse_observed(Observed(name, layout, np.asarray(results, float)).checked())
 
 
-def analyse_observed(observed: Observed, owned: Sequence[Term] | None = None) -> Analysis:
-    """Test the planned model and search beyond it, or else fit exactly the `owned` terms."""
+def analyse_observed(
+    observed: Observed, owned: Sequence[Term] | None = None, like: Layout | None = None
+) -> Analysis:
+    """Test the planned model and search beyond it, or else fit exactly the `owned` terms.
+
+    Runs that are `like` those of another layout, but for one or two, share its simulation.
+    """
     observed = on_amounts(observed, owned)
     layout, values, floor, fit = observed.layout, observed.values, observed.floor, observed.fit
     higher = _higher_order(layout, values, floor)
     known = tuple(t for t, (is_sure, _) in higher.items() if is_sure and owned is None)
     strata = split(layout, known)
-    selections, adjusted = _select(strata, known, values, floor, owned)
+    selections, adjusted = _select(strata, split(like or layout, known), known, observed, owned)
     searched = [*known, *(term for selection in selections for term in selection.model)]
     sure = {*known, *(term for selection in selections for term in selection.sure)}
     if owned is None:
@@ -289,16 +320,21 @@ def analyse_observed(observed: Observed, owned: Sequence[Term] | None = None) ->
 
 
 def _select(
-    strata: list[Stratum], known: Terms, values: Matrix, floor: float, owned: Sequence[Term] | None
+    strata: list[Stratum],
+    likes: list[Stratum],
+    known: Terms,
+    observed: Observed,
+    owned: Sequence[Term] | None,
 ) -> tuple[list[Selection], list[Matrix]]:
     """Also return the results as each stratum saw them. Beside an `owned` model, the best of each
     size are still listed, but none is chosen."""
+    values, floor = observed.values, observed.floor
     rate = _SEARCH_ALARMS / max(1, sum(bool(s.terms) and s.freedom > 1 for s in strata))
 
     def selection(stratum: Stratum, own: Matrix) -> Selection:
         response = stratum.response(own, floor)
         if owned is None:
-            return select(stratum, response, rate)
+            return select(stratum, response, rate, likes[stratum.is_between])
         pool = explore(Search(stratum, response)) if stratum.terms else []
         best, exhaustive = best_of_each_size(stratum, pool)
         return Selection(best=best, exhaustive=exhaustive)

@@ -50,7 +50,7 @@ class Fit:
     def __init__(
         self, layout: Layout, values: Matrix, terms: Sequence[Term], floor: float = 0.0
     ) -> None:
-        self.layout, self.values, self.terms, self._floor = layout, values, tuple(terms), floor
+        self.layout, self.values, self.terms, self.floor = layout, values, tuple(terms), floor
         parts = [layout.background, *map(layout.columns, terms)]
         ends = np.cumsum([part.shape[1] for part in parts])
         self._places = {term: np.arange(ends[i], ends[i + 1]) for i, term in enumerate(terms)}
@@ -200,6 +200,11 @@ class Fit:
             value, interval(value, variance, degrees), interval(value, variance + noise, degrees)
         )
 
+    def reach(self) -> float:
+        """How far 95% of new runs would lie from a known mean; 0 if there is no error."""
+        degrees = self.degrees_for(self.layout.plots is not None)
+        return (interval(0, self.variance * (1 + self.variance_ratio), degrees) or (0, 0))[1]
+
     def means(self, factors: Term) -> Matrix:
         """The mean at each setting of these factors, without what the other terms add to it."""
         own = [i for term in self.terms if set(term) <= set(factors) for i in self._places[term]]
@@ -221,7 +226,7 @@ class Fit:
         if term in self._places:
             return self._dropping(self._places[term], is_between, span)
         if self.layout.plots is not None:
-            return Fit(self.layout, self.values, [*self.terms, term], self._floor).estimate(term)
+            return Fit(self.layout, self.values, [*self.terms, term], self.floor).estimate(term)
         return self._beyond(self._axes, self.layout.columns(term), is_between, True, span)
 
     def _gains(self) -> tuple[Matrix, Matrix]:
@@ -271,7 +276,7 @@ class Fit:
         return Estimate(size, limits, float(explained), degrees, error_degrees, p)
 
     def _variance(self, residual_sum: float, degrees: int) -> float:
-        return max(residual_sum / max(degrees, 1), self._floor, 1e-300)
+        return max(residual_sum / max(degrees, 1), self.floor, 1e-300)
 
     def _whitened(self, columns: Matrix, ratio: float) -> Matrix:
         """Make the errors independent, where whole plots vary `ratio` times as much as runs."""
@@ -285,16 +290,18 @@ class Fit:
         # Only split plots need it, and it takes a third of a second to import.
         from scipy.optimize import minimize_scalar
 
-        sizes = np.bincount(np.asarray(self.layout.plots))
-        columns = np.column_stack([basis(self._matrix), self._centred])
-        degrees = self.layout.runs - self.rank
+        plots, axes = np.asarray(self.layout.plots), basis(self._matrix)
+        # The residuals vary more along these directions only, each in its own proportion.
+        left, lengths, _ = np.linalg.svd(without(np.eye(plots.max() + 1)[plots], axes), False)
+        left, sizes = left[:, lengths > TOLERANCE], lengths[lengths > TOLERANCE] ** 2
+        residuals, degrees = without(self._centred, axes), self.layout.runs - self.rank
+        parts, rest = (residuals @ left) ** 2, (without(residuals, left) ** 2).sum()
 
         def deviance(log_ratio: float) -> float:
-            ratio = np.exp(log_ratio)
-            lengths = np.linalg.qr(self._whitened(columns, ratio)).R.diagonal() ** 2
-            variance = self._variance(lengths[-1], degrees)
-            spread = np.log1p(ratio * sizes).sum() + np.log(lengths[:-1]).sum()
-            return float(spread + degrees * np.log(variance) + lengths[-1] / variance)
+            shares = 1 + np.exp(log_ratio) * sizes
+            misfit = rest + (parts / shares).sum()
+            variance = self._variance(misfit, degrees)
+            return float(np.log(shares).sum() + degrees * np.log(variance) + misfit / variance)
 
         best = minimize_scalar(deviance, bounds=(-16, 20), options={"xatol": 1e-8})
         return float(np.exp(best.x)) if best.x > -14 else 0.0

@@ -36,6 +36,12 @@ def follow_up(analysis: Analysis) -> FollowUp | None:
     is_for_curves = layout.real and layout.real.is_for_curves
     if not others or not analysis.model.terms or (layout.numeric and is_for_curves):
         return None
+    # An effect that is clear of all others lacks only precision, and a few runs give little.
+    doubted = {term for fit in others for term in fit.terms} - set(analysis.model.terms)
+    if not analysis.rivals and not any(
+        e.correlated for e in analysis.effects if e.factors in doubted
+    ):
+        return None
     terms = {*layout.planned, *(term for fit in (analysis.model, *others) for term in fit.terms)}
     # No runs could estimate the whole of an interaction that lacks some of its cells.
     terms -= set(layout.contrasts_left)

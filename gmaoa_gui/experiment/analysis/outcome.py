@@ -161,7 +161,7 @@ class Outcome:
             observed = observed.without(outlier.run for outlier in self.outliers)
         owned = self.analysis.reference.terms if self.analysis.is_owned else None
         try:
-            analysis = analyse_observed(observed.checked(), owned)
+            analysis = analyse_observed(observed.checked(), owned, self.analysis.layout)
         except RequestError:
             return None
         return Outcome(analysis, self.goal, choices=self.choices)

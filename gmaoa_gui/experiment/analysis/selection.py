@@ -23,6 +23,8 @@ _NEAR_MISS = np.log(4)
 _LARGEST_P = 0.02
 _MOST_RIVALS = 40
 _WORK = 450_000
+# Once some terms are in, the others hide each other less.
+_LATER_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -47,18 +49,21 @@ class _Step(NamedTuple):
     terms: _Members
 
 
-def select(stratum: Stratum, response: Response, rate: float) -> Selection:
+def select(
+    stratum: Stratum, response: Response, rate: float, like: Stratum | None = None
+) -> Selection:
     """Add terms for as long as some larger model fits better than noise would let it.
 
     Looking several terms ahead finds effects that hide each other. Only the most needed term of
     that larger model is taken, so that its weaker terms have to pass the test by themselves.
+    The threshold may be that of a stratum that this one is very `like`.
     """
     if not stratum.terms or response.total[0] <= response.floor * stratum.freedom:
         return Selection()
     chooser = _Chooser(stratum, response)
     if not chooser.pool:
         return Selection()
-    held, hinted = chooser.walk(threshold(stratum, rate), np.log(rate))
+    held, hinted = chooser.walk(threshold(like or stratum, rate), np.log(rate))
     rivals = chooser.rivals(held)
     if as_planned := next((r for r in rivals if chooser.is_nearer_the_plan(r, held)), None):
         held, hinted, rivals = as_planned, (), chooser.rivals(as_planned)
@@ -79,9 +84,9 @@ def select(stratum: Stratum, response: Response, rate: float) -> Selection:
     )
 
 
-def explore(search: Search) -> list[Models]:
-    """Search one response as widely as is quick."""
-    whole = int(np.clip(_WORK // work_per_model(search.stratum), 8, 4000))
+def explore(search: Search, share: float = 1.0) -> list[Models]:
+    """Search one response as widely as is quick, or with a `share` of that work."""
+    whole = int(np.clip(_WORK // work_per_model(search.stratum), 8, 4000) * share)
     width = int(np.clip(whole // 6, 4, 200))
     return list(search.models(Effort(whole, width, max(2, width // 4))))
 
@@ -118,7 +123,7 @@ class _Chooser:
             rest = search.step([t for t in lead.terms if t not in held])
             lead = _least([rest] if rest else [])
             if lead.chance >= limit:
-                lead = _least(explore(search))
+                lead = _least(explore(search, _LATER_SHARE))
         hinted = lead.terms if lead.chance < limit + _NEAR_MISS else ()
         return self._polished(held), hinted
 

@@ -142,7 +142,7 @@ def best_setting(analysis: Analysis, goal: Goal) -> Setting | None:
     # Climbing finds the best of main effects alone, unless a rule bars the way.
     is_plain = isinstance(goal, str) and not choices.rules and max(map(len, fit.terms)) == 1
     runs = int((layout.levels[:, factors] == best[factors]).all(axis=1).sum())
-    scaled = fit.predict(row)
+    scaled = analysis.predict(row)
     prediction = in_units(scaled, analysis.scale)
     if not np.isfinite(prediction.value):
         return None

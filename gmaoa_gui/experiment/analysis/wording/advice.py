@@ -28,9 +28,9 @@ class Advice(Phrases):
         else:
             yield from self._unset(settings[0])
             yield from self._caveats(settings)
-            if self._analysis.rivals:
+            if self._analysis.rivals or added:
                 yield Sentence(
-                    "These settings rest on the chosen model. Another that fits as well may "
+                    "These settings rest on the chosen model. Another that may be as true could "
                     "prefer others.",
                     True,
                 )
@@ -89,10 +89,10 @@ class Advice(Phrases):
                 "and promise too much. Confirm them with a few runs.",
                 True,
             )
-        elif not analysis.active and not analysis.is_owned:
+        elif analysis.may_overpromise:
+            cause = "a very rough error" if analysis.active else "effects that could be chance"
             yield Sentence(
-                "These settings rest on effects that could be chance, so a run there may fall "
-                "outside the interval.",
+                f"These settings rest on {cause}, so a run there may fall outside the interval.",
                 True,
             )
         elif weak:
