@@ -28,7 +28,7 @@ _PLAIN_RATE, _SOUGHT_RATE = 0.03, 0.005
 _FEWEST_DEGREES, _FEWEST_TO_SEEK = 3, 6
 _MOST_OUTLIERS, _MOST_SUSPECTS, _MOST_HIDDEN = 3, 16, 3
 # Interactions that pass Bonferroni's test at this rate count as if they had been planned.
-_EVIDENT_RATE = 0.015
+_EVIDENT_RATE, _LIKELY_P = 0.015, 0.4
 
 
 class BoxCox(NamedTuple):
@@ -186,7 +186,8 @@ def _suspect(
         if chance >= rate:
             break
         rest = observed.without([run]).fit([*terms, *hidden])
-        if all(p_of(rest, term) < bound for term in hidden):
+        has_parents = all(p_of(rest, (f,)) < _EVIDENT_RATE for term in hidden for f in term)
+        if has_parents and all(p_of(rest, term) < bound for term in hidden):
             return run, rest.terms
     return None
 
@@ -201,7 +202,9 @@ def _hidden_with(
     """Yield the chance of each run beside interactions that are evident once it is set aside, and
     the p-value that makes one evident."""
     layout = fit.layout
-    pairs = [pair for pair in layout.interactions if all(layout.sizes[f] == 2 for f in pair)]
+    # Among all interactions, some few would make nearly any run look wild.
+    likely = {f for f, size in enumerate(layout.sizes) if size == 2 and p_of(fit, (f,)) < _LIKELY_P}
+    pairs = [pair for pair in layout.interactions if likely.issuperset(pair)]
     if not pairs:
         return
     axes = basis(np.hstack([layout.background, *map(layout.columns, fit.terms)]))
