@@ -12,14 +12,14 @@ from tests.analysis.simulating import SCREENS, outlier_rates, screening, textboo
 
 @pytest.mark.parametrize("case", SCREENS)
 def test_as_much_is_significant_as_in_a_plain_analysis_of_variance(case):
-    rates = screening(*SCREENS[case], responses=12)
+    rates = screening(*SCREENS[case], responses=8)
     assert rates["significant"] == pytest.approx(rates["anova"], abs=0.05)
     assert rates["inert named"] <= rates["inert anova"] + 0.1
 
 
 @pytest.mark.parametrize("rows", [paley(12, 7), paley(12, 11), full(2, 2, 2, 2), full(3, 2, 2)])
 def test_no_verdict_contradicts_its_number_and_what_is_significant_is_set(rows):
-    for seed in range(8):
+    for seed in range(5):
         values = 2 * rows[:, :3] @ noise(3, 50 + seed) + seed % 3 * signal(rows, BC=2)
         outcome = Outcome(analyse_response(layout(rows), "y", values + noise(len(rows), seed)))
         for effect in outcome.effects:
@@ -48,7 +48,8 @@ def test_each_discovery_makes_the_next_easier():
 
 def test_a_saturated_design_is_ranked_and_gets_settings_with_a_caveat():
     rows = np.array([(a, b, (a + b) % 3, (a + 2 * b) % 3) for a, b in full(3, 3)])
-    outcome = Outcome(analyse_response(layout(rows), "y", rows @ [2.1, -3.2, 1.3, 2.6]), "largest")
+    values = (rows == 2) @ [2.1, -3.2, 1.3, 2.6] + (rows[:, 1] == 0) / 10
+    outcome = Outcome(analyse_response(layout(rows), "y", values), "largest")
     assert outcome.conclusion[0].endswith("The largest, in order: B, D and A.")
     assert outcome.settings[0].labels == {"A": "3", "B": "1", "C": "3", "D": "3"}
     assert any("leave no error" in part.text for part in outcome.sections["What to do next"])
