@@ -38,5 +38,6 @@ def cluster(workers=2):
             time.sleep(0.05)
         address = json.loads(contact.read_text())["address"]
         with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(workers, timeout=120)
+            if workers:
+                client.wait_for_workers(workers, timeout=120)
         yield address, [*processes, scheduler]

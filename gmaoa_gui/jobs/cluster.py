@@ -100,7 +100,7 @@ def _work_here() -> str:
 def _quieten_dask() -> None:
     """It logs a lost connection with tracebacks, even after closing. The job reports it once.
 
-    Whoever has set a level for its client's log keeps that.
+    Whoever is debugging it keeps its log.
     """
     for name in (
         "distributed.client",
@@ -108,7 +108,7 @@ def _quieten_dask() -> None:
         "distributed.comm",
         "distributed.utils",
     ):
-        if not logging.getLogger(name).level:
+        if not logging.getLogger(name).isEnabledFor(logging.DEBUG):
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
 
 

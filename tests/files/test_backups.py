@@ -92,3 +92,23 @@ def test_a_setup_that_differs_is_kept(lab):
     (lab / "setup.csv").write_text("earlier")
     write_setup(default_factors([2, 3]), lab / "setup.csv")
     assert [path.read_text() for path in lab.glob("*.backup")] == ["earlier"]
+
+
+def test_a_refused_overwrite_leaves_no_backup(gmaoa, ids, lab, monkeypatch):
+    """In a shared folder, another's file can be linked to, but not replaced or unlinked."""
+    theirs, unlink = lab / "a.csv", Path.unlink
+    theirs.write_bytes(b"results")
+
+    def guarded(action):
+        def attempt(path, *others, **options):
+            if any(own.exists() and own.samefile(theirs) for own in (path, *others)):
+                raise PermissionError(1, "Operation not permitted")
+            return action(path, *others, **options)
+
+        return attempt
+
+    monkeypatch.setattr(os, "geteuid", lambda: -1, raising=False)
+    monkeypatch.setattr(Path, "unlink", guarded(unlink))
+    monkeypatch.setattr(Path, "replace", guarded(Path.replace))
+    assert "not permitted" in gmaoa(f"export {ids[0]} -o {theirs}", 2)
+    assert list(lab.iterdir()) == [theirs]

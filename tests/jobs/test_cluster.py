@@ -37,8 +37,8 @@ def test_a_cluster_survives_losing_a_worker_and_refuses_another_version(
 
 
 def test_a_lost_scheduler_is_reported_once_with_a_way_on(catalog, gmaoa):
-    with cluster(1) as (address, processes):
-        words = f"enumerate --runs 24 --levels 2 --max-factors 8 --scheduler {address}".split()
+    with cluster(0) as (address, processes):
+        words = f"enumerate --runs 12 --levels 2 --scheduler {address}".split()
         command = [sys.executable, "-m", "gmaoa_gui", *words]
         with subprocess.Popen(
             command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True

@@ -40,7 +40,9 @@ def command(
     """
     with Catalog.open() as catalog:
         if family == "saturated" and source:
-            classes = saturated_classes(found.design for found in read_file(source).designs)
+            reading = read_file(source)
+            click.echo(reading.account, err=True)
+            classes = saturated_classes(found.design for found in reading.designs)
             origin = Source(
                 f"From a Hadamard matrix in {click.format_filename(source, True)}.",
                 basis=Basis.PLAIN,

@@ -84,7 +84,7 @@ def _parents(catalog: Catalog, scope: Scope, source: str) -> tuple[Find, ...]:
     if split_id(source):
         return usable_parents(scope, [catalog.get(source).design], f"the design {source}")
     reading = read_file(source)
-    for note in reading.notes:
+    for note in dict.fromkeys([reading.account, *reading.notes]):
         click.echo(note, err=True)
     designs = [found.design for found in reading.designs]
     parents = usable_parents(scope, designs, f"the file {click.format_filename(source, True)}")
