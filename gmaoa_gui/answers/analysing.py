@@ -186,9 +186,7 @@ def _order_notes(table: RunTable, rows: Sequence[int], order: Column | None) -> 
     notes = []
     if others := sorted(set(range(len(table.rows))) - set(rows)):
         lines = listed([str(table.lines[i]) for i in others])
-        notes.append(
-            f"Holdout runs, and axial ones without amounts, are not analysed: line {lines}."
-        )
+        notes.append(f"Not analysed (holdout, off-centre, or axial without amounts): line {lines}.")
     if not (order and is_run_order(order)):
         taken = f"column {order.name}" if order else "the order of the rows"
         notes.append(f"There is no RunOrder column, so {taken} is taken as the order of work.")

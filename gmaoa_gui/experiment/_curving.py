@@ -26,6 +26,8 @@ from gmaoa_gui.experiment.terms import listed
 _SPARE_RUNS = 3
 _EFFORT = 3
 
+_UNUSED = (RunKind.HOLDOUT, RunKind.OFF_CENTRE)
+
 
 @dataclass(frozen=True)
 class Curving:
@@ -121,7 +123,7 @@ class _Done:
             factors=factors,
             settings=tuple(map(table.columns.index, table.factor_columns)),
             given_roles=table.roles,
-            given_kinds=tuple(k if k is RunKind.HOLDOUT else RunKind.DESIGN for k in table.kinds),
+            given_kinds=tuple(k if k in _UNUSED else RunKind.DESIGN for k in table.kinds),
         )
         rows = [i for i in tried if i not in lost]
         if not rows:

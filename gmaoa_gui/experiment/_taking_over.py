@@ -25,7 +25,7 @@ def taken_over(table: RunTable, name: str) -> Experiment:
     columns, levels = _columns(table, rows, planned), table.levels()[rows]
     notes = [*table.doubts, f"These runs were read from {name}."]
     if left := len(table.rows) - len(rows):
-        notes.append(f"Axial and hold-out runs were left out: {left}.")
+        notes.append(f"Axial, off-centre and hold-out runs were left out: {left}.")
     sheet = RunTable(tuple(columns), tuple(zip(*columns.values(), strict=True)), tuple(notes))
     experiment = replace(plan or Experiment(name, table.factors), is_chosen=True, is_issued=True)
     done = len(planned.rows) if planned else 0

@@ -21,6 +21,8 @@ Pairs = Iterable[Sequence[int]]
 _MOST_PARAMETERS_TO_GUARD = 140
 _MOST_FOLDOVERS = 1024
 _FOLDOVER_WORK = 8_000_000
+# Each factor's reversal is judged by the distances between all pairs of runs.
+_LARGEST_FOLDED = 2**25
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ def augment(
         )
     known = done.information(done.model, add)
     starts = done.guarded(add)[:3]
-    if add == design.runs:
+    if add == design.runs and done.can_fold:
         starts.append(done.best_foldover().runs.rows)
     best = min(exchange(done.model, add, known, starts, rules=rules), key=done.aberration)
     return Addition(Design(best, design.levels).in_standard_order(), done.efficiency(best))
@@ -113,6 +115,7 @@ class _Done:
         self.design, self._rules = design, rules
         self.model = Model(design.levels, [*((j,) for j in mains), *pairs])
         check_size(1, self.model.parameters)
+        self.can_fold = design.runs**2 * design.factors <= _LARGEST_FOLDED
         given = [0] * design.runs if blocks is None else blocks
         self._blocks: list[int] = np.unique(given, return_inverse=True)[1].tolist()
         self.fewest = self.model.parameters - rank(self.model.information(design.rows, given))
@@ -155,6 +158,12 @@ class _Done:
 
     def best_foldover(self) -> Addition:
         design, top = self.design, np.array(self.design.levels) - 1
+        if not self.can_fold:
+            raise RequestError(
+                f"The search for a foldover takes up to 256 runs of 299 factors, 512 of 128, 1,024 "
+                f"of 32 or 2,048 of 8, and this has {design.runs:,} of {design.factors}. Add a "
+                "number of runs instead."
+            )
         work = design.runs * (design.runs + self.model.parameters)
         most = max(design.factors + 1, min(_MOST_FOLDOVERS, _FOLDOVER_WORK // work))
         before = self.model.information(design.rows, self._blocks)

@@ -9,6 +9,7 @@ import numpy as np
 
 from gmaoa_gui._notes import sentences
 from gmaoa_gui.errors import RequestError
+from gmaoa_gui.experiment._cells import level_order, value_of
 from gmaoa_gui.experiment._pandas import data_frame
 from gmaoa_gui.experiment._run_table import Role, RunTable
 from gmaoa_gui.experiment.analysis._compromise import Compromise, compromise
@@ -20,7 +21,6 @@ from gmaoa_gui.experiment.analysis.results import is_numeric
 from gmaoa_gui.experiment.analysis.wording.phrases import Table
 from gmaoa_gui.experiment.analysis.wording.tables import Tables
 from gmaoa_gui.experiment.factors import Factor
-from gmaoa_gui.experiment.labels import number_of
 from gmaoa_gui.experiment.model import Experiment, Response
 
 
@@ -139,6 +139,7 @@ def table_layout(table: RunTable, pairs: Sequence[tuple[int, int]] = ()) -> Layo
 
 def _low_to_high(factor: Factor) -> Factor:
     """An estimate is high minus low, in whichever order the numbers were typed."""
-    if any(number_of(label) is None for label in factor.labels):
+    places = {label: level_order(value_of(label)) for label in factor.labels}
+    if any(is_word for is_word, _, _ in places.values()):
         return factor
-    return replace(factor, labels=tuple(sorted(factor.labels, key=lambda x: number_of(x) or 0)))
+    return replace(factor, labels=tuple(sorted(factor.labels, key=lambda x: places[x][1])))

@@ -40,6 +40,8 @@ class Account(Note):
         for column, role in zip(table.columns, table.roles, strict=True):
             if responses is not None and (column in responses or role is Role.RESPONSE):
                 role = Role.RESPONSE if column in responses else Role.IGNORED
+            if role in (Role.BLOCK, Role.WHOLE_PLOT) and not column.codes.any():
+                role = Role.CONSTANT
             if role is not Role.FACTOR and column not in serving:
                 columns.setdefault(role, []).append(column.heading or f"column {column.place}")
         factors = [f"{f.name} (categorical)" if f.is_categorical else f.name for f in table.factors]

@@ -45,13 +45,14 @@ def sort_rows(whole: Layout) -> tuple[list[RunKind], bool]:
     set_apart(middle, RunKind.CENTRE)
     middle = {i for i, kind in enumerate(kinds) if kind is RunKind.CENTRE}
     if off := centres.not_midway(factors, runs, middle):
-        j, count = columns.index(off[0]), f"{len(middle)} of the runs"
-        if middle <= marked:
-            doubt = "is not midway in the centre runs, so a slope can pass for curvature"
-        else:
-            doubt = f"is between its levels in {count}, but not midway, so they are no centre runs"
-            set_apart(middle, RunKind.OFF_CENTRE)
-        whole.advise(j, doubt, "If that is one more level, call it categorical", "--categorical")
+        set_apart(middle, RunKind.OFF_CENTRE)
+        whole.advise(
+            columns.index(off[0]),
+            f"is between its levels in {len(middle)} of the runs, but not midway. A slope would "
+            "pass for curvature there, so they were set aside",
+            "If that is one more level, call it categorical",
+            "--categorical",
+        )
     # A name has no midpoint, so any that the other runs lack is one more level.
     for column in (column for column in columns if column.is_categorical):
         known = {column.values[i] for i in runs}
