@@ -69,7 +69,7 @@ def run_table(table: Table, guessed: Guess, order: Sequence[int] = ()) -> RunTab
         )
     runs = [i for i, kind in enumerate(kinds) if kind is RunKind.DESIGN]
     names = Counter(table.columns[j].name for j in settings)
-    notes, doubts, factors, indices = list(table.notes), list(table.doubts), [], np.array(runs)
+    doubts, factors, indices = list(table.doubts), [], np.array(runs)
     # Where centre points are judged too, a midpoint is one more level.
     is_planned = known is not None and known.levels()[indices].min() >= 0
     for j in settings:
@@ -78,7 +78,7 @@ def run_table(table: Table, guessed: Guess, order: Sequence[int] = ()) -> RunTab
             factors.append(planned[j])
         else:
             _check_cells(table, column, indices)
-            labels = _labels(table, column, runs, notes)
+            labels = _labels(table, column, runs, doubts)
             name = column.name if names[column.name] < 2 else f"{column.name} [{column.place}]"
             factors.append(Factor(name, "", labels, is_categorical=column.is_categorical))
     if guessed.doubts:
@@ -88,7 +88,7 @@ def run_table(table: Table, guessed: Guess, order: Sequence[int] = ()) -> RunTab
         if guessed.doubts.keys() - guessed.advised:
             own.append(_overrule("choose the factors", "--columns"))
         doubts.append(" ".join(own))
-    read = replace(table, notes=tuple(notes), doubts=tuple(doubts)).as_runs(
+    read = replace(table, doubts=tuple(doubts)).as_runs(
         factors, settings, roles, is_marked=guessed.is_marked, plan=known.plan if known else None
     )
     return replace(read, given_kinds=tuple(kinds))
@@ -181,7 +181,9 @@ def _check_cells(table: Table, column: Column, runs: np.ndarray) -> None:
         )
 
 
-def _labels(table: Table, column: Column, runs: Sequence[int], notes: list[str]) -> tuple[str, ...]:
+def _labels(
+    table: Table, column: Column, runs: Sequence[int], doubts: list[str]
+) -> tuple[str, ...]:
     """Return the usual spelling of each level that the design's runs have, lowest first."""
     cells = Counter(
         column.cells if len(runs) == len(column.cells) else (column.cells[i] for i in runs)
@@ -199,7 +201,7 @@ def _labels(table: Table, column: Column, runs: Sequence[int], notes: list[str])
     singles = [cell for cell in cells if tally[values[cell]] == 1]
     if len(singles) == 1 and len(runs) > 3 and max(tally.values()) > 2:
         where = table.where(column, next(i for i in runs if column.cells[i] == singles[0]))
-        notes.append(f"{where} is the only {singles[0][:40]!r}. Is it mistyped?")
+        doubts.append(f"{where} is the only {singles[0][:40]!r}. Is it mistyped?")
     labels = {values[cell]: unguard_formula(cell) for cell, _ in reversed(cells.most_common())}
     return tuple(labels[level] for level in levels)
 
