@@ -42,8 +42,8 @@ def test_one_degree_of_freedom_gives_the_plain_test():
 
 
 def test_each_discovery_makes_the_next_easier():
-    assert not discoveries({(f,): 0.01 if f < 1 else 0.5 for f in range(8)})
-    assert len(discoveries({(f,): 0.01 if f < 4 else 0.5 for f in range(8)})) == 4
+    assert not discoveries({(f,): 0.005 if f < 1 else 0.5 for f in range(8)})
+    assert len(discoveries({(f,): 0.005 if f < 4 else 0.5 for f in range(8)})) == 4
 
 
 def test_a_saturated_design_is_ranked_and_gets_settings_with_a_caveat():

@@ -17,8 +17,9 @@ from gmaoa_gui.experiment.analysis.strata import Stratum
 
 SIGNIFICANT = 0.05
 # These share the 5% of false alarms with the search, whose own alarms are mostly the same ones.
-_FALSE_DISCOVERIES = 0.025
-_BOTH_PARENTS_RATE, _ONE_PARENT_RATE = 0.012, 0.004
+# Higher rates add an inert term to three real ones in 20 runs once in ten experiments.
+_FALSE_DISCOVERIES = 0.015
+_BOTH_PARENTS_RATE, _ONE_PARENT_RATE = 0.008, 0.002
 _FEWEST_TO_OVERRULE = 3
 _FEWEST_REPEATS = 4
 
