@@ -16,6 +16,8 @@ from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import number_of
 
 _POINTS_OF_A_CURVE = 13
+# A straight line needs points only for its band.
+_POINTS_OF_A_LINE = 5
 _KEY_STEPS = 20
 
 
@@ -36,10 +38,11 @@ class Dial(NamedTuple):
             return cls(factor, tuple(np.linspace(0, 1, len(factor.labels)).tolist()), False)
         return cls(factor, tuple(((amounts - amounts.min()) / np.ptp(amounts)).tolist()), is_smooth)
 
-    @property
-    def samples(self) -> list[float]:
-        between = np.linspace(0, 1, _POINTS_OF_A_CURVE).tolist() if self.is_smooth else []
-        return sorted({*self.stops, *between})
+    def samples(self, count: int) -> dict[str, float]:
+        """Return the settings through which its curve is drawn, with their places."""
+        between = np.linspace(0, 1, count).tolist() if self.is_smooth else []
+        labels = map(self.label_at, sorted({*self.stops, *between}))
+        return {label: self.place_of(label) for label in labels}
 
     def label_at(self, place: float) -> str:
         """Return the nearest level, or a round number between the levels."""
@@ -98,6 +101,11 @@ class Profile:
             )
             for f, factor in enumerate(layout.factors)
         ]
+        is_plain = shown.analysis.scale.power == 1
+        self._samples = [
+            dial.samples(_POINTS_OF_A_LINE if is_plain and f not in numeric else _POINTS_OF_A_CURVE)
+            for f, dial in enumerate(self.dials)
+        ]
         self._used = {name for term in shown.terms for name in term}
         # A move of one factor leaves its own curve as it was.
         self._known: dict[tuple[str, ...], Prediction] = {}
@@ -128,7 +136,8 @@ class Profile:
         if len(self._known) > 10_000:
             self._known.clear()
         return [
-            [self._point(f, place) for place in dial.samples] for f, dial in enumerate(self.dials)
+            [self._point(f, *own) for own in samples.items()]
+            for f, samples in enumerate(self._samples)
         ]
 
     def reach(self, curves: list[list[Point]]) -> Interval:
@@ -147,12 +156,11 @@ class Profile:
                 return rule
         return None
 
-    def _point(self, factor: int, place: float) -> Point:
+    def _point(self, factor: int, label: str, place: float) -> Point:
         dial, rules = self.dials[factor], self._rules[factor]
-        label = dial.label_at(place)
         labels = self.labels | {dial.factor.name: label}
         used = {name: own for name, own in labels.items() if name in self._used}
         if (key := tuple(used.values())) not in self._known:
             self._known[key] = self.shown.predict(used)
         value, interval, _ = self._known[key]
-        return Point(dial.place_of(label), value, interval, bool(self._broken(rules, labels)))
+        return Point(place, value, interval, bool(self._broken(rules, labels)))

@@ -3,7 +3,7 @@
 import textwrap
 from math import isfinite, prod
 
-from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QPushButton, QVBoxLayout, QWidget
 
@@ -41,6 +41,7 @@ class FactorPanel(QWidget):
         super().__init__()
         self._title_lines = 2 if has_long_names else 1
         self.dial, self.label = dial, dial.factor.labels[0]
+        self._margins = QMarginsF(1.5, lines(self._title_lines) + 1.5, 1.5, lines(2) + 1.5)
         self.curve: list[Point] = []
         self._reach, self._value, self._is_forbidden = (0.0, 1.0), 0.0, False
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -97,9 +98,7 @@ class FactorPanel(QWidget):
 
     @property
     def _area(self) -> QRectF:
-        return QRectF(self.rect()).adjusted(
-            1.5, lines(self._title_lines) + 1.5, -1.5, -lines(2) - 1.5
-        )
+        return QRectF(self.rect()).marginsRemoved(self._margins)
 
     def _move(self, label: str) -> None:
         if label != self.label:
