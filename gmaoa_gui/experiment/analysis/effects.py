@@ -52,7 +52,8 @@ _LARGEST_POSSIBLE_P = 0.2
 _STRONG_CORRELATION = 0.7
 # In Schwarz's criterion: a model that is 7 times less likely than the chosen one is no rival.
 _ABOUT_AS_LIKELY = 4.0
-_FEW_DEGREES = 4
+# With fewer for error, the interval at the best settings covered under 90% in simulation.
+_FEW_DEGREES = 6
 _MOST_LISTED = 500
 _MOST_RIVALS = 5
 _SIZES_SHOWN = 6

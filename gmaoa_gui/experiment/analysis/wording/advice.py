@@ -90,7 +90,7 @@ class Advice(Phrases):
                 True,
             )
         elif analysis.may_overpromise:
-            cause = "a very rough error" if analysis.active else "effects that could be chance"
+            cause = "a rough error estimate" if analysis.active else "effects that could be chance"
             yield Sentence(
                 f"These settings rest on {cause}, so a run there may fall outside the interval.",
                 True,
