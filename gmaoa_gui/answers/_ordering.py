@@ -19,7 +19,8 @@ _MOST_RUNS = 512
 def has_ordered_levels(experiment: Experiment) -> bool:
     """The labels 1, 2, 3 of factors that were only counted are no amounts."""
     factors = experiment.factors
-    is_counted = factors == default_factors(experiment.levels)
+    bare = tuple(replace(factor, is_categorical=False) for factor in factors)
+    is_counted = bare == default_factors(experiment.levels)
     return not is_counted and any(len(factor.amounts) > 2 for factor in factors)
 
 

@@ -231,3 +231,5 @@ def test_the_command_compares_by_prediction_variance(gmaoa):
     variances = [option["prediction_variance"] for option in answer["short_list"]]
     assert len(variances) == 3 and answer["recommended"]["prediction_variance"] == min(variances)
     assert {cell for row in answer["rows"] for cell in row[2:5]} == {"-1", "0", "1"}
+    named = gmaoa("plan --levels 2^3 --model quadratic --categorical C")
+    assert {row[4] for row in named["rows"]} == {"-1", "1"}

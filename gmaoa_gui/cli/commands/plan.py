@@ -24,6 +24,7 @@ from gmaoa_gui.jobs.monitor import Monitor
 )
 @click.option("--encoding", metavar="NAME", help="The encoding of SETUP.csv, such as cp1250.")
 @click.option("--levels", help='Or only their numbers of levels: 2^9 or "2^7 3^1".')
+@click.option("--categorical", metavar="NAMES", help="These factors' numbers are only names.")
 @click.option("--runs", type=int, help="Exactly this many runs.")
 @click.option("--max-runs", type=int, help="At most this many runs.")
 @click.option(
