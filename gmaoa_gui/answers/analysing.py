@@ -30,6 +30,7 @@ from gmaoa_gui.experiment.analysis.study import Study, data_table, outcomes_of, 
 from gmaoa_gui.experiment.model import Experiment, Response
 from gmaoa_gui.experiment.terms import listed, parse_names, parse_terms
 from gmaoa_gui.files.atomic import write_file
+from gmaoa_gui.files.limits import check_analysable
 from gmaoa_gui.files.reading._account import Account
 from gmaoa_gui.files.reading._stated import Stated
 from gmaoa_gui.files.reading.contents import Where
@@ -109,6 +110,7 @@ def analyse_table(
     asked: Asked | None = None,
 ) -> Study:
     """The hard factors and the `interactions` add to the plan's, and a `goal` overrules it."""
+    check_analysable(len(table.rows), [len(factor.labels) for factor in table.factors])
     rows, order = table.order_of_work()
     layout = table_layout(table, parse_terms(interactions, table.factors))
     hard = tuple(dict.fromkeys((*table.hard, *parse_names(hard_to_change, table.factors))))

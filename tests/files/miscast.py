@@ -171,6 +171,6 @@ def tally(seeds, path):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        found = tally(range(int([*sys.argv, 3000][1])), Path(folder, "sheet"))
+        found = tally(range(int([*sys.argv, 1500][1])), Path(folder, "sheet"))
     for key in sorted(found):
         print(*key, found[key], sep="\t")

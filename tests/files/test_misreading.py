@@ -177,3 +177,31 @@ def test_added_runs_leave_dates_and_percentages_as_they_were(saved, tmp_path):  
     assert [row[1:5] for row in new] == [row[1:] for row in old]
     assert [row[0] for row in new[1:]] == pytest.approx([row[0] for row in old[1:]])
     assert read_table(tmp_path / "more.xlsx").factors[:3] == read_table(path).factors
+
+
+def test_a_level_that_occurs_once_is_doubted(saved):  # noqa: F811
+    runs = [
+        (a, b, "oak." if n == 3 else ("ash", "oak")[c > 0]) for n, (a, b, c) in enumerate(CUBE * 2)
+    ]
+    read = read_table(saved(table("A,B,Wood,y", runs, "{all},{y}")))
+    assert "Line 5, column 3 (Wood) is the only 'oak.'" in read.doubts[0]
+
+
+@pytest.mark.parametrize(
+    ("runs", "command", "cause"),
+    [
+        (SQUARE * 1025, "analyse", "the limit is 4,096 runs"),
+        (SQUARE * 1025, "augment --add 4 -o {0}.csv", "the limit is 4,096 runs"),
+    ],
+)
+def test_a_sheet_beyond_the_limits_is_refused(saved, gmaoa, runs, command, cause):  # noqa: F811
+    path = saved(table("A,B,y", runs, "{all},{y}"))
+    assert cause in gmaoa(f"{command.format(path)} {path}", 2)
+
+
+def test_the_analysis_and_the_foldover_have_limits_of_their_own(saved, gmaoa):  # noqa: F811
+    runs = [(n % 150, (n + n // 150) % 150) for n in range(600)]
+    path = saved(table("A,B,y", runs, "{all},{y}"))
+    assert "256 main effects" in gmaoa(f"analyse {path} --columns A,B", 2)
+    path = saved(table("A,B,C,y", CUBE * 512, "{all},{y}"))
+    assert "search for a foldover takes" in gmaoa(f"augment {path} --foldover -o {path}.csv", 2)
