@@ -27,6 +27,8 @@ def surface_kind(settings: Matrix) -> SurfaceKind | None:
     'central composite'
     >>> surface_kind(np.array([*square, [0, 0]])) is None
     True
+    >>> surface_kind(np.indices((3, 3, 2, 2)).reshape(4, -1).T) is None
+    True
     """
     ranks = np.column_stack([np.unique(own, return_inverse=True)[1] for own in settings.T])
     sizes = ranks.max(axis=0) + 1
@@ -47,7 +49,9 @@ def surface_kind(settings: Matrix) -> SurfaceKind | None:
     is_definitive = (
         len(sizes) > 2 and counts.min() >= factors - 1 and (moved == 0).any(axis=0).all()
     )
-    return SurfaceKind.DEFINITIVE if is_definitive else None
+    # Each factor is at its middle in one pair of runs, where a factorial has it there in a third.
+    middles = np.unique(ranks[steps.any(axis=1)], axis=0)[:, is_numeric] == sizes[is_numeric] // 2
+    return SurfaceKind.DEFINITIVE if is_definitive and middles.sum(axis=0).max() <= 2 else None
 
 
 def _is_composite(moved: Steps, centres: int) -> bool:

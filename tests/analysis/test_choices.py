@@ -276,7 +276,7 @@ def test_a_term_that_the_runs_confound_is_named_and_left_out(analysed):
     [
         ("--model cubic", "no model 'cubic'"),
         ("--terms A:Z", "no factor 'Z'"),
-        ("--terms A:A", "different factors"),
+        ("--terms A:A", "A has no square"),
         ("--transform square", "no transformation 'square'"),
         ("--transform Cost=log", "no response 'Cost'"),
         ("--transform log --response z", "needs results above 0"),
