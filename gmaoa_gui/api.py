@@ -271,13 +271,14 @@ def augment(
     categorical: str | Sequence[str | int] = (),
     curvature: str | Sequence[str] = "",
     beyond_range: bool = False,
+    runs_in: str | None = None,
 ) -> Augmented:
     """Add the best runs, or the best foldover, to a sheet. With no `output`, only return them.
 
     The sheet and its plan are given as to `analyse`. `curvature` names the factors for which a
     quadratic model is wanted; the number to `add` may then be left out.
     """
-    where = {"sheet": sheet, "cell_range": cell_range, "encoding": encoding}
+    where = {"sheet": sheet, "cell_range": cell_range, "encoding": encoding, "runs_in": runs_in}
     added = augment_file(
         path,
         output,
@@ -326,6 +327,7 @@ def analyse(
     block: str | int | None = None,
     whole_plot: str | int | None = None,
     categorical: str | Sequence[str | int] = (),
+    runs_in: str | None = None,
 ) -> Study:
     """Say which effects are active in a filled-in sheet, a data frame or an experiment.
 
@@ -343,7 +345,7 @@ def analyse(
     }
     omitted = [omit] if isinstance(omit, int) else omit
     asked = Asked(model, terms, transform, omitted, groups, counts, trials or {}, covariates)
-    where = {"sheet": sheet, "cell_range": cell_range, "encoding": encoding}
+    where = {"sheet": sheet, "cell_range": cell_range, "encoding": encoding, "runs_in": runs_in}
     with Catalog.open() as catalog:
         study = analyse_file(
             path,

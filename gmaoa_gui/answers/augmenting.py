@@ -82,6 +82,7 @@ def augment_file(
     categorical: str | Sequence[str | int] = (),
     curvature: str | Iterable[str] = "",
     beyond_range: bool = False,
+    runs_in: str | None = None,
 ) -> Augmented:
     """Add `add` runs, or the best foldover, to a table of runs, and write it to `output`.
 
@@ -90,7 +91,8 @@ def augment_file(
     """
     if output is not None:
         protect_sources([Path(output)], path, experiment, factors)
-    where, stated = Where(sheet, cell_range, encoding), Stated(block, whole_plot, categorical)
+    where = Where(sheet, cell_range, encoding, runs_in)
+    stated = Stated(block, whole_plot, categorical)
     table = table_of_runs(path, columns, (), plan_given(experiment, factors), where, stated)
     named = parse_terms(interactions, table.factors)
     pairs = checked_interactions((*named, *table.pairs), len(table.factors))

@@ -29,6 +29,9 @@ columns_option = click.option(
     callback=lambda _context, _option, text: names_in(text),
     help="The factors, by heading or by place from 1.  [default: guessed, and reported]",
 )
+runs_in_option = click.option(
+    "--runs-in", type=click.Choice(RUNS_IN), help="How the runs lie.  [default: found]"
+)
 
 
 def plan_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -68,9 +71,7 @@ def reading_command(name: str, summary: str, *, stores: bool) -> Callable[..., N
     @click.argument("file")
     @columns_option
     @table_options
-    @click.option(
-        "--runs-in", type=click.Choice(RUNS_IN), help="How the runs lie.  [default: found]"
-    )
+    @runs_in_option
     @click.option("--keep-replicates", is_flag=True, help="Do not reduce replicates to one.")
     @click.option("--all-runs", is_flag=True, help="Judge centre, axial and holdout runs too.")
     @json_option

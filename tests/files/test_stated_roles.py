@@ -77,3 +77,9 @@ def test_a_saved_experiment_keeps_a_categorical_factor():
     named = Factor(first.name, first.unit, first.labels, is_categorical=True)
     experiment = replace(example(), factors=(named, *others))
     assert document.from_text(document.to_text(experiment)).factors[0] == named != first
+
+
+def test_the_runs_can_be_said_to_lie_in_columns(sheet, gmaoa):
+    path = sheet("Heat,5,9,5,9,5,9\nGlue,x,x,y,y,z,z\nPeel,3.1,2.5,4.4,1.2,5.5,2.9\n")
+    notes = " ".join(gmaoa(f"analyse {path} --runs-in columns")["notes"])
+    assert "Read 6 runs. Factors: Heat, Glue." in notes and "it seems" not in notes

@@ -10,7 +10,13 @@ from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.cli._analysis_json import study_json
 from gmaoa_gui.cli._analysis_options import asked_from, by_name, model_options
 from gmaoa_gui.cli.output import json_option, print_json, print_table
-from gmaoa_gui.cli.reading import columns_option, plan_options, role_options, table_options
+from gmaoa_gui.cli.reading import (
+    columns_option,
+    plan_options,
+    role_options,
+    runs_in_option,
+    table_options,
+)
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.study import Study
@@ -54,6 +60,7 @@ from gmaoa_gui.experiment.analysis.wording.phrases import Sentence
     "--report", "reports", metavar="OUT", multiple=True, help="Also write an .html or .pdf file."
 )
 @table_options
+@runs_in_option
 @json_option
 def command(
     file: str, goals: tuple[str, ...], reports: tuple[str, ...], as_json: bool, **choices: Any

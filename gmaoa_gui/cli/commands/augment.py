@@ -4,7 +4,13 @@ import click
 
 from gmaoa_gui.answers.augmenting import augment_file
 from gmaoa_gui.cli.output import json_option, print_json
-from gmaoa_gui.cli.reading import columns_option, plan_options, role_options, table_options
+from gmaoa_gui.cli.reading import (
+    columns_option,
+    plan_options,
+    role_options,
+    runs_in_option,
+    table_options,
+)
 from gmaoa_gui.errors import RequestError
 
 
@@ -35,6 +41,7 @@ from gmaoa_gui.errors import RequestError
 @columns_option
 @role_options
 @table_options
+@runs_in_option
 @json_option
 def command(file: str, output: str, as_json: bool, **choices: Any) -> None:
     """Add runs to an experiment that is done, as a new block.

@@ -62,7 +62,10 @@ def sort_rows(whole: Layout) -> tuple[list[RunKind], bool]:
 
 def _leaves_levels(whole: Layout, rows: set[int]) -> bool:
     """The centre of a design of three levels is one of its runs, and may be needed to fit it."""
-    for column in _before_results(whole, _few_valued(whole)) if rows else ():
+    # A factor may yet turn out to be among the columns that have other roles by their names.
+    named = whole.having(Role.BLOCK, Role.WHOLE_PLOT, Role.ORDER).values()
+    columns = [tally.column for tally in named if tally.size == 3]
+    for column in columns + _before_results(whole, _few_valued(whole)) if rows else ():
         usual = {value for i, value in enumerate(column.values) if i not in rows}
         if any(column.values[i] not in usual for i in rows):
             return True

@@ -68,6 +68,7 @@ def run_table(table: Table, guessed: Guess, order: Sequence[int] = ()) -> RunTab
             f"{option('--runs-in columns')}."
         )
     runs = [i for i, kind in enumerate(kinds) if kind is RunKind.DESIGN]
+    slips: list[str] = []
     names = Counter(table.columns[j].name for j in settings)
     doubts, factors, indices = list(table.doubts), [], np.array(runs)
     # Where centre points are judged too, a midpoint is one more level.
@@ -78,9 +79,11 @@ def run_table(table: Table, guessed: Guess, order: Sequence[int] = ()) -> RunTab
             factors.append(planned[j])
         else:
             _check_cells(table, column, indices)
-            labels = _labels(table, column, runs, doubts)
+            labels = _labels(table, column, runs, slips)
             name = column.name if names[column.name] < 2 else f"{column.name} [{column.place}]"
             factors.append(Factor(name, "", labels, is_categorical=column.is_categorical))
+    # Where many factors have a level that occurs once, that is the design.
+    doubts += slips if len(slips) < 3 else []
     if guessed.doubts:
         own = [guessed.doubts[j] for j in sorted(guessed.doubts)]
         if len(own) > _MOST_DOUBTS:
