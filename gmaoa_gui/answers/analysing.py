@@ -25,6 +25,7 @@ from gmaoa_gui.catalog.entries import Entry
 from gmaoa_gui.catalog.store import Catalog
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._run_table import RunKind, RunTable, is_run_order
+from gmaoa_gui.experiment.analysis._real_levels import surface_of
 from gmaoa_gui.experiment.analysis.results import is_number, is_numeric
 from gmaoa_gui.experiment.analysis.study import Study, data_table, outcomes_of, table_layout
 from gmaoa_gui.experiment.model import Experiment, Response
@@ -90,7 +91,7 @@ def analyse_file(
     if catalog is None:
         return study
     found = Found(table.array, tuple(factor.name for factor in table.factors), table.factors)
-    [verdict] = evaluate(catalog, [found], study.title)
+    [verdict] = evaluate(catalog, [replace(found, surface=surface_of(table))], study.title)
     return replace(study, evidence=(_identity(verdict.entry), *filter(None, verdict.sentences)))
 
 

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from gmaoa_gui._notes import HAS_CONTROLS
+from gmaoa_gui.answers._surface_verdict import surface_verdict
 from gmaoa_gui.answers.finding import Need, find
+from gmaoa_gui.arrays._surface_kinds import SurfaceKind
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.faults import faults
 from gmaoa_gui.arrays.isomorphism import are_isomorphic
@@ -46,6 +48,12 @@ def evaluate(catalog: Catalog, designs: Sequence[Found], origin: str) -> list[Ve
     for found in designs:
         design = found.design
         entry = catalog.assess(design, Source(f"Read from {origin}.", basis=Basis.PLAIN))
+        said = surface_verdict(found.surface) if found.surface else ""
+        if found.surface and found.surface.kind is not SurfaceKind.COMPOSITE:
+            # It is not meant to be an array, and an array of its size would not serve instead.
+            first = " ".join([*found.doubts, said])
+            verdicts.append(Verdict(found, entry, None, None, (first, "", ""), (said, "", "")))
+            continue
         size = design.runs, design.levels, entry.is_orthogonal
         if size not in best_of_size:
             best_of_size[size] = _best_of_size(catalog, design)
@@ -61,6 +69,9 @@ def evaluate(catalog: Catalog, designs: Sequence[Found], origin: str) -> list[Ve
         if found.part and not better and entry.is_orthogonal:
             comparison = f"This is said only of {found.part}. {comparison}"
         plain = _orthogonality(found), kinship, comparison
+        if said:
+            lead = "As an array:" if max(design.levels) > 2 else "The rest is said of its cube."
+            plain = f"{said} {lead} {plain[0]}", kinship, comparison
         sentences = (" ".join([*found.doubts, plain[0]]), *plain[1:])
         verdicts.append(Verdict(found, entry, twin, better, sentences, plain))
     return verdicts

@@ -2,11 +2,12 @@
 
 from enum import StrEnum
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gmaoa_gui.arrays._model import Matrix
+from gmaoa_gui.arrays._model import Amounts, Matrix
 
 Steps = NDArray[np.int64]
 
@@ -15,6 +16,15 @@ class SurfaceKind(StrEnum):
     COMPOSITE = "central composite"
     BOX_BEHNKEN = "Box–Behnken"
     DEFINITIVE = "definitive screening"
+
+
+class Surface(NamedTuple):
+    """Every run of such a design, as `rows` of levels, and the coded `amounts` of those."""
+
+    kind: SurfaceKind
+    levels: tuple[int, ...]
+    amounts: Amounts
+    rows: tuple[tuple[int, ...], ...]
 
 
 def surface_kind(settings: Matrix) -> SurfaceKind | None:
@@ -42,7 +52,7 @@ def surface_kind(settings: Matrix) -> SurfaceKind | None:
     if sizes.max() > 3 or not _is_orthogonal(moved) or not _is_mirrored(moved):
         return None
     counts, factors = np.count_nonzero(moved, axis=1), moved.shape[1]
-    if factors > 2 and counts.max() < factors and not np.ptp(counts):
+    if 2 < factors**2 / 2 < len(moved) and counts.max() < factors and not np.ptp(counts):
         pairs = np.column_stack([a * b for a, b in combinations(moved.T, 2)])
         if _is_orthogonal(pairs):
             return SurfaceKind.BOX_BEHNKEN

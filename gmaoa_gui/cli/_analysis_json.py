@@ -52,7 +52,7 @@ def _model_json(outcome: Outcome) -> dict[str, object]:
 
 def _checks_json(outcome: Outcome) -> dict[str, object]:
     box_cox, rest, spread = outcome.box_cox, outcome.without_outliers, outcome.spread
-    ratios, point = None, outcome.stationary
+    ratios, point, more = None, outcome.stationary, outcome.curvature_runs
     if repeats := outcome.repeats:
         order = repeats.layout.rows.argsort()
         ratios = {
@@ -80,6 +80,7 @@ def _checks_json(outcome: Outcome) -> dict[str, object]:
             "held": point.held,
             "inside": point.is_inside,
         },
+        "curvature_runs": more and {"factors": more.factors, "rows": more.rows},
         "signal_to_noise": ratios,
         "robust_settings": {goal: own.labels for goal, own in outcome.robust_settings.items()},
         "spread": _model_json(spread) if spread else None,

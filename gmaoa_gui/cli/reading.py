@@ -129,6 +129,7 @@ def _verdict_json(verdict: evaluation.Verdict) -> dict[str, object]:
         "columns": verdict.found.columns,
         "doubts": verdict.found.doubts,
         "part": verdict.found.part,
+        "kind": verdict.found.surface and verdict.found.surface.kind,
         "isomorphic_to": verdict.twin and verdict.twin.id,
         "better_gwp": verdict.better and list(map(str, verdict.better.word_length_pattern)),
     }

@@ -21,11 +21,11 @@ def taken_over(table: RunTable, name: str) -> Experiment:
     """
     plan = table.plan if table.plan and table.plan.run_factors == table.factors else None
     planned = plan.run_table() if plan and plan.sheet else None
-    rows = table.order_of_work()[0] if planned else table.runs(RunKind.DESIGN, RunKind.CENTRE)
+    rows = table.order_of_work()[0] if planned else sorted(table.order_of_work()[0])
     columns, levels = _columns(table, rows, planned), table.levels()[rows]
     notes = [*table.doubts, f"These runs were read from {name}."]
     if left := len(table.rows) - len(rows):
-        notes.append(f"Axial, off-centre and hold-out runs were left out: {left}.")
+        notes.append(f"Hold-out runs, and axial ones without amounts, were left out: {left}.")
     sheet = RunTable(tuple(columns), tuple(zip(*columns.values(), strict=True)), tuple(notes))
     experiment = replace(plan or Experiment(name, table.factors), is_chosen=True, is_issued=True)
     done = len(planned.rows) if planned else 0

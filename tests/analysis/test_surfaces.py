@@ -316,3 +316,43 @@ def test_the_published_protein_screen(published):
     sizes = {own["term"][0]: found["sizes"][own["term"][0]] for own in active if own["p"] < 0.001}
     assert sizes == pytest.approx({"C_Protein": 10.62, "HCHOprotein": 5.46, "pH": 3.90})
     assert found["added_runs"] is None
+
+
+def written(path, x, **more):
+    header = [chr(65 + j) for j in range(x.shape[1])] + list(more)
+    rows = zip(*x.T, *more.values(), strict=True)
+    lines = [",".join(header), *(",".join(f"{cell:.8g}" for cell in row) for row in rows)]
+    path.write_text("\n".join(lines))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("x", "kind", "fact"),
+    [
+        (composite(3), "central composite", "1.68 coded units, which makes it rotatable"),
+        (box_behnken(3), "Box–Behnken", "5 degrees of freedom for error"),
+        (definitive(6), "definitive screening", "Every slope is uncorrelated"),
+    ],
+)
+def test_evaluate_names_a_design_and_offers_no_array_instead(gmaoa, tmp_path, x, kind, fact):
+    found = gmaoa(f"evaluate {written(tmp_path / 'runs.csv', 100 + 50 * x)}")
+    [design], notes = found["designs"], " ".join(found["notes"])
+    assert (design["kind"], design["better_gwp"]) == (kind, None)
+    assert fact in notes and "not orthogonal" not in notes
+
+
+def test_curvature_leads_to_the_runs_that_find_the_peak(gmaoa, tmp_path):
+    x = np.vstack([grid(4, (-1, 1)), np.zeros((4, 4))])
+    first = written(tmp_path / "screen.csv", 20 + 10 * x, y=hill(x[:, :2]))
+    [found] = gmaoa(f"analyse {first}")["responses"]
+    assert found["curvature"]["p"] < 0.001 and found["curvature_runs"]["factors"] == ["A", "B"]
+    added = gmaoa(f"augment {first} --curvature A,B -o {tmp_path}/longer.csv")
+    places = [added["header"].index(name) for name in "ABCD"]
+    rows = [[row[j] for j in places] for row in added["added"]]
+    assert sorted(rows) == sorted(found["curvature_runs"]["rows"])
+    x = np.vstack([x, (np.array(rows, float) - 20) / 10])
+    blocks = np.repeat([1, 2], [20, len(rows)])
+    both = written(tmp_path / "both.csv", 20 + 10 * x, Block=blocks, y=hill(x[:, :2]) + blocks)
+    [found] = gmaoa(f"analyse {both}")["responses"]
+    assert found["stationary"]["levels"] == pytest.approx({"A": 24, "B": 17}, abs=0.5)
+    assert found["curvature_runs"] is None and found["runs"] == len(x)

@@ -5,6 +5,7 @@ import sys
 from tests.benchmarks import (
     analysis,
     clusters,
+    curves,
     enumeration,
     finding,
     planning,
@@ -35,7 +36,7 @@ BENCHMARKS = {
             reading.proportion,
             reading.oversized,
         ),
-        *(tailoring.requests, tailoring.restrictions, surfaces.quadratic),
+        *(tailoring.requests, tailoring.restrictions, surfaces.quadratic, curves.curves),
         *(window.experiment, planning.planning, analysis.analysis, analysis.verdicts),
         *(analysis.planned, analysis.screens, analysis.power, analysis.outliers),
         analysis.responses,

@@ -123,6 +123,9 @@ def _print(outcome: Outcome, source: list[str]) -> None:
             *(["--interactions", terms] if terms else []),
         ]
         click.echo(f"To add such runs to the sheet: gmaoa augment {shlex.join(words)} -o OUT")
+    if more := outcome.curvature_runs:
+        words = [*source, "--curvature", ",".join(more.factors)]
+        click.echo(f"To add the runs for the optimum: gmaoa augment {shlex.join(words)} -o OUT")
 
 
 def _say(sentence: Sentence) -> None:

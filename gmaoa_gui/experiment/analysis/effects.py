@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from gmaoa_gui._notes import Note
 from gmaoa_gui.arrays._model import Matrix, Term, within
 from gmaoa_gui.experiment.analysis import _observed
-from gmaoa_gui.experiment.analysis._curving import on_amounts
 from gmaoa_gui.experiment.analysis._notes import SearchCut, TooManyPairs
 from gmaoa_gui.experiment.analysis._observed import Observed
 from gmaoa_gui.experiment.analysis._planned import (
@@ -23,6 +22,7 @@ from gmaoa_gui.experiment.analysis._planned import (
     planned_terms,
 )
 from gmaoa_gui.experiment.analysis._scales import Scale
+from gmaoa_gui.experiment.analysis._second_order import on_amounts
 from gmaoa_gui.experiment.analysis.aliasing import Alias, aliases_of, higher_aliases
 from gmaoa_gui.experiment.analysis.contrasts import Contrasts, contrasts_of
 from gmaoa_gui.experiment.analysis.fitting import Estimate, Fit, Interval, Prediction

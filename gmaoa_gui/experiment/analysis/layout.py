@@ -22,7 +22,7 @@ from gmaoa_gui.arrays._model import (
 )
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._amounts import coded_amounts, span_of
-from gmaoa_gui.experiment._forbidden import Rule, parse_rules
+from gmaoa_gui.experiment._forbidden import Rule
 from gmaoa_gui.experiment._region import allowed_settings, ruled_factors
 from gmaoa_gui.experiment.analysis._notes import GuessedPlots
 from gmaoa_gui.experiment.analysis._real_levels import RealLevels
@@ -123,20 +123,29 @@ class Layout:
             text += f", with {centres} at the centre"
         return text
 
-    def with_amounts(self, numeric: Collection[int]) -> Self:
-        """Take just these factors as numeric, with a level for each amount that was run."""
+    def with_amounts(self, numeric: Collection[int], centred: Collection[int] = ()) -> Self:
+        """Take just these factors as numeric, with a level for each amount that was run.
+
+        Those that are `centred` have their two ends as levels, and all between is their CENTRE.
+        """
         if (real := self.real) is None:
             return self
         is_numeric = [f in numeric for f in range(len(self.factors))]
         factors = tuple(
             real.factors[f] if own else real.given[f] for f, own in enumerate(is_numeric)
         )
+        levels = np.where(is_numeric, real.levels, real.given_levels)
+        for f in centred:
+            own, labels = real.levels[:, f], real.factors[f].labels
+            levels[:, f] = np.select([own == own.min(), own == own.max()], [0, 1], CENTRE)
+            ends = replace(factors[f], labels=(labels[own.min()], labels[own.max()]))
+            factors = (*factors[:f], ends, *factors[f + 1 :])
         spans = (span if own else None for span, own in zip(real.spans, is_numeric, strict=True))
         return replace(
             self,
             factors=factors,
-            levels=np.where(is_numeric, real.levels, real.given_levels),
-            forbidden=parse_rules([rule.text for rule in self.forbidden], factors),
+            levels=levels,
+            forbidden=real.table.rules(factors),
             amounts=tuple(map(coded_amounts, factors, spans)) if numeric else (),
             second_order=(),
         )

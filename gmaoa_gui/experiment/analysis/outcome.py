@@ -12,6 +12,7 @@ from gmaoa_gui.experiment._choices import Choices
 from gmaoa_gui.experiment._pandas import data_frame
 from gmaoa_gui.experiment.analysis._anova import AnovaRow, Coefficient, anova, coefficients
 from gmaoa_gui.experiment.analysis._diagnosis import BoxCox, Diagnosis, Outlier, diagnose
+from gmaoa_gui.experiment.analysis._next_surface import CurvatureRuns, curvature_runs
 from gmaoa_gui.experiment.analysis._observed import Observed
 from gmaoa_gui.experiment.analysis._planned import planned_terms
 from gmaoa_gui.experiment.analysis._predicting import Settings, predict
@@ -209,6 +210,10 @@ class Outcome:
         return follow_up(self.analysis)
 
     @cached_property
+    def curvature_runs(self) -> CurvatureRuns | None:
+        return curvature_runs(self.analysis)
+
+    @cached_property
     def figures(self) -> list[Figure]:
         return [*contours(self.analysis, self.settings), *figures(self.analysis)]
 
@@ -248,6 +253,7 @@ class Outcome:
                     if added
                     else []
                 ),
+                *curves.next_runs(self.curvature_runs),
             ],
             "Effects": [tables.effects()],
             "Analysis of variance": [
@@ -255,6 +261,6 @@ class Outcome:
                 Sentence(self.equation),
                 *curves.real_equation(),
             ],
-            "Method": [*Method(self.analysis).method(), tables.models()],
+            "Method": [*curves.method(), *Method(self.analysis).method(), tables.models()],
         }
         return {heading: parts for heading, parts in sections.items() if parts}

@@ -9,18 +9,16 @@ import numpy as np
 
 from gmaoa_gui._notes import sentences
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment._cells import level_order, value_of
 from gmaoa_gui.experiment._pandas import data_frame
 from gmaoa_gui.experiment._run_table import Role, RunTable
 from gmaoa_gui.experiment.analysis._compromise import Compromise, compromise
 from gmaoa_gui.experiment.analysis._following import follow
-from gmaoa_gui.experiment.analysis._real_levels import real_levels
+from gmaoa_gui.experiment.analysis._real_levels import low_to_high, real_levels
 from gmaoa_gui.experiment.analysis.layout import Layout
 from gmaoa_gui.experiment.analysis.outcome import Outcome
 from gmaoa_gui.experiment.analysis.results import is_numeric
 from gmaoa_gui.experiment.analysis.wording.phrases import Table
 from gmaoa_gui.experiment.analysis.wording.tables import Tables
-from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.model import Experiment, Response
 
 
@@ -124,7 +122,7 @@ def layout_of(experiment: Experiment) -> tuple[Layout, list[str]]:
 
 def table_layout(table: RunTable, pairs: Sequence[tuple[int, int]] = ()) -> Layout:
     """Lay out every row as it stands. The `pairs` are named beside the plan's interactions."""
-    factors = tuple(map(_low_to_high, table.factors))
+    factors = tuple(map(low_to_high, table.factors))
     layout = Layout.of(
         factors,
         table.levels(factors),
@@ -135,11 +133,3 @@ def table_layout(table: RunTable, pairs: Sequence[tuple[int, int]] = ()) -> Layo
         forbidden=table.rules(factors),
     )
     return replace(layout, real=real_levels(table, factors))
-
-
-def _low_to_high(factor: Factor) -> Factor:
-    """An estimate is high minus low, in whichever order the numbers were typed."""
-    places = {label: level_order(value_of(label)) for label in factor.labels}
-    if any(is_word for is_word, _, _ in places.values()):
-        return factor
-    return replace(factor, labels=tuple(sorted(factor.labels, key=lambda x: places[x][1])))

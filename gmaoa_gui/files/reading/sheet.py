@@ -8,11 +8,13 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from gmaoa_gui._notes import option
+from gmaoa_gui.arrays._surface_kinds import Surface
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import MOST_LEVELS
 from gmaoa_gui.errors import FileError
 from gmaoa_gui.experiment._cells import UNSAVED, Value, is_text, level_order
 from gmaoa_gui.experiment._run_table import RunKind, RunTable
+from gmaoa_gui.experiment.analysis._real_levels import surface_of
 from gmaoa_gui.experiment.factors import Factor
 from gmaoa_gui.experiment.labels import unguard_formula
 from gmaoa_gui.files.limits import check_shape
@@ -37,6 +39,7 @@ class Found:
 
     `doubts` are the guesses that decided what it is, each with how to overrule it. `part` says
     which part of the file it is, unless it is all of it, and `account` what was read to get it.
+    `surface` has all the runs, if they are a design for curvature that has a name.
     """
 
     design: Design
@@ -46,6 +49,7 @@ class Found:
     doubts: tuple[str, ...] = ()
     part: str = ""
     account: str = ""
+    surface: Surface | None = None
 
     @classmethod
     def numbered(cls, design: Design, *, is_hadamard: bool = False) -> "Found":
@@ -128,7 +132,8 @@ def judged_design(
     design = Design(rows, [len(factor.labels) for factor in runs.factors])
     names = tuple(factor.heading for factor in runs.factors)
     factors, part = runs.factors * table.has_header, _part(table, runs, len(rows))
-    return Found(design, names, factors, doubts=tuple(doubts), part=part, account=account), notes
+    found = Found(design, names, factors, doubts=tuple(doubts), part=part, account=account)
+    return replace(found, surface=surface_of(runs)), notes
 
 
 def some(names: Sequence[str]) -> str:
@@ -143,7 +148,7 @@ def _spelt(number: int) -> str:
 def _set_apart(table: Table, runs: RunTable) -> str:
     sentences = []
     if RunKind.AXIAL in runs.kinds:
-        sentences.append("It is a central composite design, and only its cube is judged.")
+        sentences.append("For a central composite design's pattern, only its cube is judged.")
     for kind, name in _APART.items():
         if rows := runs.runs(kind):
             sentences.append(f"{name} set aside: {len(rows)} ({table.name_rows(rows)}).")

@@ -76,9 +76,11 @@ class OfferRow(QWidget):
             button.setToolTip(tip(offer.hint))
         added = outcome and outcome.follow_up
         self.more.setText(f"Add {len(added.rows)} runs to tell the models apart…" if added else "")
-        self.more.setVisible(bool(added))
+        if curving := outcome and outcome.curvature_runs:
+            self.more.setText(f"Add {len(curving.rows)} runs to find the optimum…")
+        self.more.setVisible(bool(added or curving))
         self.note.say(" ".join(_cautions(outcome)) if outcome else "", warning=True)
-        self.setVisible(bool(self._offers or added or self.note.text()))
+        self.setVisible(bool(self._offers or added or curving or self.note.text()))
 
     def _take(self, number: int) -> None:
         self.taken.emit(self._offers[number].choices)

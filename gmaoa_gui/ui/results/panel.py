@@ -317,7 +317,10 @@ class ResultsPanel(QWidget):
             self.grid.results.mark(response, outcome.outliers if outcome else ())
 
     def _want_runs(self) -> None:
-        if self.findings.outcome and (added := self.findings.outcome.follow_up):
+        if self.findings.outcome and (more := self.findings.outcome.curvature_runs):
+            # A square names its factor twice.
+            self.runs_wanted.emit(tuple((name, name) for name in more.factors), len(more.rows))
+        elif self.findings.outcome and (added := self.findings.outcome.follow_up):
             names = [factor.name for factor in self.experiment.factors]
             pairs = tuple((names[a], names[b]) for a, b in added.interactions)
             self.runs_wanted.emit(pairs, len(added.rows))

@@ -21,6 +21,8 @@ class Conclusion(Phrases):
             e.factors[:1] for e in self._analysis.active if e.factors in self._layout.squares
         ]:
             first += f" It curves with {self._names(curved, _MOST_NAMED)}."
+        elif self._analysis.is_curved:
+            first += " The centre runs show curvature."
         if advised:
             first += f" The {advised.name or 'original'} scale fits better."
         if outliers:

@@ -6,11 +6,12 @@ import numpy as np
 
 from gmaoa_gui._notes import option
 from gmaoa_gui.experiment.analysis._anova import coefficients
+from gmaoa_gui.experiment.analysis._next_surface import CurvatureRuns
 from gmaoa_gui.experiment.analysis._real_units import in_real_units
 from gmaoa_gui.experiment.analysis._stationary import Stationary
 from gmaoa_gui.experiment.analysis.effects import Effect
 from gmaoa_gui.experiment.analysis.settings import Setting
-from gmaoa_gui.experiment.analysis.wording.phrases import Phrases, Sentence, are, p_value
+from gmaoa_gui.experiment.analysis.wording.phrases import Phrases, Sentence, Table, are, p_value
 from gmaoa_gui.experiment.terms import listed
 
 _SHAPES = {"maximum": "a peak", "minimum": "a lowest point", "saddle": "a saddle"}
@@ -74,6 +75,16 @@ class Curves(Phrases):
                 "it, and only new runs there can tell."
             )
 
+    def next_runs(self, added: CurvatureRuns | None) -> Iterator[Sentence | Table]:
+        if added:
+            kind = "axial and centre" if added.is_axial else "more"
+            yield Sentence(
+                f"To find the optimum, make these {len(added.rows)} {kind} runs as a new block. "
+                f"They give a quadratic model of {listed(added.factors)}."
+            )
+            header = ("New run", *(factor.heading for factor in self._layout.factors))
+            yield Table(header, tuple((str(i), *row) for i, row in enumerate(added.rows, 1)))
+
     def real_equation(self) -> list[Sentence]:
         """The one that predicts. There is none where the real units are the coded ones."""
         layout, fit = self._layout, self._analysis.predictor
@@ -90,6 +101,21 @@ class Curves(Phrases):
             name = f"({own.name} − {means[own.name]:.6g})" if own.name in means else own.name
             text += f" {'−' if own.estimate < 0 else '+'} {abs(own.estimate):.{digits}g} {name}"
         return [Sentence(f"In the factors' own units: {text}.")]
+
+    def method(self) -> Iterator[Sentence]:
+        layout = self._layout
+        if not layout.numeric:
+            return
+        names = [layout.factors[f].name for f in layout.numeric]
+        text = (
+            f"The levels of {listed(names)} are taken as amounts, with a slope and a square. Say "
+            f"so if they are only names{option('--categorical')}."
+        )
+        if layout.second_order:
+            text += f" {self._names(layout.second_order)} count among the planned terms."
+        elif not self._analysis.is_owned:
+            text += " The slopes were tested first, and the search looked for squares."
+        yield Sentence(text)
 
     def coding(self) -> str:
         """What −1 and 1 stand for, in the model that predicts."""

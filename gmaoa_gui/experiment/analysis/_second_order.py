@@ -5,20 +5,21 @@ second-order terms are tested beside the slopes where the runs can afford them a
 them. Otherwise the slopes are tested first, and the search looks for the rest.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import fdtrc
 
 from gmaoa_gui.arrays._model import Matrix, Term
-from gmaoa_gui.arrays._surface_kinds import SurfaceKind
+from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.analysis._observed import Observed
 from gmaoa_gui.experiment.analysis.fitting import Fit
 from gmaoa_gui.experiment.analysis.layout import Layout, basis, without
 
-# A curve that is missed costs more than a square that is tested in vain.
-_NEEDED, _CURVED, _MISFIT = 0.1, 0.05, 0.005
+# Levels replace curves only on strong evidence, since no setting between them is then advised.
+_NEEDED, _CURVED, _MISFIT = 0.05, 0.05, 0.005
 _FEWEST_DEGREES = 3
 _MOST_PAIRS, _MOST_HELD = 200, 4
 # In an array, interactions may not cost a slope more of its information than this.
@@ -34,8 +35,10 @@ def on_amounts(observed: Observed, owned: Sequence[Term] | None) -> Observed:
     factors = {f for f in real.curved() if f in asked or f not in real.codes}
     layout = observed.layout.with_amounts(factors)
     shared = {f for f in factors - asked if (f, f) not in layout.squares}
-    if shared and _keeps_centres(observed, layout, shared):
-        layout = observed.layout.with_amounts(factors - shared)
+    # A rule that names a middle level needs it to be one.
+    with suppress(RequestError):
+        if shared and _keeps(observed, centred := layout.with_amounts(factors - shared, shared)):
+            layout = centred
     own = replace(observed, layout=layout)
     if owned is not None or not layout.amounts:
         return own
@@ -44,12 +47,11 @@ def on_amounts(observed: Observed, owned: Sequence[Term] | None) -> Observed:
     return replace(observed, layout=replace(layout, second_order=_second_order(own)))
 
 
-def _keeps_centres(observed: Observed, layout: Layout, shared: Collection[int]) -> bool:
+def _keeps(observed: Observed, centred: Layout) -> bool:
     """Factors that were only centred together have one curvature, and none can be blamed for it.
 
     Beside factors with squares of their own, it is only kept if it shows.
     """
-    centred = layout.with_amounts(set(layout.numeric) - set(shared))
     if not centred.amounts:
         return True
     own, terms = replace(observed, layout=centred), [*centred.planned_model, *centred.squares]
@@ -65,13 +67,14 @@ def _second_order(observed: Observed) -> tuple[Term, ...]:
     curved = {square[0] for square in squares}
     pairs = [t for t in layout.interactions if curved.issuperset(t) and t not in layout.planned]
     full = [*plain, *squares, *pairs]
-    if real.squares and not pairs and _is_estimable(layout, full):
-        return tuple(squares)
-    if _is_estimable(layout, full, spare=2) and (real.is_for_curves or _are_free(layout, pairs)):
+    expected = [square for square in squares if square[0] in real.squares]
+    if expected and is_estimable(layout, [*plain, *expected]):
+        return tuple(expected)
+    if is_estimable(layout, full, spare=2) and (real.is_for_curves or _are_free(layout, pairs)):
         fit, both = observed.fit(full), (*squares, *pairs)
         return both if _needs(fit, squares) or (real.is_for_curves and _needs(fit, both)) else ()
     # There the squares are entangled with the interactions, and would take the credit for them.
-    if real.kind is SurfaceKind.DEFINITIVE or not _is_estimable(layout, [*plain, *squares]):
+    if real.is_screening or not is_estimable(layout, [*plain, *squares]):
         return ()
     return tuple(squares) if _needs(observed.fit([*plain, *squares]), squares) else ()
 
@@ -91,7 +94,7 @@ def _matrix(layout: Layout, terms: Sequence[Term]) -> Matrix:
     return np.hstack([layout.background, *map(layout.columns, terms)])
 
 
-def _is_estimable(layout: Layout, terms: Sequence[Term], spare: int = 0) -> bool:
+def is_estimable(layout: Layout, terms: Sequence[Term], spare: int = 0) -> bool:
     if len(terms) > layout.runs:
         return False
     matrix, background = _matrix(layout, terms), layout.background
