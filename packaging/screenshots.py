@@ -46,6 +46,8 @@ SHEET = (
     "Trial 7\nRun,Heat,Speed,Oil,Yield\n1,-1,-1,a,3.1\n2,1,-1,b,4.4\n3,-1,1,b,2.9\n4,1,1,a,5.2\n"
 )
 GUIDE = {"start", "design", "forbidden", "request", "sheet", "add-runs", "results", "import", "job"}
+GUIDE |= {"curvature", "optimum"}
+PROCESS = "Oven\t°C\t150\t180\nSoak\tmin\t10\t30\nDose\tg\t1\t2\nSpeed\trpm\t200\t400\n"
 
 
 def settle(is_done: Callable[[], object] = lambda: True, seconds: float = 0.2) -> None:
@@ -123,6 +125,40 @@ class Tour:
         self._read_results()
         panels.pages.setCurrentIndex(0)
         self.shoot("locked")
+
+    def optimise(self) -> None:
+        """Screen a made-up process that peaks at 171 °C and 17 min, add runs, and find the peak."""
+        panels, page = self.panels, self.panels.results
+        self.window.commands.experiments.new()
+        QApplication.clipboard().setText(PROCESS)
+        panels.plan.requirements.factors.paste()
+        panels.current.edit(name="Curing", max_runs=20, plan=Plan(seed=7, center_points=4))
+        self._await_designs()
+        self._measure("curvature")
+        page.panel.runs_button.click()
+        dialog = next(d for d in self.window.findChildren(QDialog) if d.isVisible())
+        settle(dialog.add.isEnabled)
+        dialog.add.click()
+        self._measure("optimum")
+
+    def _measure(self, name: str) -> None:
+        sheet, page = self.experiment.sheet, self.panels.results
+        oven, soak = (np.array(sheet.column(f.heading), float) for f in self.experiment.factors[:2])
+        a, b = (oven - 171) / 15, (soak - 17) / 10
+        values = 80 - 6 * a**2 - 5 * b**2 + 2 * a * b
+        values += np.random.default_rng(2).normal(0, 0.3, len(a))
+        cells = tuple(f"{value:.1f}" for value in values)
+        self.panels.current.set_responses((Response("Strength (N)", cells, "largest"),))
+        self.panels.pages.setCurrentWidget(page)
+        settle(
+            lambda: (
+                page.panel
+                and (found := page.panel.findings.outcome)
+                and found.analysis.layout.runs == len(a)
+            )
+        )
+        page.panel.findings.tabs.setCurrentIndex(0)
+        self.shoot(name)
 
     def browse(self) -> None:
         panels, commands = self.panels, self.window.commands
@@ -207,6 +243,7 @@ def main() -> None:
         tour = Tour(window, save)
         tour.plan(has_long_names=not is_guide)
         save_pdf(tour.experiment, (scratch if is_guide else folder) / f"{colours}-sheet.pdf")
+        tour.optimise()
         tour.browse()
         tour.run_jobs()
     window.close()

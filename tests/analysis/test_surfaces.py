@@ -187,6 +187,12 @@ def test_the_best_allowed_settings_lie_on_the_rule():
     assert "Contours" in report(study)
 
 
+def test_a_lone_curve_has_contours_with_each_factor_of_two_amounts():
+    x = np.array(list(product((-1, 0, 1), (-1, 1), (-1, 1))), float)
+    outcome = outcome_of(x, x.sum(axis=1) - 2 * x[:, 0] ** 2 + 0.05 * noise(12), "largest")
+    assert [own.x.title + own.y.title for own in outcome.figures[0].charts] == ["AB", "AC"]
+
+
 def test_each_level_of_a_named_factor_has_its_own_peak():
     x, glue = np.tile(composite(2), (2, 1)), np.repeat(["acrylic", "epoxy"], 12)
     y = np.where(glue == "epoxy", hill(x, (-0.5, 0.2)) + 2, hill(x, (0.5, 0.2)))

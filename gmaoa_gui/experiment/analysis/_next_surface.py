@@ -40,7 +40,7 @@ def curvature_runs(analysis: Analysis) -> CurvatureRuns | None:
 
 def _wanted(analysis: Analysis) -> list[int]:
     layout = analysis.layout
-    matter = {f for effect in analysis.significant for f in effect.factors}
+    matter = {f for effect in analysis.active or analysis.significant for f in effect.factors}
     fitted = sorted(matter.intersection(layout.numeric))
     if analysis.is_curved:
         centred = {f for f, own in enumerate(layout.levels.T) if own.min() < 0}

@@ -17,7 +17,7 @@ _MOST_CHARTS = 6
 
 
 def contours(analysis: Analysis, settings: Sequence[Setting]) -> list[Figure]:
-    """One chart for each pair of the model's numeric factors, if one of the two has a slope."""
+    """Chart the model's numeric factors in pairs. A lone one pairs with those of two amounts."""
     layout, terms = analysis.layout, analysis.predictor.terms
     used = sorted({f for term in terms for f in term})
     smooth = [f for f in used if f in layout.numeric]
@@ -28,7 +28,8 @@ def contours(analysis: Analysis, settings: Sequence[Setting]) -> list[Figure]:
     def weight(pair: Term) -> float:
         return sum(size for term, size in weights.items() if set(term) <= set(pair))
 
-    pairs = sorted(sorted(combinations(smooth, 2), key=weight, reverse=True)[:_MOST_CHARTS])
+    pairs = [pair for pair in combinations(smooth, 2) if set(pair) & set(layout.numeric)]
+    pairs = sorted(sorted(pairs, key=weight, reverse=True)[:_MOST_CHARTS])
     if not pairs or not settings:
         return []
     best = settings[0]

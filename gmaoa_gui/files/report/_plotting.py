@@ -141,6 +141,8 @@ def _contours(axes: Axes, heights: Heights, theme: "Theme") -> None:
     paper, colour = np.array(to_rgb(theme.paper)), np.array(to_rgb(theme.colours[0]))
     shades = [paper + share * (colour - paper) for share in np.linspace(0.06, 0.7, len(levels) - 1)]
     axes.contourf(heights.x, heights.y, z, levels, colors=shades)
+    # Qt complains of the empty path that a level beyond the surface leaves.
+    levels = [level for level in levels if z.min() < level < z.max()]
     lines = axes.contour(
         heights.x, heights.y, z, levels, colors=theme.grey, linewidths=0.7, linestyles="solid"
     )
