@@ -150,7 +150,8 @@ def evaluate(
         designs, origin = reading.designs, Path(design).name
         if len(designs) > 1:
             raise RequestError(f"{design} holds {len(designs)} designs; gmaoa evaluate judges all.")
-        _tell(reading.notes)
+        is_plain = reading.notes == [designs[0].account] and not designs[0].part
+        _tell([] if is_plain else reading.notes)
     elif columns or sheet or cell_range or encoding or runs_in:
         raise RequestError("A matrix is judged whole: only a file has sheets, ranges and headings.")
     else:
