@@ -79,6 +79,7 @@ def _checks_json(outcome: Outcome) -> dict[str, object]:
             "intervals": point.intervals,
             "held": point.held,
             "inside": point.is_inside,
+            "forbidden": point.is_forbidden,
         },
         "curvature_runs": more and {"factors": more.factors, "rows": more.rows},
         "signal_to_noise": ratios,

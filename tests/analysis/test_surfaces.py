@@ -179,7 +179,7 @@ def test_the_best_allowed_settings_lie_on_the_rule():
     y = 50 - ((x - 0.8) ** 2).sum(axis=1) + 0.001 * noise(len(x))
     study = study_of(10 * x, y, "largest", options={"experiment": plan, "columns": None})
     best = best_of(study.responses[0])
-    assert best["A"] + best["B"] <= 7 + 1e-9
+    assert best["A"] + best["B"] <= 7 + 1e-9 and study.responses[0].stationary.is_forbidden
     assert best == pytest.approx({"A": 3.5, "B": 3.5}, abs=0.11)
     heights = study.responses[0].figures[0].charts[0].heights
     is_blank, totals = np.isnan(heights.z), np.add.outer(heights.y, heights.x)

@@ -5,7 +5,7 @@ second-order terms are tested beside the slopes where the runs can afford them a
 them. Otherwise the slopes are tested first, and the search looks for the rest.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -15,13 +15,14 @@ from scipy.special import fdtrc
 from gmaoa_gui.arrays._model import Matrix, Term
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.analysis._observed import Observed
+from gmaoa_gui.experiment.analysis._planned import p_of
 from gmaoa_gui.experiment.analysis.fitting import Fit
 from gmaoa_gui.experiment.analysis.layout import Layout, basis, without
 
 # Levels replace curves only on strong evidence, since no setting between them is then advised.
 _NEEDED, _CURVED, _MISFIT = 0.05, 0.05, 0.005
 _FEWEST_DEGREES = 3
-_MOST_PAIRS, _MOST_HELD = 200, 4
+_MOST_PAIRS, _MOST_HELD, _MOST_PROJECTED = 200, 4, 3
 # In an array, interactions may not cost a slope more of its information than this.
 _LARGEST_INFLATION = 1.05
 
@@ -73,10 +74,35 @@ def _second_order(observed: Observed) -> tuple[Term, ...]:
     if is_estimable(layout, full, spare=2) and (real.is_for_curves or _are_free(layout, pairs)):
         fit, both = observed.fit(full), (*squares, *pairs)
         return both if _needs(fit, squares) or (real.is_for_curves and _needs(fit, both)) else ()
-    # There the squares are entangled with the interactions, and would take the credit for them.
-    if real.is_screening or not is_estimable(layout, [*plain, *squares]):
+    if real.is_screening:
+        return _of_the_few(observed)
+    if not is_estimable(layout, [*plain, *squares]):
         return ()
     return tuple(squares) if _needs(observed.fit([*plain, *squares]), squares) else ()
+
+
+def _of_the_few(observed: Observed) -> tuple[Term, ...]:
+    """In a screening design, all the squares would take the credit for interactions. But slopes
+    are clear of both, and the few factors with a slope can have a quadratic model of their own."""
+    layout, plain = observed.layout, observed.layout.planned_model
+
+    def second(factors: Collection[int]) -> list[Term]:
+        terms = (*layout.squares, *layout.interactions)
+        return [t for t in terms if set(t) <= set(factors) and t not in layout.planned]
+
+    ranked = sorted(layout.numeric, key=lambda f: p_of(observed.fit(plain), (f,)))
+    for count in range(_MOST_PROJECTED, 0, -1):
+        if is_estimable(layout, terms := [*plain, *second(ranked[:count])], _FEWEST_DEGREES):
+            few = [f for f in ranked if p_of(observed.fit(terms), (f,)) < _NEEDED]
+            own = second(few)
+            if not own or not is_estimable(layout, [*plain, *own], _FEWEST_DEGREES):
+                return ()
+            fit = observed.fit([*plain, *own])
+            # What the other factors' terms explain better is left to the search.
+            rest = (t for t in second(range(len(layout.factors))) if t not in own)
+            is_whole = min((p_of(fit, t) for t in rest), default=1) > _MISFIT
+            return tuple(own) if is_whole and _needs(fit, own) else ()
+    return ()
 
 
 def _needs(fit: Fit, terms: Sequence[Term]) -> bool:

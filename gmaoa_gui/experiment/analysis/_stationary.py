@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gmaoa_gui.arrays._model import Matrix
-from gmaoa_gui.experiment.analysis._optimum import is_tried
-from gmaoa_gui.experiment.analysis._predicting import shares_of
+from gmaoa_gui.experiment.analysis._optimum import forbids, is_tried
+from gmaoa_gui.experiment.analysis._predicting import shares_between, shares_of
 from gmaoa_gui.experiment.analysis.effects import Analysis
 from gmaoa_gui.experiment.analysis.fitting import Interval, interval
 
@@ -30,6 +30,7 @@ class Stationary(NamedTuple):
     held: dict[str, str]
     is_inside: bool
     is_ridge: bool
+    is_forbidden: bool
 
 
 def stationary(analysis: Analysis, best: Mapping[str, str]) -> Stationary | None:
@@ -77,12 +78,20 @@ def stationary(analysis: Analysis, best: Mapping[str, str]) -> Stationary | None
         levels[name] = float(middle + half * coded)
         if limits := interval(levels[name], half**2 * fit.variance_at(weights), degrees):
             intervals[name] = limits
+    is_inside, there = bool(is_tried(layout, curved, point[None])[0]), dict[int, Matrix]()
+    for f, factor in enumerate(layout.factors):
+        if f in curved:
+            there[f] = shares_between(factor, levels[factor.name])
+        elif factor.name in best:
+            there[f] = shares_of(factor, best[factor.name])
+    rules = [rule for rule in layout.forbidden if there.keys() >= set(rule.factors)]
     return Stationary(
         levels,
         "saddle" if np.ptp(signs) else "maximum" if signs[0] < 0 else "minimum",
         value,
         intervals,
         held,
-        bool(is_tried(layout, curved, point[None])[0]),
+        is_inside,
         bool(sizes.min() < _RIDGE * sizes.max()),
+        is_inside and any(forbids(rule, there) for rule in rules),
     )

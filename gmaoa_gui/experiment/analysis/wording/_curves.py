@@ -144,7 +144,9 @@ class Curves(Phrases):
             yield Sentence(f"{shape} {where} outside the region tried, where it says little.")
             return
         text = f"{shape} of {self.amount(point.value)} at {', '.join(places)}{held}."
-        if point.kind == "saddle":
+        if point.is_forbidden:
+            text += " A rule forbids those settings."
+        elif point.kind == "saddle":
             text += " It rises from there in some directions and falls in others."
         elif spans:
             text += f" The 95% interval for its place is {listed(spans)}."
