@@ -20,6 +20,9 @@ def losses(values, shape, path="$"):
     shape = dict.fromkeys(shape.split()) if isinstance(shape, str) else shape
     if set(shape) <= {"NoneType"}:
         return
+    if path.endswith(".added_runs"):
+        # The release gave null too, wherever its verdicts left nothing to tell apart.
+        shape = {"NoneType": None, **shape}
     for kind in {type(value).__name__ for value in values} - set(shape):
         yield f"{path} is {kind}, not {' or '.join(shape)}"
     objects, lists = ([v for v in values if isinstance(v, kind)] for kind in (dict, list))

@@ -229,6 +229,8 @@ def test_every_menu_item_works(bundled, person, monkeypatch, tmp_path):
     assert not files.pop(2).isEnabled()
     others = [action for title in ("&Edit", "&Design", "&View", "&Help") for action in menus[title]]
     assert not others.pop(0).isEnabled() and not others.pop(0).isEnabled()
+    files.pop(1).trigger()
+    person.answer("Random order")
     assert dialogs_of(*files, *others) == [
         *("Open the pasted cells", "Delete 1 design?", "Settings"),
         *("Which designs?", "Find a better one", "New enumeration", "New search", "Glossary"),
