@@ -144,7 +144,7 @@ def _misfits(observed: Observed) -> bool:
     pairs = pairs if len(pairs) <= _MOST_PAIRS else list(layout.planned)
     doubted = [t for t in pairs if any(levels.sizes[f] > 2 for f in numeric.intersection(t))]
     doubted += [(f,) for f in numeric if levels.sizes[f] > 3]
-    least = np.inf
+    least, products = np.inf, {pair: layout.columns(pair) for pair in pairs}
     for term in doubted:
         others = [t for t in levels.mains if t != term]
         curves = [term, *([term * 2] if len(term) == 1 else [])]
@@ -153,7 +153,7 @@ def _misfits(observed: Observed) -> bool:
             known = np.hstack([known, np.eye(layout.plots.max() + 1)[layout.plots]])
         elif layout.plots is not None:
             continue
-        rest = [layout.columns(pair) for pair in pairs if pair != term]
+        rest = [own for pair, own in products.items() if pair != term]
         least = min(least, _gain(observed, values, known, levels.columns(term), rest))
     return bool(least * len(doubted) < _MISFIT)
 
