@@ -6,9 +6,10 @@ import click
 
 from gmaoa_gui.answers.exporting import export, export_patterns, naming, protect
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.cli import _sheet_options
 from gmaoa_gui.cli.output import json_option, print_json
 from gmaoa_gui.errors import RequestError
-from gmaoa_gui.experiment.run_sheet import LAYOUTS, SheetOptions
+from gmaoa_gui.experiment.run_sheet import SheetOptions
 from gmaoa_gui.files import writers
 from gmaoa_gui.files.setup import read_setup
 
@@ -22,22 +23,13 @@ from gmaoa_gui.files.setup import read_setup
     required=True,
     help="A .csv, .tsv, .xlsx or .oa file, or a folder.",
 )
-@click.option(
-    "--factors",
-    "setup",
-    metavar="SETUP.csv",
-    help="A header, then one factor on each line: its name, its unit and its level labels.",
-)
-@click.option("--encoding", metavar="NAME", help="The encoding of SETUP.csv, such as cp1250.")
+@_sheet_options.setup_option
+@_sheet_options.encoding_option
 @click.option("--seed", type=int, help="Randomise the runs. A seed always gives the same order.")
 @click.option("--replicates", type=int, default=1, help="Carry out every run this many times.")
-@click.option("--center-points", type=int, default=0, help="Centre points in each block.")
+@_sheet_options.centre_option
 @click.option("--blocks", type=int, default=1, help="Blocks orthogonal to the main effects.")
-@click.option(
-    "--hard-to-change",
-    metavar="NAMES",
-    help="Hold these factors still within each whole plot, such as Oven,Heat.",
-)
+@_sheet_options.hard_option
 @click.option(
     "--whole-plots",
     type=int,
@@ -50,19 +42,8 @@ from gmaoa_gui.files.setup import read_setup
     help="Blocks and whole plots spare these before any others, such as Heat:Soak,Heat:Grit.",
 )
 @click.option("--foldover", is_flag=True, help="Add the mirror image of every run.")
-@click.option(
-    "--response",
-    "responses",
-    metavar="NAME",
-    multiple=True,
-    help="Add an empty column. May be repeated.",
-)
-@click.option(
-    "--layout",
-    type=click.Choice(LAYOUTS, case_sensitive=False),
-    default="plain",
-    help="Arrange the columns as that program does.",
-)
+@_sheet_options.response_option
+@_sheet_options.layout_option
 @click.option(
     "--format",
     "file_format",

@@ -7,22 +7,17 @@ from gmaoa_gui._notes import sentences
 from gmaoa_gui.answers import _planning
 from gmaoa_gui.answers.exporting import check_plan_name, protect, write_plan
 from gmaoa_gui.catalog.store import Catalog
+from gmaoa_gui.cli import _sheet_options
 from gmaoa_gui.cli._request import experiment_of, option_json, show_progress
 from gmaoa_gui.cli.output import json_option, print_json, print_table
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment.model import CRITERIA, FAMILIES
-from gmaoa_gui.experiment.run_sheet import LAYOUTS
 from gmaoa_gui.jobs.monitor import Monitor
 
 
 @click.command("plan")
-@click.option(
-    "--factors",
-    "setup",
-    metavar="SETUP.csv",
-    help="A header, then one factor on each line: its name, its unit and its level labels.",
-)
-@click.option("--encoding", metavar="NAME", help="The encoding of SETUP.csv, such as cp1250.")
+@_sheet_options.setup_option
+@_sheet_options.encoding_option
 @click.option("--levels", help='Or only their numbers of levels: 2^9 or "2^7 3^1".')
 @click.option("--categorical", metavar="NAMES", help="These factors' numbers are only names.")
 @click.option("--runs", type=int, help="Exactly this many runs.")
@@ -48,11 +43,7 @@ from gmaoa_gui.jobs.monitor import Monitor
 @click.option("--beyond-range", is_flag=True, help="Axial runs may lie outside the stated ranges.")
 @click.option("--strength", type=int, default=2, help="3 keeps main effects clear of interactions.")
 @click.option("--blocks", type=int, default=1, help="How many days, batches or machines.")
-@click.option(
-    "--hard-to-change",
-    metavar="NAMES",
-    help="Hold these factors still within each whole plot, such as Oven,Heat.",
-)
+@_sheet_options.hard_option
 @click.option(
     "--whole-plots",
     type=int,
@@ -70,21 +61,10 @@ from gmaoa_gui.jobs.monitor import Monitor
 @click.option("--noise", type=float, default=1.0, help="The standard deviation of a run.  [1]")
 @click.option("--alpha", type=float, default=0.05, help="The significance level.  [0.05]")
 @click.option("--power", type=float, default=0.8, help="The wanted chance of finding it.  [0.8]")
-@click.option("--center-points", type=int, default=0, help="Centre points in each block.")
-@click.option(
-    "--response",
-    "responses",
-    metavar="NAME",
-    multiple=True,
-    help="Add an empty column. May be repeated.",
-)
+@_sheet_options.centre_option
+@_sheet_options.response_option
 @click.option("--seed", type=int, help="A seed always gives the same order.  [default: a new one]")
-@click.option(
-    "--layout",
-    type=click.Choice(LAYOUTS, case_sensitive=False),
-    default="plain",
-    help="Arrange the columns as that program does.",
-)
+@_sheet_options.layout_option
 @click.option(
     "-o",
     "--output",
