@@ -1,6 +1,7 @@
 """Seeded requests with blocks, whole plots and forbidden runs, and checks that share no code."""
 
 import random
+import shlex
 from collections import Counter
 from itertools import combinations, product
 
@@ -8,7 +9,9 @@ import numpy as np
 
 import gmaoa_gui as gmaoa
 from gmaoa_gui.arrays.measures.efficiency import d_efficiency
+from gmaoa_gui.files.setup import write_setup
 
+FLAGS = {"forbidden": "--forbid", "hard_to_change": "--hard-to-change"}
 AMOUNTS = (10, 20, 40, 50, 80)
 
 
@@ -46,6 +49,16 @@ def need(seed):
     if budget := draw.choice(("runs", "max_runs", "max_runs", None)):
         options[budget] = least + draw.randint(1, least + 10)
     return options, is_forbidden
+
+
+def command_for(options, folder):
+    write_setup(gmaoa.Experiment(options["factors"]).factors, folder / "setup.csv")
+    words = ["plan", "--factors", str(folder / "setup.csv")]
+    for name, value in options.items():
+        if name != "factors":
+            text = ",".join(value) if isinstance(value, list) else str(value)
+            words += [FLAGS.get(name, "--" + name.replace("_", "-")), text]
+    return shlex.join(words)
 
 
 def terms(options):

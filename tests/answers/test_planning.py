@@ -14,14 +14,12 @@ from gmaoa_gui.cli._request import option_json
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment import _tailoring
 from gmaoa_gui.experiment._prospects import Prospects
-from gmaoa_gui.files.setup import write_setup
 from gmaoa_gui.jobs.monitor import Monitor
 from tests.answers import needs
 
 pytestmark = pytest.mark.usefixtures("bundled")
 
 FACTORS = {"Heat": [150, 165, 180], "Soak": [10, 20], "Glue": ["epoxy", "acrylic"], "Grit": [1, 2]}
-FLAGS = {"forbidden": "--forbid", "hard_to_change": "--hard-to-change"}
 
 
 @pytest.fixture
@@ -30,16 +28,6 @@ def brief_searches(monkeypatch):
     monkeypatch.setattr(_tailoring, "_FEWEST_STEPS", 500)
     yield
     _tailoring._searched.cache_clear()
-
-
-def command_for(options, folder):
-    write_setup(api.Experiment(options["factors"]).factors, folder / "setup.csv")
-    words = ["plan", "--factors", str(folder / "setup.csv")]
-    for name, value in options.items():
-        if name != "factors":
-            text = ",".join(value) if isinstance(value, list) else str(value)
-            words += [FLAGS.get(name, "--" + name.replace("_", "-")), text]
-    return shlex.join(words)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +47,7 @@ def test_every_feasible_need_gets_the_same_sheet_from_command_and_api(
     gmaoa, tmp_path, brief_searches, seed
 ):
     options, is_forbidden = needs.need(seed)
-    line = command_for(options, tmp_path)
+    line = needs.command_for(options, tmp_path)
     if not needs.is_feasible(options, is_forbidden):
         assert options["forbidden"][0] in gmaoa(line, 2)
         return
@@ -218,7 +206,7 @@ def test_a_stop_keeps_what_was_found(bundled):
 
 
 def test_one_command_writes_each_file_and_never_the_setup(gmaoa, tmp_path):
-    line = command_for({"factors": FACTORS, "max_runs": 30, "blocks": 2}, tmp_path)
+    line = needs.command_for({"factors": FACTORS, "max_runs": 30, "blocks": 2}, tmp_path)
     files = [tmp_path / name for name in ("a.xlsx", "a.csv", "a.gmaoa")]
     outputs = shlex.join(word for file in files for word in ("-o", str(file)))
     printed = gmaoa(f"{line} --response y {outputs}")
