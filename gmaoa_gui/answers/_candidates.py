@@ -98,7 +98,9 @@ class Candidates:
         if not self.is_restricted:
             self._survey(show)
         for runs in self._sizes():
-            if runs not in self._options and not self._monitor.stopping:
+            if self._monitor.stopping:
+                break
+            if runs not in self._options:
                 self._options[runs] = self._of_size(runs)
                 show()
         if self.is_restricted:

@@ -10,6 +10,8 @@ from gmaoa_gui.experiment.model import Experiment
 # Powers that are closer than this are not worth more runs or more whole plots.
 ABOUT_AS_STRONG = 0.05
 MOST_RUNS = 4096
+# Of the numbers of whole plots that a large design could have, so many are tried.
+_MOST_COUNTS = 128
 MOST_ON_A_SHEET = 100_000
 
 
@@ -89,6 +91,10 @@ class Prospects:
         total = runs * self.copies
         roomy = total // max(self._easy_levels, default=2)
         counts = range(self.fewest_plots, min(total, max(roomy, self.fewest_plots + 2)) + 1)
+        step = self.blocks * lcm(*self._hard_levels)
+        if len(counts) > _MOST_COUNTS:
+            stride = step * -(-len(counts) // (step * _MOST_COUNTS))
+            counts = counts[-counts.start % stride :: stride]
         both, wanted = {n: self._powers(total, n) for n in counts}, self._experiment.power
         powers = {count: min(own) for count, own in both.items() if min(own)}
         # The easy factors do not give up the wanted power for the sake of the hard ones.
@@ -97,7 +103,6 @@ class Prospects:
             return self.fewest_plots
         strongest = max(powers.values())
         enough = wanted if strongest >= wanted else strongest - ABOUT_AS_STRONG
-        step = self.blocks * lcm(*self._hard_levels)
         good = [count for count, power in powers.items() if power >= enough]
         near = [count for count in good if 2 * count <= 3 * good[0]]
         return min(near, key=lambda count: (count % step > 0, total % count > 0, count))
