@@ -1,5 +1,6 @@
 import json
 import os
+import secrets
 import shlex
 import shutil
 import threading
@@ -30,6 +31,18 @@ def full_effort(monkeypatch):
     most = limits.MOST_WORK
     monkeypatch.setattr(limits, "MOST_WORK", most // 100)
     return lambda: monkeypatch.setattr(limits, "MOST_WORK", most)
+
+
+@pytest.fixture(autouse=True)
+def repeatable_orders(monkeypatch):
+    """A new experiment draws its own seed, and simulated results would follow its order of runs."""
+    draws = threading.local()
+
+    def draw(limit):
+        draws.count = getattr(draws, "count", 0) + 1
+        return draws.count % limit
+
+    monkeypatch.setattr(secrets, "randbelow", draw)
 
 
 @pytest.fixture
