@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from gmaoa_gui.answers._options import WORTH_AN_ARRAY, Option, judge
 from gmaoa_gui.answers.estimating import ModelDesigns, estimate
@@ -175,7 +176,7 @@ class Candidates:
         near = sorted(sizes, key=lambda runs: (not aim <= runs <= 1.5 * aim, abs(runs - aim)))
         clear = [n for n in sizes if n >= aim and self._known(n, self._need.levels, 3)][:1]
         held = (runs for runs in near if self._known(runs, self._need.levels))
-        arrays = {*clear, *(runs for runs, _ in zip(held, range(_SIZES_OF_ARRAYS), strict=False))}
+        arrays = {*clear, *islice(held, _SIZES_OF_ARRAYS)}
         if not arrays or min(arrays) > WORTH_AN_ARRAY * (fewest + 2):
             arrays.update(self._evenest(fewest + 1, min(aim - 1, int(WORTH_AN_ARRAY * fewest) + 2)))
         yield from sorted(arrays)

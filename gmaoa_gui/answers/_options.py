@@ -157,9 +157,7 @@ def judge(experiment: Experiment, entry: Entry, groups: Groups | None = None) ->
         len(rows) + len(centres),
         precision.efficiency,
         tuple(power if precision.efficiency else None for power in powers),
-        tested.plot_degrees
-        if all(map(tested.is_between_plots, range(len(factors))))
-        else tested.run_degrees,
+        tested.error_degrees,
         tested.plot_degrees,
         plan.foldover,
     )

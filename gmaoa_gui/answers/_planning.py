@@ -33,7 +33,7 @@ from gmaoa_gui.experiment.model import (
     Plan,
     Response,
 )
-from gmaoa_gui.experiment.run_sheet import LAYOUTS
+from gmaoa_gui.experiment.run_sheet import check_layout_and_counts
 from gmaoa_gui.experiment.terms import checked_interactions, listed, unknown_factor
 from gmaoa_gui.jobs.monitor import Activity, Monitor
 
@@ -191,16 +191,9 @@ def check_request(experiment: Experiment) -> None:
             raise unknown_factor(name, factors)
     replace(experiment, sheet=None).with_responses(Response(r.name) for r in experiment.responses)
     _check_model(experiment)
-    for what, value, least in (
-        ("blocks", plan.blocks, 1),
-        ("whole plots", plan.whole_plots, 1),
-        ("replicates", plan.replicates, 1),
-        ("centre points", plan.center_points, 0),
-    ):
-        if value is not None and value < least:
-            raise RequestError(f"The number of {what} must be at least {least}, not {value}.")
-    if plan.layout not in LAYOUTS:
-        raise RequestError(f"There is no layout {plan.layout!r}. Use {', '.join(LAYOUTS)}.")
+    check_layout_and_counts(plan)
+    if plan.whole_plots is not None and plan.whole_plots < 1:
+        raise RequestError(f"The number of whole plots must be at least 1, not {plan.whole_plots}.")
     copies = plan.replicates * (1 + plan.foldover)
     if copies * (experiment.runs or 2) + plan.center_points * plan.blocks > MOST_ON_A_SHEET:
         raise RequestError(

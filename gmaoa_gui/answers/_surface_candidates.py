@@ -7,7 +7,12 @@ from math import prod
 
 import numpy as np
 
-from gmaoa_gui.answers._surface_options import SurfaceOption, family_name, judge_surface
+from gmaoa_gui.answers._surface_options import (
+    SurfaceOption,
+    criterion_of,
+    family_name,
+    judge_surface,
+)
 from gmaoa_gui.arrays._model import Rows
 from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.catalog.entries import Basis, Source
@@ -17,6 +22,7 @@ from gmaoa_gui.engine.constructions._surfaces import Coded, box_behnken, composi
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._amounts import spread, three_levels
 from gmaoa_gui.experiment._forbidden import is_forbidden
+from gmaoa_gui.experiment._grouping import in_standard_order
 from gmaoa_gui.experiment._prospects import Prospects
 from gmaoa_gui.experiment._region import check_estimable
 from gmaoa_gui.experiment._tailoring import Restrictions, tailor
@@ -50,7 +56,7 @@ class SurfaceCandidates:
         self._monitor, self._may_search = monitor, may_search
         self.prospects = prospects = Prospects(experiment)
         self._most = min(prospects.most, exchange.MOST_RUNS)
-        self._criterion = experiment.criterion or ("D" if experiment.model == "curved" else "I")
+        self._criterion = criterion_of(experiment)
         self._found: list[SurfaceOption] = []
         self._tailored: dict[int, SurfaceOption | None] = {}
         self._named = [j for j, span in enumerate(experiment.spans) if span is None]
@@ -252,15 +258,12 @@ class SurfaceCandidates:
     def _judged(
         self, family: str, text: str, factors: Sequence[Factor], rows: Rows, groups: Groups
     ) -> SurfaceOption | None:
-        order, copies = np.lexsort(rows.T), self._experiment.plan.replicates
-        blocks, plots = (
-            tuple(own[i] for i in order if own) for own in (groups.blocks, groups.plots)
-        )
-        design = Design(rows[order], [len(factor.labels) for factor in factors])
+        sizes = [len(factor.labels) for factor in factors]
+        design, groups = in_standard_order(Design(rows, sizes), groups)
         experiment = replace(
             self._experiment,
             design=design,
-            groups=Groups(blocks * copies, plots),
+            groups=Groups(groups.blocks * self._experiment.plan.replicates, groups.plots),
             settings=Settings(tuple(factor.labels for factor in factors), family),
         )
         if is_forbidden(experiment.rules, design.rows).any():

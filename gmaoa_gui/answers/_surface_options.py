@@ -91,6 +91,10 @@ class SurfaceOption(Option):
         return f"<Option of {self.runs} runs: {self.name}, prediction variance {self.variance:.3g}>"
 
 
+def criterion_of(experiment: Experiment) -> str:
+    return experiment.criterion or ("D" if experiment.model == "curved" else "I")
+
+
 def family_name(family: str) -> str:
     return _NAMES[family]
 
@@ -112,7 +116,6 @@ def judge_surface(experiment: Experiment, entry: Entry) -> SurfaceOption:
         else slopes[j]
         for j in range(count)
     )
-    is_all_hard = all(map(precision.is_between_plots, range(count)))
     option = SurfaceOption(
         entry,
         experiment.groups or Groups((0,) * design.runs),
@@ -121,12 +124,12 @@ def judge_surface(experiment: Experiment, entry: Entry) -> SurfaceOption:
         design.runs,
         precision.efficiency,
         powers,
-        precision.plot_degrees if is_all_hard else precision.run_degrees,
+        precision.error_degrees,
         precision.plot_degrees,
         settings=experiment.settings or Settings(tuple(f.labels for f in experiment.run_factors)),
         factors=experiment.run_factors,
         model=model,
-        criterion=experiment.criterion or ("D" if experiment.model == "curved" else "I"),
+        criterion=criterion_of(experiment),
         variance=precision.prediction_variance,
         slopes=slopes,
         curvatures=curvatures,

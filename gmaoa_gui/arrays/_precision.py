@@ -84,6 +84,12 @@ class Precision:
             return 0
         return int(self._plots.max()) + 1 - rank(self._columns) + rank(self._inside)
 
+    @property
+    def error_degrees(self) -> int:
+        """Those of single runs, unless no factor varies within a whole plot."""
+        is_all_held = all(map(self.is_between_plots, range(len(self.model.levels))))
+        return self.plot_degrees if is_all_held else self.run_degrees
+
     def is_between_plots(self, factor: int) -> bool:
         return self._has_plots and bool(self._is_held[self.model.spans[factor]].all())
 

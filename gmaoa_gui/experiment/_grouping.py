@@ -55,6 +55,13 @@ def standard_places(design: Design, copies: int = 1) -> Blocks:
     return (design.runs * np.arange(copies)[:, np.newaxis] + order).ravel()
 
 
+def in_standard_order(design: Design, groups: Groups) -> tuple[Design, Groups]:
+    """Sort the runs, each with its block and its whole plot."""
+    order = standard_places(design)
+    blocks, plots = (tuple(own[i] for i in order if own) for own in (groups.blocks, groups.plots))
+    return design.in_standard_order(), Groups(blocks, plots)
+
+
 def groups_for(experiment: Experiment) -> Groups:
     """Return the groups that were planned, or seek some for the experiment's design."""
     if experiment.groups:

@@ -17,7 +17,7 @@ from gmaoa_gui.arrays.design import Design
 from gmaoa_gui.arrays.levels import Levels
 from gmaoa_gui.errors import RequestError
 from gmaoa_gui.experiment._forbidden import Rule, is_forbidden
-from gmaoa_gui.experiment._grouping import any_blocks, standard_places
+from gmaoa_gui.experiment._grouping import any_blocks, in_standard_order
 from gmaoa_gui.experiment._region import allowed_runs, allowed_settings, ruled_factors
 from gmaoa_gui.experiment.model import Groups
 from gmaoa_gui.experiment.optimal.exchange import usual_tenure
@@ -204,10 +204,7 @@ def _start(restrictions: Restrictions, groups: Groups, random: RandomState) -> R
 
 
 def _judged(restrictions: Restrictions, rows: Rows, groups: Groups) -> Tailored:
-    design = Design(rows, restrictions.levels)
-    order = standard_places(design)
-    groups = Groups(*(tuple(own[i] for i in order if own) for own in (groups.blocks, groups.plots)))
-    design = design.in_standard_order()
+    design, groups = in_standard_order(Design(rows, restrictions.levels), groups)
     precision = Precision(
         restrictions.model, design.rows, groups.blocks, groups.plots, hard=restrictions.hard
     )

@@ -26,7 +26,7 @@ from gmaoa_gui.experiment.factors import (
     match_columns,
 )
 from gmaoa_gui.experiment.limits import MOST_CELLS, MOST_ROWS
-from gmaoa_gui.experiment.model import Groups
+from gmaoa_gui.experiment.model import Groups, Plan
 from gmaoa_gui.experiment.terms import Interactions, checked_interactions, listed, parse_names
 from gmaoa_gui.experiment.whole_plots import WholePlots, plan_whole_plots
 
@@ -182,7 +182,7 @@ def _varied(centres: list[list[int]]) -> list[int]:
     return [j for j, levels in enumerate(zip(*centres, strict=True)) if len(set(levels)) > 1]
 
 
-def check_options(design: Design, options: SheetOptions) -> None:
+def check_layout_and_counts(options: SheetOptions | Plan) -> None:
     if options.layout not in LAYOUTS:
         raise RequestError(f"There is no layout {options.layout!r}. Use {', '.join(LAYOUTS)}.")
     for what, value, least in (
@@ -192,6 +192,10 @@ def check_options(design: Design, options: SheetOptions) -> None:
     ):
         if value < least:
             raise RequestError(f"The number of {what} must be at least {least}, not {value}.")
+
+
+def check_options(design: Design, options: SheetOptions) -> None:
+    check_layout_and_counts(options)
     for number, name in enumerate(options.responses, 1):
         check_text(name, f"The name of response {number}")
     rows = design.runs * options.replicates * (1 + options.foldover)
